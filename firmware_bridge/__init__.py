@@ -1,0 +1,1 @@
+"""Flashes and profiles a head unit over a serial line."""

@@ -1,0 +1,1 @@
+"""Recognises speech in the car, on the standard library alone."""

@@ -1,0 +1,1 @@
+"""Vector kernels for NEON, AVX2 and plain C."""

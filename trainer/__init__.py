@@ -1,0 +1,1 @@
+"""Fits banks from a corpus and a vehicle profile, and evaluates them."""

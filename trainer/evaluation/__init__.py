@@ -1,0 +1,1 @@
+"""Scoring models on a corpus, clean or in noise."""
