@@ -32,3 +32,10 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise RasrError(f"{path}: cannot be written: {error.strerror}") from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def cache_folder() -> Path:
+    """Where built runtimes and the emulator's ARM64 root are kept. It may not exist yet."""
+    if chosen := os.environ.get("RASR_CACHE"):
+        return Path(chosen).absolute()
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rasr"
