@@ -1,0 +1,5 @@
+"""A stand-in for a head unit, on the workstation."""
+
+from rasr.firmware_bridge.emulator.arm64 import arm64_python
+
+__all__ = ["arm64_python"]
