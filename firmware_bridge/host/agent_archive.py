@@ -1,0 +1,45 @@
+"""The agent as one file, which any Python from 3.11 runs as it is."""
+
+import io
+import zipfile
+from importlib.metadata import version
+from pathlib import Path
+
+from rasr.firmware_bridge import agent, wire
+from rasr.runtime import errors
+
+AGENT_FILE = "rasr-agent.pyz"
+
+# Parses on an old Python too, so that it can say what is wrong.
+LAUNCHER = """\
+import sys
+
+if sys.version_info < (3, 11):
+    sys.stderr.write("rasr-agent: needs Python 3.11 or later, but this is %d.%d\\n" % sys.version_info[:2])
+    sys.exit(2)
+
+from rasr.firmware_bridge.agent.cli import main
+
+sys.exit(main({release!r}))
+"""
+
+
+def pack_agent() -> bytes:
+    """A zip application, the same bytes for the same source."""
+    sources = {
+        "__main__.py": LAUNCHER.format(release=version("rasr")).encode(),
+        # Empty, so that importing the error type does not bring in the compiled runtime.
+        "rasr/__init__.py": b"",
+        "rasr/runtime/__init__.py": b"",
+        "rasr/runtime/errors.py": Path(errors.__file__).read_bytes(),
+        "rasr/firmware_bridge/__init__.py": b"",
+    }
+    for package in (agent, wire):
+        for module in sorted(Path(package.__path__[0]).glob("*.py")):
+            sources[f"{package.__name__.replace('.', '/')}/{module.name}"] = module.read_bytes()
+
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, source in sources.items():
+            archive.writestr(zipfile.ZipInfo(name), source, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()

@@ -1,0 +1,1 @@
+"""What the host and the agent must agree on: frames, messages and bundles. See docs/protocol.md."""
