@@ -18,6 +18,7 @@ from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
 
 PROGRAM = "rasr-bridge"
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 EXAMPLE = """\
 example:
   rasr-bridge emulate --target arm64     # prints a port, such as /dev/pts/3, and serves it
@@ -90,13 +91,20 @@ def _emulate(arguments: argparse.Namespace) -> None:
     # Imported here so that the other commands work on Windows.
     from rasr.firmware_bridge.emulator import emulated_unit
 
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, signal.default_int_handler)
+    for stop in STOP_SIGNALS:
+        signal.signal(stop, _stop_once)
     with suppress(KeyboardInterrupt), emulated_unit(arguments.target) as unit:
         print(unit.port, flush=True)
         if sys.stderr.isatty():
             print(f"Serving an emulated {arguments.target} unit; Ctrl-C stops it.", file=sys.stderr)
         raise RasrError(f"{unit.port}: the emulated unit's agent ended with status {unit.agent.wait()}")
+
+
+def _stop_once(*_: object) -> None:
+    # A second signal, which timeout(1) always sends, must not cut the clean-up short.
+    for stop in STOP_SIGNALS:
+        signal.signal(stop, lambda *_: None)
+    raise KeyboardInterrupt
 
 
 def _info(arguments: argparse.Namespace) -> None:

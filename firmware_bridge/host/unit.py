@@ -31,7 +31,7 @@ class Unit:
             return self._with_greeting(self._link.request(Request.INFO))
 
     def flash(self, bundle: BundleFile) -> Fields:
-        """Make `bundle` current. If anything fails, the unit stays as it was."""
+        """Make `bundle` current. If it fails its checks, the unit stays as it was."""
         info = self.info()
         with naming(bundle.path):
             bundle.manifest.check_runs_on(info)
