@@ -1,11 +1,41 @@
-"""Maps the top-level folders to `rasr.*`."""
+"""Maps the top-level folders to `rasr.*` and builds their Cython modules.
 
-from setuptools import find_packages, setup
+RASR_CHECKED=1 builds with bounds checks and sanitizers.
+"""
+
+import os
+import runpy
+from pathlib import Path
+
+from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles")
+CHECKED = os.environ.get("RASR_CHECKED") == "1"
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1", "-g1"] if CHECKED else []
+BUILD = Path("build/checked" if CHECKED else "build/release")
+
+translation = runpy.run_path("compiler/translation.py")
+packages = {f"rasr.{folder}": Path(folder) for folder in FOLDERS}
 
 setup(
-    package_dir={f"rasr.{folder}": folder for folder in FOLDERS},
+    package_dir={name: str(folder) for name, folder in packages.items()},
     packages=[f"rasr.{name}" for name in find_packages(include=[f"{folder}*" for folder in FOLDERS])],
     package_data={"": ["py.typed", "*.pyi", "*.pyx", "*.pxd", "*.c", "*.h", "*.toml", "*/*.toml"]},
+    ext_modules=[
+        Extension(
+            module.name,
+            [str(source) for source in module.sources],
+            include_dirs=[str(module.include_folder)],
+            define_macros=list(translation["MACROS"].items()),
+            extra_compile_args=[*translation["C_FLAGS"], *SANITIZERS],
+            extra_link_args=SANITIZERS,
+            py_limited_api=True,
+        )
+        for module in translation["translate"](packages, BUILD / "cython", checked=CHECKED)
+    ],
+    options={
+        "build": {"build_base": str(BUILD)},
+        "build_ext": {"parallel": os.cpu_count()},
+        "bdist_wheel": {"py_limited_api": "cp311"},
+    },
 )

@@ -1,0 +1,1 @@
+"""Moving features toward the noise that the chosen set was trained in."""

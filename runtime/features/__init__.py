@@ -1,0 +1,1 @@
+"""From log-mel power to the vectors that are scored."""

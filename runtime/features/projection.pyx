@@ -1,0 +1,38 @@
+"""The stage that maps each frame and its neighbours to a feature vector."""
+
+cimport cython
+
+from rasr.runtime.kernels.dispatch cimport BLOCK, MAX_WIDTH
+from rasr.runtime.model.table cimport Table
+from rasr.runtime.pipeline.stage cimport UtteranceStage
+from rasr.runtime.pipeline.utterance cimport MAX_CONTEXT, Utterance
+
+
+@cython.final
+cdef class Projection(UtteranceStage):
+    """out[r, t] = sum over d and k of weights[d * taps + k, r] * in[d, t + k - context], taps = 2 context + 1."""
+
+    cdef Table table
+    cdef float[:, ::1] weights
+    cdef int context
+
+    def __init__(self, section, context):
+        self.context = section.integer("context", 0, MAX_CONTEXT)
+        rows = context.width * (2 * self.context + 1)
+        self.table = Table(section, "weights", context.sets, rows, range(1, MAX_WIDTH + 1))
+        self.width = self.table.columns
+        self.weights = context.arena.take("f", rows, self.width)
+
+    cdef void run(self, Utterance utterance) noexcept nogil:
+        cdef int block, frame
+        self.kernels.read_rows(
+            &self.table.matrix, self.table.first_row(utterance.chosen_set), self.table.rows, &self.weights[0, 0]
+        )
+        for block in range(utterance.blocks()):
+            frame = block * BLOCK
+            self.kernels.convolve(
+                &self.weights[0, 0], utterance.width, 2 * self.context + 1, self.width,
+                utterance.row(0) + frame - self.context, utterance.stride,
+                utterance.spare_row(0) + frame, utterance.stride,
+            )
+        utterance.adopt_spare(self.width)

@@ -1,0 +1,1 @@
+"""From samples to mel power, as the audio arrives."""

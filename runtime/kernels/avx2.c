@@ -1,0 +1,54 @@
+/* The kernels for x86-64 with AVX2 and FMA. */
+#include "kernels.h"
+
+#ifdef __x86_64__
+#include <cpuid.h>
+#include <immintrin.h>
+
+#define KERNELS_NAME "avx2"
+#define KERNEL static inline __attribute__((target("avx2,fma")))
+
+typedef __m256 vec;
+
+KERNEL vec vec_all(float x) { return _mm256_set1_ps(x); }
+KERNEL vec vec_load(const float *p) { return _mm256_loadu_ps(p); }
+KERNEL void vec_store(float *p, vec a) { _mm256_storeu_ps(p, a); }
+KERNEL vec vec_add(vec a, vec b) { return _mm256_add_ps(a, b); }
+KERNEL vec vec_sub(vec a, vec b) { return _mm256_sub_ps(a, b); }
+KERNEL vec vec_mul(vec a, vec b) { return _mm256_mul_ps(a, b); }
+KERNEL vec vec_div(vec a, vec b) { return _mm256_div_ps(a, b); }
+KERNEL vec vec_max(vec a, vec b) { return _mm256_max_ps(a, b); }
+KERNEL vec vec_min(vec a, vec b) { return _mm256_min_ps(a, b); }
+KERNEL vec vec_fma(vec a, vec b, vec c) { return _mm256_fmadd_ps(a, b, c); }
+KERNEL vec vec_fnma(vec a, vec b, vec c) { return _mm256_fnmadd_ps(a, b, c); }
+
+KERNEL vec vec_load_strided(const float *p, int n) {
+    return _mm256_setr_ps(p[0], p[n], p[2 * n], p[3 * n], p[4 * n], p[5 * n], p[6 * n], p[7 * n]);
+}
+
+KERNEL vec vec_load_int8(const int8_t *p) {
+    return _mm256_cvtepi32_ps(_mm256_cvtepi8_epi32(_mm_loadl_epi64((const __m128i *)p)));
+}
+
+KERNEL vec vec_power_of_two(vec n) {
+    __m256i biased = _mm256_add_epi32(_mm256_cvttps_epi32(n), _mm256_set1_epi32(127));
+    return _mm256_castsi256_ps(_mm256_slli_epi32(biased, 23));
+}
+
+KERNEL vec vec_exponent(vec x) {
+    __m256i biased = _mm256_srli_epi32(_mm256_castps_si256(x), 23);
+    return _mm256_cvtepi32_ps(_mm256_sub_epi32(biased, _mm256_set1_epi32(127)));
+}
+
+#include "algorithms.h"
+
+const rasr_kernels *rasr_avx2_kernels(void) {
+    unsigned a, b, c, d, needed = bit_FMA | bit_AVX | bit_OSXSAVE;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || (c & needed) != needed) return NULL;
+    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    if ((a & 6) != 6) return NULL; /* the system doesn't save the wide registers */
+    return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2) ? &KERNELS : NULL;
+}
+#else
+const rasr_kernels *rasr_avx2_kernels(void) { return NULL; }
+#endif

@@ -1,0 +1,48 @@
+/* The kernels in plain C, for any processor. This file also defines what each primitive means. */
+#include "kernels.h"
+
+#define KERNELS_NAME "plain"
+#define KERNEL static inline
+
+typedef struct {
+    float lane[8];
+} vec;
+
+typedef union {
+    float value;
+    uint32_t bits;
+} binary32;
+
+#define EACH_LANE(expression)                                    \
+    vec result;                                                  \
+    for (int i = 0; i < 8; i++) result.lane[i] = (expression);   \
+    return result
+
+KERNEL vec vec_all(float x) { EACH_LANE(x); }
+KERNEL vec vec_load(const float *p) { EACH_LANE(p[i]); }
+KERNEL vec vec_load_strided(const float *p, int stride) { EACH_LANE(p[i * stride]); }
+KERNEL vec vec_load_int8(const int8_t *p) { EACH_LANE(p[i]); }
+KERNEL vec vec_add(vec a, vec b) { EACH_LANE(a.lane[i] + b.lane[i]); }
+KERNEL vec vec_sub(vec a, vec b) { EACH_LANE(a.lane[i] - b.lane[i]); }
+KERNEL vec vec_mul(vec a, vec b) { EACH_LANE(a.lane[i] * b.lane[i]); }
+KERNEL vec vec_div(vec a, vec b) { EACH_LANE(a.lane[i] / b.lane[i]); }
+
+/* These give `b` where `a` is not a number. */
+KERNEL vec vec_max(vec a, vec b) { EACH_LANE(a.lane[i] > b.lane[i] ? a.lane[i] : b.lane[i]); }
+KERNEL vec vec_min(vec a, vec b) { EACH_LANE(a.lane[i] < b.lane[i] ? a.lane[i] : b.lane[i]); }
+
+/* Rounded twice here, and once by the vector instructions: the only difference between the kernels. */
+KERNEL vec vec_fma(vec a, vec b, vec c) { EACH_LANE(c.lane[i] + a.lane[i] * b.lane[i]); }
+KERNEL vec vec_fnma(vec a, vec b, vec c) { EACH_LANE(c.lane[i] - a.lane[i] * b.lane[i]); }
+
+/* 2^n for a whole n from -126 to 127, and floor(log2(x)) for a positive, normal x. */
+KERNEL vec vec_power_of_two(vec n) { EACH_LANE((binary32){.bits = (uint32_t)((int)n.lane[i] + 127) << 23}.value); }
+KERNEL vec vec_exponent(vec x) { EACH_LANE((int)((binary32){.value = x.lane[i]}.bits >> 23) - 127); }
+
+KERNEL void vec_store(float *p, vec a) {
+    for (int i = 0; i < 8; i++) p[i] = a.lane[i];
+}
+
+#include "algorithms.h"
+
+const rasr_kernels *rasr_plain_kernels(void) { return &KERNELS; }

@@ -1,0 +1,1 @@
+"""The stage interface, and the engine that takes audio through a list of stages."""

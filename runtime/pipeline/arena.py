@@ -1,0 +1,31 @@
+"""The account of a recogniser's working memory, all of which is taken before the first frame."""
+
+import math
+import mmap
+import struct
+
+from rasr.runtime.errors import RasrError
+
+MAX_ARENA_BYTES = 256 << 20
+# From this size a block is mapped, so the pages that only a long utterance needs stay untouched.
+MAPPED_BYTES = 64 << 10
+
+
+class Arena:
+    """Hands out zeroed blocks and counts them. Each is its own allocation, so sanitizers see an overrun."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self.size = 0
+
+    def take(self, code: str, *shape: int) -> memoryview:
+        """A block of this shape, whose items have the `struct` type `code`."""
+        size = math.prod(shape) * struct.calcsize(code)
+        self.size += size
+        if self.size > MAX_ARENA_BYTES:
+            raise RasrError(
+                f"{self._source}: needs at least {self.size:,} bytes of memory; the limit is {MAX_ARENA_BYTES:,}"
+            )
+        block = mmap.mmap(-1, size, access=mmap.ACCESS_COPY) if size >= MAPPED_BYTES else bytearray(size)
+        view: memoryview = memoryview(block).cast(code, shape)  # type: ignore[call-overload]
+        return view

@@ -1,0 +1,26 @@
+cimport cython
+
+from rasr.runtime.frontend.resampler cimport Resampler
+from rasr.runtime.pipeline.utterance cimport Utterance
+
+
+@cython.final
+cdef class Intake:
+    cdef readonly long long leading_zeros
+    cdef readonly bint overflowed
+    cdef Utterance utterance
+    cdef Resampler resampler
+    cdef tuple stages
+    cdef size_t[::1] stage_addresses
+    cdef float[::1] chunk, samples
+    cdef int source_rate, target_rate, length, hop, width, held
+    cdef long long received, audible
+
+    cdef void reset(self) noexcept nogil
+    cdef void accept_integers(self, const unsigned char* pcm, Py_ssize_t count) noexcept nogil
+    cdef void accept_floats(self, const unsigned char* pcm, Py_ssize_t count) noexcept nogil
+    cdef void flush(self) noexcept nogil
+    cdef void take_chunk(self, int count) noexcept nogil
+    cdef void gather(self, const float* samples, int count) noexcept nogil
+    cdef void run_block(self) noexcept nogil
+    cdef long long audible_frames(self) noexcept nogil

@@ -1,0 +1,71 @@
+"""The bounded buffer of one utterance's features, and what the stages have found out about it."""
+
+cimport cython
+from libc.math cimport NAN
+from libc.string cimport memcpy
+
+from rasr.runtime.kernels.dispatch cimport BLOCK
+
+
+@cython.final
+cdef class Utterance:
+    """`count` frames of `width` values, as one row of consecutive frames for each dimension.
+
+    Rows have room for whole blocks and for context at both ends, so kernels need no edge cases.
+    A stage changes the rows in place, or fills the spare rows and adopts them.
+
+    `noise` is natural-log mel power on the features' scale. `snr_db` and `speed_kmh` are NaN and
+    `condition` is -1 where they are unknown.
+    """
+
+    def __init__(self, arena, int max_width, int capacity):
+        self.capacity = capacity
+        self.stride = MAX_CONTEXT + capacity + BLOCK + MAX_CONTEXT
+        self.planes = arena.take("f", 2, max_width, self.stride)
+        self.noise = arena.take("f", max_width)
+        self.speed_kmh = NAN
+        self.forget()
+
+    cdef int blocks(self) noexcept nogil:
+        return (self.count + BLOCK - 1) // BLOCK
+
+    cdef float* row(self, int dimension) noexcept nogil:
+        return &self.planes[self.plane, dimension, MAX_CONTEXT]
+
+    cdef float* spare_row(self, int dimension) noexcept nogil:
+        return &self.planes[1 - self.plane, dimension, MAX_CONTEXT]
+
+    cdef void adopt_spare(self, int width) noexcept nogil:
+        self.plane = 1 - self.plane
+        self.width = width
+
+    cdef void extend_edges(self) noexcept nogil:
+        """Repeat the first and last frames through the margins."""
+        cdef int dimension, frame
+        cdef float* row
+        for dimension in range(self.width):
+            row = self.row(dimension)
+            for frame in range(-MAX_CONTEXT, 0):
+                row[frame] = row[0]
+            for frame in range(self.count, self.count + BLOCK + MAX_CONTEXT):
+                row[frame] = row[self.count - 1]
+
+    cdef void forget(self) noexcept nogil:
+        self.count = self.plane = self.chosen_set = 0
+        self.condition = -1
+        self.snr_db = NAN
+
+    def load(self, const float[:, ::1] features):
+        """Take stored `features`, (width, frames), in place of audio. The findings stay."""
+        if not (0 < features.shape[0] <= self.planes.shape[1] and 0 < features.shape[1] <= self.capacity):
+            raise ValueError("the features don't fit the buffer")
+        self.width, self.count = features.shape[0], features.shape[1]
+        cdef int dimension
+        for dimension in range(self.width):
+            memcpy(self.row(dimension), &features[dimension, 0], self.count * sizeof(float))
+        self.extend_edges()
+
+    @property
+    def features(self):
+        """A view, (width, count), that holds until the buffer is next used."""
+        return self.planes[self.plane, : self.width, MAX_CONTEXT : MAX_CONTEXT + self.count]

@@ -1,0 +1,1 @@
+"""How likely each frame is in each HMM state."""

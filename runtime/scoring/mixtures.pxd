@@ -1,0 +1,16 @@
+cimport cython
+
+from rasr.runtime.kernels.dispatch cimport Kernels
+from rasr.runtime.model.table cimport Table
+
+
+@cython.final
+cdef class Mixtures:
+    cdef readonly int count, width, largest
+    cdef const Kernels* kernels
+    cdef Table means, sharpness
+    cdef const float[:, ::1] log_peaks
+    cdef const int[::1] starts
+    cdef float[:, ::1] posteriors
+
+    cdef void score(self, int chosen_set, int mixture, const float* block, size_t stride, float* scores) noexcept nogil

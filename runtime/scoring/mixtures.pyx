@@ -1,0 +1,37 @@
+"""Mixtures of diagonal Gaussians, as every stage that has them stores and scores them."""
+
+cimport cython
+
+from rasr.runtime.kernels.dispatch cimport BLOCK, MAX_WIDTH, chosen_kernels
+
+
+@cython.final
+cdef class Mixtures:
+    """`count` mixtures; number i has the Gaussians from `starts[i]` up to `starts[i + 1]`.
+
+    `means` and `sharpness` (1 / deviation) are (sets or 1, Gaussians, width). `log_peaks`, (sets or 1,
+    Gaussians), is the log of each one's weight times its density at the mean.
+    """
+
+    def __init__(self, section, arena, sets, int width):
+        section.require(0 < width <= MAX_WIDTH, f"it can't score frames of {width} values")
+        self.kernels = chosen_kernels()
+        self.width = width
+        self.means = Table(section, "means", sets, None, width)
+        self.sharpness = Table(section, "sharpness", sets, self.means.rows, width)
+        self.log_peaks = section.floats("log_peaks", (1, sets), self.means.rows)
+        self.starts = section.offsets("starts", self.means.rows)
+        self.count = self.starts.shape[0] - 1
+        self.largest = max([self.starts[index + 1] - self.starts[index] for index in range(self.count)])
+        self.posteriors = arena.take("f", self.largest, BLOCK)
+
+    cdef void score(self, int chosen_set, int mixture, const float* block, size_t stride, float* scores) noexcept nogil:
+        """Write the log densities of BLOCK frames, and leave each Gaussian's share in `posteriors`."""
+        cdef int first = self.starts[mixture], size = self.starts[mixture + 1] - first
+        self.kernels.gaussians(
+            &self.means.matrix, self.means.first_row(chosen_set) + first,
+            &self.sharpness.matrix, self.sharpness.first_row(chosen_set) + first,
+            &self.log_peaks[chosen_set if self.log_peaks.shape[0] > 1 else 0, first], size,
+            block, stride, &self.posteriors[0, 0],
+        )
+        self.kernels.softmax(&self.posteriors[0, 0], size, scores)

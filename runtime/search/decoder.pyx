@@ -1,0 +1,188 @@
+"""Viterbi beam search over a word graph."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint32_t
+
+from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.pipeline.stage cimport Scorer
+from rasr.runtime.pipeline.utterance cimport Utterance
+from rasr.runtime.search.graph cimport Graph
+
+
+cdef struct Token:
+    # The best path to a slot or node, and the best one there with other words. Words are kept as a hash.
+    float score, rival_score
+    uint32_t words, rival_words
+    int entered  # the frame at which the best path entered its edge
+
+
+cdef struct Arrival:
+    int edge, entered
+
+
+cdef uint32_t NO_WORDS = 0
+cdef Token NO_PATH = Token(-INFINITY, -INFINITY, NO_WORDS, NO_WORDS, 0)
+
+
+cdef inline Token advanced(Token token, float gain) noexcept nogil:
+    token.score += gain
+    token.rival_score += gain
+    return token
+
+
+cdef inline Token merged(Token best, Token other) noexcept nogil:
+    if other.score > best.score:
+        best, other = other, best
+    if other.words == best.words:
+        other.score, other.words = other.rival_score, other.rival_words
+    if other.score > best.rival_score:
+        best.rival_score, best.rival_words = other.score, other.words
+    return best
+
+
+cdef inline uint32_t followed_by(uint32_t words, int word) noexcept nogil:
+    return words * <uint32_t>0x9E3779B1 + word + 1
+
+
+@cython.final
+cdef class Decoder:
+    """Token passing. A state is scored only in the blocks of frames where a path within the beam reaches it."""
+
+    cdef Graph graph
+    cdef Scorer scorer
+    cdef Utterance utterance
+    cdef float beam
+    cdef float[:, ::1] scores
+    cdef int[::1] scored_block
+    cdef object blocks
+    cdef Token* slots
+    cdef Token* nodes
+    cdef Arrival* arrivals  # (frames, nodes): how the best path reached each node after each frame
+
+    def __init__(self, Graph graph, Scorer scorer, Utterance utterance, arena, float beam):
+        self.graph, self.scorer, self.utterance, self.beam = graph, scorer, utterance, beam
+        self.scores = arena.take("f", scorer.width, BLOCK)
+        self.scored_block = arena.take("i", scorer.width)
+        cdef unsigned char[:, ::1] tokens = arena.take("B", graph.slots + graph.nodes, sizeof(Token))
+        cdef unsigned char[:, :, ::1] arrivals = arena.take("B", utterance.capacity, graph.nodes, sizeof(Arrival))
+        self.blocks = tokens, arrivals
+        self.slots, self.nodes = <Token*>&tokens[0, 0], <Token*>&tokens[graph.slots, 0]
+        self.arrivals = <Arrival*>&arrivals[0, 0, 0]
+
+    def decode(self):
+        """Search the utterance. Gives `(words, rival_margin, silence_margin)`.
+
+        `words` lists the best path's `(word, first frame, end frame)`. The margins are its lead in log-likelihood
+        over the best path with other words and over silence alone; a path that left the beam counts as its width.
+        """
+        cdef int node
+        with nogil:
+            self.scorer.prepare(self.utterance)
+            self.search(self.beam)
+            if self.best_final() < 0:
+                self.search(INFINITY)
+            node = self.best_final()
+        if node < 0:
+            return self.unfinished_words(), 0.0, 0.0
+
+        cdef Token best = NO_PATH
+        for index in range(self.graph.finals.shape[0]):
+            best = merged(best, self.nodes[self.graph.finals[index]])
+        cdef float silence = self.nodes[0].score if self.nodes[0].words == NO_WORDS else -INFINITY
+        words = self.words_before(node, self.utterance.count)
+        return words, min(best.score - best.rival_score, self.beam), min(best.score - silence, self.beam)
+
+    cdef void search(self, float beam) noexcept nogil:
+        cdef int index, frame
+        for index in range(self.graph.slots + self.graph.nodes):
+            self.slots[index] = NO_PATH
+        self.nodes[0].score = 0
+        self.scored_block[:] = -1
+        cdef float top = 0
+        for frame in range(self.utterance.count):
+            top = self.consume(frame, top, beam)
+            self.reach_nodes(frame)
+
+    cdef float consume(self, int frame, float last_top, float beam) noexcept nogil:
+        """Move every token on by one frame, and give the best score. Scores are kept near 0, for precision."""
+        cdef const int* states = &self.graph.states[0]
+        cdef const float* stay = &self.graph.stay[0]
+        cdef const float* leave = &self.graph.leave[0]
+        cdef float top = -INFINITY
+        cdef int edge, slot, first
+        cdef Token token
+        for edge in range(self.graph.edges):
+            first = self.graph.starts[edge]
+            for slot in range(self.graph.starts[edge + 1] - 1, first - 1, -1):
+                if slot > first:
+                    token = advanced(self.slots[slot - 1], leave[states[slot - 1]])
+                else:
+                    token = self.entering(edge, frame)
+                token = merged(advanced(self.slots[slot], stay[states[slot]]), token)
+                if token.score > last_top - beam:
+                    self.slots[slot] = advanced(token, self.score(states[slot], frame) - last_top)
+                    top = max(top, self.slots[slot].score)
+                else:
+                    self.slots[slot] = NO_PATH
+        return top
+
+    cdef inline Token entering(self, int edge, int frame) noexcept nogil:
+        cdef Token token = advanced(self.nodes[self.graph.sources[edge]], self.graph.weights[edge])
+        cdef int word = self.graph.words[edge]
+        if word >= 0:
+            token.words, token.rival_words = followed_by(token.words, word), followed_by(token.rival_words, word)
+        token.entered = frame
+        return token
+
+    cdef inline float score(self, int state, int frame) noexcept nogil:
+        if self.scored_block[state] != frame // BLOCK:
+            self.scored_block[state] = frame // BLOCK
+            self.scorer.score(self.utterance, state, frame - frame % BLOCK, &self.scores[state, 0])
+        return self.scores[state, frame % BLOCK]
+
+    cdef void reach_nodes(self, int frame) noexcept nogil:
+        cdef int node, edge, last
+        cdef Token token
+        for node in range(self.graph.nodes):
+            self.nodes[node] = NO_PATH
+        for edge in range(self.graph.edges):
+            node, last = self.graph.targets[edge], self.graph.starts[edge + 1] - 1
+            token = advanced(self.slots[last], self.graph.leave[self.graph.states[last]])
+            if token.score > self.nodes[node].score:
+                self.arrivals[frame * self.graph.nodes + node] = Arrival(edge, token.entered)
+            self.nodes[node] = merged(self.nodes[node], token)
+
+    cdef int best_final(self) noexcept nogil:
+        cdef int index, best = -1
+        cdef float top = -INFINITY
+        for index in range(self.graph.finals.shape[0]):
+            if self.nodes[self.graph.finals[index]].score > top:
+                best = self.graph.finals[index]
+                top = self.nodes[best].score
+        return best
+
+    cdef list words_before(self, int node, int end):
+        """The words of the best path that is at `node` after `end` frames."""
+        cdef Arrival arrival
+        words = []
+        while end > 0:
+            arrival = self.arrivals[(end - 1) * self.graph.nodes + node]
+            if self.graph.words[arrival.edge] >= 0:
+                words.append((self.graph.words[arrival.edge], arrival.entered, end))
+            node, end = self.graph.sources[arrival.edge], arrival.entered
+        words.reverse()
+        return words
+
+    cdef list unfinished_words(self):
+        """The best guess for audio that is too short for any whole path: the best one that is inside a word."""
+        cdef int edge, slot, best_edge = -1
+        cdef Token best = NO_PATH
+        for edge in range(self.graph.edges):
+            for slot in range(self.graph.starts[edge], self.graph.starts[edge + 1]):
+                if self.graph.words[edge] >= 0 and self.slots[slot].score > best.score:
+                    best, best_edge = self.slots[slot], edge
+        if best_edge < 0:
+            return []
+        last_word = (self.graph.words[best_edge], best.entered, self.utterance.count)
+        return [*self.words_before(self.graph.sources[best_edge], best.entered), last_word]

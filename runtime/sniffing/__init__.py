@@ -1,0 +1,1 @@
+"""What the cabin sounds like, and which of the bank's sets suits it."""

@@ -1,0 +1,1 @@
+"""GMM-HMMs and their training."""

@@ -1,0 +1,133 @@
+"""Maximum-likelihood training of GMM-HMMs on whole transcripts."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, reduce
+from operator import add
+from typing import Self
+
+import numpy as np
+
+from rasr.trainer.hmm.forward_backward import forward_backward
+from rasr.trainer.hmm.frames import Frames
+from rasr.trainer.hmm.mixtures import MixtureSet, Moments
+from rasr.trainer.hmm.topology import SILENCE, Topology
+from rasr.trainer.parallel import map_shards
+from rasr.trainer.tensors import Features, Floats
+
+VARIANCE_FLOOR_SHARE = 0.01  # of the variance of all the data
+STAY_RANGE = (0.05, 0.95)
+ANCHOR_MARGIN = 6  # frames by which words may reach beyond the speech that the energy shows
+
+
+@dataclass(frozen=True)
+class Example:
+    """An utterance to train on. `speech` is the frames in which the clean recording's energy shows speech."""
+
+    features: Features
+    words: tuple[int, ...]
+    speech: range
+
+
+@dataclass(frozen=True)
+class Hmm:
+    topology: Topology
+    mixtures: MixtureSet  # one for each state
+    stay: Floats  # (states,), the probability of staying for another frame
+    variance_floor: Floats  # (width,)
+
+
+@dataclass
+class Statistics:
+    moments: Moments
+    exits: Floats  # (states,), how often each was left
+    log_likelihood: float = 0.0
+
+    def __add__(self, other: Self) -> "Statistics":
+        return Statistics(
+            self.moments + other.moments, self.exits + other.exits, self.log_likelihood + other.log_likelihood
+        )
+
+
+# An example's log-likelihood, its state posteriors (frames, states), and its exits from each state.
+Alignment = tuple[float, Features, Floats]
+
+
+class Aligner:
+    """Aligns examples to their transcripts. Each thread needs its own.
+
+    Left to themselves, word models learn to swallow the background. So words are kept near `Example.speech`.
+    """
+
+    def __init__(self, hmm: Hmm) -> None:
+        self._topology = hmm.topology
+        self.mixtures = hmm.mixtures.for_scoring()
+        self.graph = cache(lambda words: hmm.topology.transcript(words).for_search(hmm.stay))
+
+    def __call__(self, example: Example) -> Alignment:
+        first, end = word_bounds(example)
+        spans = [(state, 0, example.features.shape[1]) for state in SILENCE]
+        spans += [(state, first, end) for word in set(example.words) for state in self._topology.word_states[word]]
+        scores = Frames(self.mixtures, example.features).score(np.array(spans, np.int32))
+        return forward_backward(self.graph(example.words), scores)
+
+
+def word_bounds(example: Example) -> tuple[int, int]:
+    """The first frame and the end of those in which the example's words may lie."""
+    return max(example.speech.start - ANCHOR_MARGIN, 0), example.speech.stop + ANCHOR_MARGIN
+
+
+def gather(
+    hmm: Hmm, examples: Sequence[Example], aligner: Callable[[], Callable[[Example], Alignment]] | None = None
+) -> Statistics:
+    """The E step. `aligner` makes what aligns the examples, if that isn't `hmm` itself."""
+
+    def gather_shard(shard: Iterable[Example]) -> Statistics:
+        align = aligner() if aligner else Aligner(hmm)
+        mixtures = hmm.mixtures.for_scoring()
+        statistics = Statistics(hmm.mixtures.no_moments(), np.zeros(len(hmm.stay)))
+        for example in shard:
+            log_likelihood, posteriors, exits = align(example)
+            if np.isfinite(log_likelihood):
+                Frames(mixtures, example.features).accumulate(posteriors, statistics.moments.table)
+                statistics.exits += exits
+                statistics.log_likelihood += log_likelihood
+        return statistics
+
+    return reduce(add, map_shards(gather_shard, examples))
+
+
+def reestimate(hmm: Hmm, statistics: Statistics) -> Hmm:
+    """The M step."""
+    frames = np.add.reduceat(statistics.moments.counts[:, 0], hmm.mixtures.starts[:-1])
+    stay = np.where(frames > 1, 1 - statistics.exits / np.maximum(frames, 1), hmm.stay)
+    mixtures = hmm.mixtures.reestimated(statistics.moments, hmm.variance_floor)
+    return replace(hmm, mixtures=mixtures, stay=np.clip(stay, *STAY_RANGE))
+
+
+def flat_hmm(topology: Topology, examples: Sequence[Example]) -> Hmm:
+    """Every state as the one Gaussian of all the data."""
+    frames = np.hstack([example.features for example in examples[:: 1 + len(examples) // 1000]], dtype=float)
+    variance = np.maximum(frames.var(axis=1), 1e-6)
+    mixtures = MixtureSet.flat(topology.state_count, frames.mean(axis=1), variance)
+    return Hmm(topology, mixtures, np.full(topology.state_count, 0.6), VARIANCE_FLOOR_SHARE * variance)
+
+
+def even_alignment(topology: Topology, example: Example) -> Alignment:
+    """A first guess: the words' states share the speech equally, and silence's share each end."""
+    count = example.features.shape[1]
+    first, end = min(example.speech.start, count), min(example.speech.stop, count)
+    spoken = [state for word in example.words for state in topology.word_states[word]]
+    stretches = ((SILENCE, first), (spoken, end - first), (SILENCE, count - end))
+    path = np.concatenate(
+        [np.array(states)[np.arange(frames) * len(states) // frames] for states, frames in stretches if frames]
+    )
+    return path_alignment(topology, path)
+
+
+def path_alignment(topology: Topology, path: np.ndarray) -> Alignment:
+    """The alignment that is certain of each frame's state."""
+    posteriors = np.zeros((len(path), topology.state_count), np.float32)
+    posteriors[np.arange(len(path)), path] = 1
+    exits = np.bincount(path[np.diff(path, append=-1) != 0], minlength=topology.state_count)
+    return 0.0, posteriors, exits.astype(float)

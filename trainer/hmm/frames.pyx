@@ -1,0 +1,81 @@
+"""Scoring an utterance with the runtime's mixtures, and counting its frames toward their Gaussians."""
+
+from libc.math cimport INFINITY, fabs
+
+import numpy as np
+
+from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.scoring.mixtures cimport Mixtures
+
+cdef float NEGLIGIBLE = 1e-3  # of a frame
+
+
+cdef class Frames:
+    """One utterance's `features`, (width, count), laid out both for the kernels and for summing."""
+
+    cdef Mixtures mixtures
+    cdef const float[:, ::1] rows, vectors
+    cdef int count
+
+    def __init__(self, Mixtures mixtures, features):
+        width, self.count = features.shape
+        if width != mixtures.width:
+            raise ValueError("the features don't fit the mixtures")
+        self.mixtures = mixtures
+        rows = np.zeros((width, self.count + BLOCK), np.float32)
+        rows[:, : self.count] = features
+        self.rows = rows
+        self.vectors = np.ascontiguousarray(features.T, np.float32)
+
+    def score(self, const int[:, ::1] spans):
+        """Log-likelihoods, (count, states), within each of `spans`, (state, first frame, end frame); else -inf."""
+        scores = np.full((self.count, self.mixtures.count), -INFINITY, np.float32)
+        cdef float[:, ::1] view = scores
+        cdef float block[BLOCK]
+        cdef int span, state, first, end, lane
+        with nogil:
+            for span in range(spans.shape[0]):
+                state, first, end = spans[span, 0], max(spans[span, 1], 0), min(spans[span, 2], self.count)
+                while first < end:
+                    self.mixtures.score(0, state, &self.rows[0, first], self.rows.shape[1], block)
+                    for lane in range(min(<int>BLOCK, end - first)):
+                        view[first + lane, state] = block[lane]
+                    first += BLOCK
+        return scores
+
+    def accumulate(self, const float[:, ::1] weights, double[:, ::1] moments):
+        """Add each frame to each state with `weights`, (count, states), shared out by the Gaussians' posteriors.
+
+        A Gaussian's row of `moments` holds the sums of w, of w x and of w x^2. Weights may be negative.
+        """
+        if weights.shape[0] != self.count or moments.shape[1] != 1 + 2 * self.mixtures.width:
+            raise ValueError("the weights or the moments don't fit the features")
+        cdef float block[BLOCK]
+        cdef int state, first, lane
+        with nogil:
+            for state in range(self.mixtures.count):
+                first = 0
+                while first < self.count:
+                    if fabs(weights[first, state]) < NEGLIGIBLE:
+                        first += 1
+                        continue
+                    self.mixtures.score(0, state, &self.rows[0, first], self.rows.shape[1], block)
+                    for lane in range(min(<int>BLOCK, self.count - first)):
+                        self.add_frame(state, first + lane, lane, weights[first + lane, state], moments)
+                    first += BLOCK
+
+    cdef inline void add_frame(self, int state, int frame, int lane, float weight, double[:, ::1] moments) noexcept nogil:
+        cdef int first = self.mixtures.starts[state], width = self.mixtures.width, gaussian, index
+        cdef const float* vector = &self.vectors[frame, 0]
+        cdef double* row
+        cdef double share
+        if fabs(weight) < NEGLIGIBLE:
+            return
+        for gaussian in range(first, self.mixtures.starts[state + 1]):
+            share = weight * self.mixtures.posteriors[gaussian - first, lane]
+            if fabs(share) >= NEGLIGIBLE:
+                row = &moments[gaussian, 0]
+                row[0] += share
+                for index in range(width):
+                    row[1 + index] += share * vector[index]
+                    row[1 + width + index] += share * vector[index] * vector[index]

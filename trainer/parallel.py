@@ -1,0 +1,20 @@
+"""A map over shards, on every core."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from joblib import Parallel, delayed
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+SHARD_SIZE = 256
+
+
+def map_shards(
+    work: Callable[[Sequence[Item]], Outcome], items: Sequence[Item], shard_size: int = SHARD_SIZE
+) -> Iterator[Outcome]:
+    """`work` on each shard, in order. The shards don't depend on the number of cores, so neither do sums."""
+    shards = (items[first : first + shard_size] for first in range(0, len(items), shard_size))
+    threads = Parallel(n_jobs=-1, backend="threading", return_as="generator")
+    yield from threads(delayed(work)(shard) for shard in shards)
