@@ -60,6 +60,8 @@ def _read_utterance(row: Row, folder: Path) -> Utterance:
     words = tuple(unicodedata.normalize("NFC", row.cells["text"]).split())
     if not words:
         raise RasrError(f"{path}: has an empty transcript")
+    if any(unicodedata.category(character) == "Cc" for word in words for character in word):
+        raise RasrError(f"{path}: has a control character in its transcript {row.cells['text']!r}")
     audio = read_audio(path)
     if is_silent(as_samples(audio)):
         raise RasrError(f"{path}: is digitally silent")

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+import soundfile
+
+from rasr.runtime.errors import RasrError
+from rasr.trainer.corpus.manifest import Utterance, read_corpus
+
+PLAIN = "audio,text,speaker\naudio/a.wav,call home,anna\naudio/b.flac,zurück,\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    (tmp_path / "audio").mkdir()
+    sound = np.random.default_rng(0).uniform(-0.5, 0.5, 4000)
+    soundfile.write(tmp_path / "audio/a.wav", sound, 8000)
+    soundfile.write(tmp_path / "audio/b.flac", sound, 16_000)
+    soundfile.write(tmp_path / "audio/zeros.wav", 0 * sound, 8000)
+
+    def read(text, encoding="utf-8"):
+        (tmp_path / "train.csv").write_bytes(text.encode(encoding))
+        return read_corpus(tmp_path / "train.csv").utterances
+
+    return read
+
+
+def content(utterances):
+    return [(each.audio, each.words, each.speaker) for each in utterances]
+
+
+def test_each_row_becomes_an_utterance(read, tmp_path):
+    assert read(PLAIN) == (
+        Utterance(tmp_path / "audio/a.wav", ("call", "home"), "anna", 2, 8000, 0.5),
+        Utterance(tmp_path / "audio/b.flac", ("zurück",), "", 3, 16_000, 0.25),
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_any_unicode_encoding_gives_the_same_corpus(read, encoding):
+    assert read(PLAIN, encoding) == read(PLAIN)
+
+
+SPREADSHEET_FORMS = {
+    "semicolons": PLAIN.replace(",", ";"),
+    "tabs": PLAIN.replace(",", "\t"),
+    "CRLF": PLAIN.replace("\n", "\r\n"),
+    "CR": PLAIN.replace("\n", "\r"),
+    "capitals": PLAIN.replace("audio,text", "AUDIO,Text"),
+    "spaces": PLAIN.replace(",", " , "),
+    "empty rows": PLAIN.replace("\n", "\n\n,,\n"),
+    "empty columns": PLAIN.replace("\n", ",,\n"),
+    "backslashes": PLAIN.replace("/", "\\"),
+    "title": "Recordings, May\n\n" + PLAIN,
+    "sep line": "sep=;\n" + PLAIN.replace(",", ";"),
+    "decomposed accent": PLAIN.replace("ü", "u\u0308"),
+    "repeated header": PLAIN.replace("anna\n", "anna\naudio,text,speaker\n"),
+    "quotes and other columns": '"text","id","audio","speaker"\n'
+    '"call home","1, 2","audio/a.wav","anna"\nzurück,3,audio/b.flac',
+}
+
+
+@pytest.mark.parametrize("form", SPREADSHEET_FORMS)
+def test_any_spreadsheet_form_gives_the_same_corpus(read, form):
+    assert content(read(SPREADSHEET_FORMS[form])) == content(read(PLAIN))
+
+
+def test_a_word_takes_its_commonest_letter_case(read):
+    utterances = read("audio,text\naudio/a.wav,Stop FM\naudio/a.wav,stop stop\n")
+    assert [each.words for each in utterances] == [("stop", "FM"), ("stop", "stop")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", r"train.csv: is empty"),
+        ("audio,text\n", r"train.csv: has no rows"),
+        ("file,words\naudio/a.wav,go\n", r"train.csv: needs a header .* audio and text, not 'file,words'"),
+        ("audio,text,Text\n", r"row 1: two columns are named text"),
+        ("audio,text\n\naudio/c.wav,go\n", r"train.csv, row 3: .*c.wav: no such file$"),
+        ("audio,text\naudio/a.wav, \n", r"row 2: .*a.wav: has an empty transcript"),
+        ("audio,text\naudio/a.wav,\x1b[32mgo\n", r"row 2: .*a control character"),
+        ("audio,text\n,go\n", r"row 2: names no audio file"),
+        ("audio,text\naudio/zeros.wav,go\n", r"row 2: .*zeros.wav: is digitally silent"),
+        ("audio,text\ntrain.csv,go\n", r"row 2: .*is not audio"),
+        ("audio,text\naudio/a.wav,yes, please\n", r"row 2: 'please' lies beyond the last column"),
+        ('audio,text\naudio/a.wav,"go\naudio/a.wav,go\n', r"row 2: a quotation mark"),
+        ("audio,text\nx,go\naudio/a.wav,go\ny,go\nz,go\n", r"row 2: .*\(and 2 more bad rows\)$"),
+    ],
+)
+def test_a_fault_names_the_row_and_the_cause(read, text, message):
+    with pytest.raises(RasrError, match=message):
+        read(text)
+
+
+def test_a_code_page_is_not_guessed(read):
+    with pytest.raises(RasrError, match=r"line 3: byte 0xFC .* save the file as UTF-8"):
+        read(PLAIN, "cp1252")
+
+
+def test_audio_in_place_of_the_csv_is_refused(read, tmp_path):
+    with pytest.raises(RasrError, match="is not a text file"):
+        read_corpus(tmp_path / "audio/a.wav")
