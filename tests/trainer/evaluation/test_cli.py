@@ -1,0 +1,117 @@
+"""rasr-eval, with a stand-in recogniser whose every answer can be foretold."""
+
+import csv
+import threading
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from rasr.runtime.errors import RasrError
+from rasr.trainer.evaluation import cli, runner
+
+
+class PitchModel:
+    """Its file lists its words, from the lowest pitch to the highest."""
+
+    def __init__(self, path):
+        self.words = path.read_text().split()
+
+
+class PitchRecognizer:
+    """Names the strongest frequency that it hears."""
+
+    def __init__(self, model, *, sample_rate, reject):
+        assert not reject
+        self.words, self.sample_rate, self.thread = model.words, sample_rate, threading.get_ident()
+
+    def accept(self, pcm):
+        assert threading.get_ident() == self.thread
+        self.hz = np.abs(np.fft.rfft(pcm)).argmax() * self.sample_rate / len(pcm)
+
+    def finish(self):
+        return SimpleNamespace(text=self.words[0] if self.hz < 1000 else self.words[-1])
+
+
+@pytest.fixture
+def rasr_eval(tone_corpus, monkeypatch):
+    monkeypatch.setattr(cli, "Model", PitchModel)
+    monkeypatch.setattr(runner, "Recognizer", PitchRecognizer)
+    monkeypatch.chdir(tone_corpus.parent)
+    Path("bank").write_text("low high")
+    Path("deaf").write_text("low")
+    return lambda line: cli.main(["--corpus", "test.csv", "-o", "report", *line.split()])
+
+
+def results():
+    with Path("report/results.csv").open() as file:
+        header, *rows = (",".join(row[:5]) for row in csv.reader(file))
+    assert header == "model,noise,snr_db,words,errors"
+    return rows
+
+
+def test_without_noise_the_corpus_is_scored_as_it_is(rasr_eval, capsys):
+    assert rasr_eval("bank deaf") == 0
+    assert results() == ["bank,clean,,6,0", "deaf,clean,,6,4"]
+    output = capsys.readouterr()
+    assert output.out.splitlines()[-3].split() == ["deaf", "clean", *"6400", "66.7", "30.0", "-", "90.3"]
+    assert output.err == "rasr-eval: warning: deaf lacks words of the corpus: high\n"
+
+
+def test_there_is_a_row_for_each_model_noise_and_snr(rasr_eval):
+    assert rasr_eval("bank deaf --noise hum.wav whine.wav --snr 20 -7.5") == 0
+    assert results() == [
+        *("bank,hum,20,6,0", "bank,hum,-7.5,6,4", "bank,whine,20,6,0", "bank,whine,-7.5,6,2"),
+        *("deaf,hum,20,6,4", "deaf,hum,-7.5,6,4", "deaf,whine,20,6,4", "deaf,whine,-7.5,6,4"),
+    ]
+
+
+def test_noises_that_take_turns_are_scored_as_one_with_a_mean(rasr_eval, capsys):
+    assert rasr_eval("bank --noise hum.wav whine.wav --take-turns --snr 20 -5") == 0
+    assert results() == ["bank,hum+whine,20,6,0", "bank,hum+whine,-5,6,3"]
+    assert "bank hum+whine mean 12 3 0 0 25.0" in " ".join(capsys.readouterr().out.split())
+
+
+def test_white_noise_needs_no_file_and_snrs_have_a_default(rasr_eval):
+    assert rasr_eval("bank --white --other-microphone --seed 3") == 0
+    assert results() == [f"bank,white,{snr_db},6,0" for snr_db in (10, 5, 0, -5)]
+
+
+@pytest.mark.parametrize(("flag", "note"), [("", "are trimmed"), ("--no-pad", "Not padded, as asked")])
+def test_it_says_whether_it_padded(rasr_eval, capsys, flag, note):
+    rasr_eval(f"bank --noise hum.wav {flag}")
+    assert note in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("bank --noise rain.wav", "rain.wav: no such file"),
+        ("bank --noise hum.wav other/hum.flac", "another noise is named hum"),
+        ("bank --snr 5", "give --noise"),
+        ("bank --corpus hum.wav", "hum.wav: is not a text file"),
+        ("bank -o hum.wav", "hum.wav: is a file, but a folder is needed"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_report(rasr_eval, capsys, line, cause):
+    assert rasr_eval(line) == 2
+    output = capsys.readouterr()
+    assert (output.out, output.err.count("\n")) == ("", 1)
+    assert cause in output.err
+    assert not Path("report").exists()
+
+
+@pytest.mark.parametrize("flag", ["--snr nan", "--snr loud", "--snr 1000", "--seed -1"])
+def test_a_senseless_number_is_refused(rasr_eval, flag):
+    with pytest.raises(SystemExit, match="2"):
+        rasr_eval(f"bank --white {flag}")
+
+
+def test_a_file_that_the_recogniser_refuses_is_named_by_its_row(rasr_eval, monkeypatch, capsys):
+    def refuse(self, pcm):
+        raise RasrError("is too long")
+
+    monkeypatch.setattr(PitchRecognizer, "accept", refuse)
+    assert rasr_eval("bank") == 2
+    assert capsys.readouterr().err == "rasr-eval: test.csv, row 2: is too long\n"
