@@ -1,5 +1,6 @@
 """The one error type for faults that the user can mend, and how commands report it."""
 
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -23,6 +24,8 @@ def report(program: str, error: RasrError | OSError) -> None:
 
 def run_command(program: str, command: Callable[[], int | None]) -> int:
     """Run a command's body and give its exit status. Only bugs end in a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a word or a name that the locale lacks
     try:
         status = command() or 0
         sys.stdout.flush()

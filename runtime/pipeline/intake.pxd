@@ -11,7 +11,7 @@ cdef class Intake:
     cdef Utterance utterance
     cdef Resampler resampler
     cdef tuple stages
-    cdef size_t[::1] stage_addresses
+    cdef unsigned long long[::1] stage_addresses
     cdef float[::1] chunk, samples
     cdef int source_rate, target_rate, length, hop, width, held
     cdef long long received, audible

@@ -1,7 +1,7 @@
 """Takes audio as it arrives, in pieces of any size, through the block stages into the utterance's buffer."""
 
 cimport cython
-from libc.stdint cimport int16_t
+from libc.stdint cimport int16_t, uintptr_t
 from libc.string cimport memcpy, memmove
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
@@ -29,9 +29,9 @@ cdef class Intake:
             self.resampler = Resampler(context.arena, self.source_rate, self.target_rate, CHUNK)
         # A tuple can't be read without the GIL; it only keeps the stages alive.
         self.stages = stages
-        self.stage_addresses = context.arena.take("N", len(stages))
+        self.stage_addresses = context.arena.take("Q", len(stages))
         for index, stage in enumerate(stages):
-            self.stage_addresses[index] = <size_t><void*><BlockStage?>stage
+            self.stage_addresses[index] = <uintptr_t><void*><BlockStage?>stage
 
     cdef void reset(self) noexcept nogil:
         self.leading_zeros = self.received = self.audible = self.held = 0
@@ -40,7 +40,7 @@ cdef class Intake:
             self.resampler.reset()
         cdef Py_ssize_t index
         for index in range(self.stage_addresses.shape[0]):
-            (<BlockStage><void*>self.stage_addresses[index]).reset()
+            (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).reset()
 
     cdef void accept_integers(self, const unsigned char* pcm, Py_ssize_t count) noexcept nogil:
         cdef float* chunk = &self.chunk[0]
@@ -108,7 +108,7 @@ cdef class Intake:
         cdef const float* block = &self.samples[0]
         cdef int index
         for index in range(self.stage_addresses.shape[0]):
-            block = (<BlockStage><void*>self.stage_addresses[index]).step(block)
+            block = (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).step(block)
         for index in range(self.width):
             memcpy(self.utterance.row(index) + self.utterance.count, block + index * BLOCK, BLOCK * sizeof(float))
         self.utterance.count += BLOCK
