@@ -16,16 +16,18 @@ BUILD = Path("build/checked" if CHECKED else "build/release")
 
 translation = runpy.run_path("compiler/translation.py")
 packages = {f"rasr.{folder}": Path(folder) for folder in FOLDERS}
+kernel_headers = [str(header) for header in Path("runtime/kernels").glob("*.h")]
 
 setup(
     package_dir={name: str(folder) for name, folder in packages.items()},
     packages=[f"rasr.{name}" for name in find_packages(include=[f"{folder}*" for folder in FOLDERS])],
-    package_data={"": ["py.typed", "*.pyi", "*.pyx", "*.pxd", "*.c", "*.h", "*.toml", "*/*.toml"]},
+    package_data={"": ["py.typed", "*.pyi", "*.pyx", "*.pxd", "*.c", "**/*.h", "**/*.toml"]},
     ext_modules=[
         Extension(
             module.name,
-            [str(source) for source in module.sources],
-            include_dirs=[str(module.include_folder)],
+            module.sources,
+            depends=kernel_headers,
+            include_dirs=module.include_folders,
             define_macros=list(translation["MACROS"].items()),
             extra_compile_args=[*translation["C_FLAGS"], *SANITIZERS],
             extra_link_args=SANITIZERS,

@@ -22,7 +22,7 @@ class QuantisedTable(NamedTuple):
     offset: NDArray[np.float32]
 
     def values(self) -> NDArray[np.float64]:
-        return self.codes * self.scale.astype(np.float64) + self.offset
+        return self.codes.astype(np.float64) * self.scale + self.offset
 
 
 def quantise(contents: Contents) -> Contents:

@@ -3,12 +3,13 @@
 setup.py runs this file before rasr is installed, so it imports nothing of ours.
 """
 
+import json
+import os
 import shutil
-from collections.abc import Mapping
+import sys
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
-
-from Cython.Build import cythonize
 
 # One copy of Cython's support code for typed memoryviews, in place of one in every module.
 SHARED_MODULE = "rasr.runtime._cython"
@@ -22,16 +23,25 @@ C_FLAGS = ("-O3", "-ffp-contract=off", "-fno-math-errno", "-g0")
 
 class Module(NamedTuple):
     name: str
-    sources: list[Path]
-    include_folder: Path
+    sources: list[str]
+    include_folders: list[str]
 
 
-def translate(packages: Mapping[str, Path], workspace: Path, *, checked: bool = False) -> list[Module]:
-    """Give the C sources of every extension in `packages`, such as {"rasr.runtime": folder}.
+def translate(
+    packages: Mapping[str, Path],
+    workspace: Path,
+    *,
+    only: Collection[str] = (),
+    checked: bool = False,
+    processes: int = 0,
+) -> list[Module]:
+    """Give the C sources of the extensions in `packages`, such as {"rasr.runtime": folder}, or `only` some.
 
     Cython finds a `cimport` by its dotted path, so the sources are first mirrored in `workspace`. The C files
     of a folder are linked into the modules beside them. `checked` turns bounds checks on.
     """
+    # Slow to import, and a compile that finds its runtime in the cache has no need of them.
+    from Cython.Build import cythonize
     from setuptools import Extension
 
     extensions = [Extension(SHARED_MODULE, [str(workspace / f"{SHARED_MODULE.replace('.', '/')}.c")])]
@@ -56,11 +66,20 @@ def translate(packages: Mapping[str, Path], workspace: Path, *, checked: bool = 
         "initializedcheck": checked,
     }
     translated = cythonize(
-        extensions,
+        [extension for extension in extensions if not only or extension.name in only],
         include_path=[str(workspace)],
         compiler_directives=directives,
         shared_utility_qualified_name=SHARED_MODULE,
+        nthreads=processes,
         quiet=True,
     )
-    headers = workspace / "rasr/runtime/kernels"
-    return [Module(each.name, [Path(source) for source in each.sources], headers) for each in translated]
+    include_folders = [str(Path(__file__).with_name("include")), str(workspace / "rasr/runtime/kernels")]
+    return [Module(each.name, each.sources, include_folders) for each in translated]
+
+
+if __name__ == "__main__":
+    # translation.py RUNTIME_FOLDER LISTING MODULE...: translates into the working folder. Cross-builds run
+    # it so, because Cython keeps global state, and puts each source's path from that folder in the binary.
+    runtime, listing, *names = sys.argv[1:]
+    modules = translate({"rasr.runtime": Path(runtime)}, Path(), only=names, processes=os.cpu_count() or 1)
+    Path(listing).write_text(json.dumps(modules))

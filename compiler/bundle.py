@@ -1,0 +1,64 @@
+"""Packs a model with the part of the runtime that it needs. docs/compiler.md gives the layout."""
+
+import hashlib
+import io
+import json
+import lzma
+import tarfile
+from collections.abc import Collection, Mapping
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from rasr.compiler.cross_build import cross_build
+from rasr.compiler.sources import RUNTIME, RUNTIME_FOLDER, needed_modules
+from rasr.compiler.targets import OLDEST_PYTHON, Target
+
+BUNDLE_FORMAT = 1
+MANIFEST_FILE = "manifest.json"
+MODEL_FILE = "model.rasr"
+# The unit needs as much memory as the dictionary to unpack a bundle, and a larger one gains nothing here.
+XZ_FILTERS = ({"id": lzma.FILTER_LZMA2, "preset": 6, "dict_size": 2 << 20},)
+
+
+def pack_bundle(model: bytes, method: str, stages: Collection[str], target: Target) -> bytes:
+    """The bytes of bundle.tar.xz. Equal inputs give equal bytes."""
+    files = {MODEL_FILE: model, **_runtime_files(stages, target)}
+    manifest = {
+        "format": BUNDLE_FORMAT,
+        "rasr": version("rasr"),
+        "target": target.name,
+        "machine": target.machine,
+        "python": OLDEST_PYTHON,
+        "glibc": target.glibc,
+        "method": method,
+        "files": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
+    }
+    return _archive({MANIFEST_FILE: f"{json.dumps(manifest, indent=2)}\n".encode(), **files})
+
+
+def _runtime_files(stages: Collection[str], target: Target) -> dict[str, bytes]:
+    python_modules, extensions = needed_modules(stages)
+    libraries = cross_build(extensions, target) if target.cross_built else _installed(extensions)
+    files = {f"{name.replace('.', '/')}.py": _source_of(name) for name in python_modules}
+    return files | {f"{name.replace('.', '/')}.abi3.so": library for name, library in libraries.items()}
+
+
+def _source_of(module: str) -> bytes:
+    parts = module.removeprefix(f"{RUNTIME}.").split(".")
+    return RUNTIME_FOLDER.joinpath(*parts).with_suffix(".py").read_bytes()
+
+
+def _installed(extensions: Collection[str]) -> dict[str, bytes]:
+    return {name: Path(str(import_module(name).__file__)).read_bytes() for name in extensions}
+
+
+def _archive(files: Mapping[str, bytes]) -> bytes:
+    packed = io.BytesIO()
+    with tarfile.open(fileobj=packed, mode="w", format=tarfile.USTAR_FORMAT) as archive:
+        for name, content in files.items():
+            member = tarfile.TarInfo(name)  # with no time and no owner
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    # Small systems' xz may know no check but CRC-32.
+    return lzma.compress(packed.getvalue(), check=lzma.CHECK_CRC32, filters=XZ_FILTERS)
