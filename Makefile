@@ -1,0 +1,43 @@
+# `make demo`, `make test` and `make lint` each set up all that they need.
+
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+FOLDERS := runtime trainer compiler firmware_bridge profiles
+CYTHON_SOURCES := $(shell find $(FOLDERS) -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+
+.PHONY: demo test lint setup system-packages clean
+
+demo: setup
+	@PATH="$(BIN):$$PATH" tools/demo.sh demo
+
+test: setup
+	PATH="$(BIN):$$PATH" pytest
+
+lint: setup
+	.venv/bin/ruff check
+	.venv/bin/ruff format --check
+	@# mypy finds a package by its folders, so give it the layout of an installation.
+	@mkdir -p build/typing/rasr
+	@for folder in $(FOLDERS); do ln -sfn ../../../$$folder build/typing/rasr/$$folder; done
+	MYPYPATH=build/typing .venv/bin/mypy -p rasr -p tools
+
+setup: .venv/built
+
+system-packages:
+	@tools/install_system_packages.sh "$(PYTHON)"
+
+# Installing builds every module. The next rule compares the times again, to leave those alone.
+.venv/installed: pyproject.toml setup.py compiler/translation.py $(wildcard compiler/include/*) | system-packages
+	test -x .venv/bin/pip || "$(PYTHON)" -m venv .venv
+	rm -rf build/release
+	@echo "Installing rasr in .venv and compiling its runtime. This is done once."
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/built
+
+.venv/built: $(CYTHON_SOURCES) | .venv/installed
+	@test -z "$$(find $^ -newer $@ 2>&1)" || .venv/bin/python setup.py --quiet build_ext --inplace
+	@touch $@
+
+clean:
+	rm -rf .venv build demo dist *.egg-info
+	find $(FOLDERS) -name '*.so' -delete
