@@ -21,6 +21,7 @@ kernel_headers = [str(header) for header in Path("runtime/kernels").glob("*.h")]
 setup(
     package_dir={name: str(folder) for name, folder in packages.items()},
     packages=[f"rasr.{name}" for name in find_packages(include=[f"{folder}*" for folder in FOLDERS])],
+    include_package_data=False,
     package_data={"": ["py.typed", "*.pyi", "*.pyx", "*.pxd", "*.c", "**/*.h", "**/*.toml"]},
     ext_modules=[
         Extension(
