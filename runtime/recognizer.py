@@ -11,8 +11,8 @@ from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
 from rasr.runtime.pipeline.assembly import HIGHEST_RATE, LOWEST_RATE
 from rasr.runtime.pipeline.engine import Engine
-from rasr.runtime.search.decoder import Decoder
-from rasr.runtime.search.graph import Graph
+from rasr.runtime.search.assembly import build_decoder
+from rasr.runtime.search.confidence import posterior
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -61,7 +61,12 @@ class Recognizer:
     """
 
     def __init__(
-        self, model: Model, *, sample_rate: int | None = None, speed_kmh: float | None = None, reject: bool = True
+        self,
+        model: Model,
+        *,
+        sample_rate: int | None = None,
+        speed_kmh: float | None = None,
+        reject: bool = True,
     ) -> None:
         if sample_rate is not None and not LOWEST_RATE <= sample_rate <= HIGHEST_RATE:
             raise RasrError(f"a sample rate of {sample_rate} Hz is not from {LOWEST_RATE} to {HIGHEST_RATE}")
@@ -72,18 +77,14 @@ class Recognizer:
         self._odd_byte = b""
 
         contents = model._contents
-        self._engine = engine = Engine(contents, sample_rate)
-        if engine.scorer is None:
-            raise contents.damaged("its last stage scores no states")
+        self._engine = Engine(contents, sample_rate)
+        self._decoder = build_decoder(contents, self._engine)
         if speed_kmh is not None:
-            engine.utterance.speed_kmh = speed_kmh
-        search = Section(contents, "search", contents.description.get("search"))
-        graph = Graph(search, engine.scorer.width, len(model.words))
-        beam = search.number("beam", 1, 1e6)
-        self._decoder = Decoder(graph, engine.scorer, engine.utterance, engine.context.arena, beam)
-        self._confidence_scale = search.number("confidence_scale", 0, 1e3)
-        self._silence_bias = search.number("silence_bias", -1e6, 1e6)
-        self._threshold = search.number("threshold", 0, 1)
+            self._engine.utterance.speed_kmh = speed_kmh
+        confidence = Section(contents, "confidence", contents.description.get("confidence"))
+        self._slope = confidence.number("slope", 0, 1e3)
+        self._silence_bias = confidence.number("silence_bias", -1e6, 1e6)
+        self._threshold = confidence.number("threshold", 0, 1)
 
     def accept(self, pcm: "ReadableBuffer") -> None:
         """Take mono audio: bytes of little-endian 16-bit samples, or an array of int16 or float32.
@@ -113,9 +114,11 @@ class Recognizer:
             self._engine.reset()
             self._odd_byte = b""
 
-    def _result(self, words: list[tuple[int, int, int]], rival_margin: float, silence_margin: float) -> Result:
+    def _result(
+        self, words: list[tuple[int, int, int]], rival_margin: float, silence_margin: float
+    ) -> Result:
         utterance = self._engine.utterance
-        confidence = _posterior(self._confidence_scale, rival_margin, silence_margin - self._silence_bias)
+        confidence = posterior(self._slope, rival_margin, silence_margin - self._silence_bias)
         text = " ".join(self._model.words[word] for word, _, _ in words)
         frames = (words[0][1], words[-1][2]) if words else (0, 0)
         start, end = (round(self._engine.seconds_at(frame), 3) for frame in frames)
@@ -127,8 +130,3 @@ class Recognizer:
             condition=self._model.conditions[utterance.condition] if utterance.condition >= 0 else None,
             snr_db=round(utterance.snr_db, 1),
         )
-
-
-def _posterior(scale: float, *margins: float) -> float:
-    """The best hypothesis's share of the probability, when the others trail it by `margins`."""
-    return 1 / (1 + sum(math.exp(min(50, -scale * margin)) for margin in margins))

@@ -18,3 +18,9 @@ def map_shards(
     shards = (items[first : first + shard_size] for first in range(0, len(items), shard_size))
     threads = Parallel(n_jobs=-1, backend="threading", return_as="generator")
     yield from threads(delayed(work)(shard) for shard in shards)
+
+
+def map_items(make_work: Callable[[], Callable[[Item], Outcome]], items: Sequence[Item]) -> Iterator[Outcome]:
+    """Each item's outcome, in order. Every shard makes its own function, which may so keep scratch memory."""
+    for outcomes in map_shards(lambda shard: list(map(make_work(), shard)), items):
+        yield from outcomes

@@ -1,7 +1,7 @@
 """The stage that gathers a spectrum into mel bands."""
 
 cimport cython
-from libc.math cimport log1p
+from libc.math cimport expm1, log1p
 
 from rasr.runtime.kernels.dispatch cimport BLOCK, MAX_WIDTH
 from rasr.runtime.pipeline.stage cimport BlockStage
@@ -9,6 +9,10 @@ from rasr.runtime.pipeline.stage cimport BlockStage
 
 cdef inline double mel(double hertz) noexcept:
     return 1127 * log1p(hertz / 700)
+
+
+cdef inline double hertz(double mel) noexcept:
+    return 700 * expm1(mel / 1127)
 
 
 @cython.final
@@ -27,6 +31,7 @@ cdef class Mel(BlockStage):
         cdef double high = mel(section.number("high_hz", 0, nyquist))
         section.require(low < high, "its band is empty")
         self.width = section.integer("bands", 2, MAX_WIDTH)
+        context.band_hz = [hertz(low + (high - low) * (step + 1) / (self.width + 1)) for step in range(self.width)]
 
         take = context.arena.take
         self.power = take("f", self.width, BLOCK)

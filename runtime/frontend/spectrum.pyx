@@ -30,7 +30,7 @@ cdef class Spectrum(BlockStage):
         cdef int bits = int(length - 1).bit_length()
         cdef int size = 1 << bits, index
         context.frame_length, context.frame_hop = length, hop
-        self.pre_emphasis = section.number("pre_emphasis", 0, 1)
+        self.pre_emphasis = context.pre_emphasis = section.number("pre_emphasis", 0, 1)
         self.width = size // 2 + 1
 
         take = context.arena.take

@@ -13,6 +13,7 @@ STAGE_FOLDERS = ("frontend", "sniffing", "compensation", "features", "scoring")
 LOWEST_RATE, HIGHEST_RATE = 4_000, 192_000
 MAX_STAGES = 32
 MAX_SETS = 4096
+MAX_UTTERANCE_SECONDS = 600
 
 
 class Context:
@@ -24,9 +25,17 @@ class Context:
         self.sample_rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
         self.conditions = len(model.names("conditions"))
         self.sets = model.integer("sets", 1, MAX_SETS)
+        self.max_seconds = model.number("max_seconds", 1, MAX_UTTERANCE_SECONDS)
         self.width = 0
         self.frame_length = self.frame_hop = 0
-        self.noise_bands = 0
+        self.frame_step = 1  # frames of audio for each frame that is scored
+        self.pre_emphasis = 0.0
+        self.band_hz: list[float] = []  # the centres of the mel bands
+        self.noise_bands = 0  # 0 until the noise is estimated
+
+    def capacity(self) -> int:
+        """The frames in the longest utterance."""
+        return round(self.max_seconds * self.sample_rate / self.frame_hop)
 
 
 def build_stages(contents: Contents, context: Context) -> list[Stage]:
@@ -35,8 +44,9 @@ def build_stages(contents: Contents, context: Context) -> list[Stage]:
         raise contents.damaged("it lists no stages, or too many")
     stages = []
     for settings in listed:
-        name = Section(contents, "stages", settings).text("stage")
-        stages.append(_stage_class(name, contents.source)(Section(contents, name, settings), context))
+        entry = Section(contents, "stages", settings)
+        stage_class = _stage_class(entry.text("stage"), contents.source)
+        stages.append(stage_class(Section(contents, entry.text("name"), settings), context))
         context.width = stages[-1].width
     return stages
 

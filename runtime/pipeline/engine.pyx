@@ -5,14 +5,11 @@ cimport cython
 from itertools import takewhile
 
 from rasr.runtime.errors import RasrError
-from rasr.runtime.model.section import Section
 from rasr.runtime.pipeline.assembly import Context, build_stages
 
 from rasr.runtime.pipeline.intake cimport Intake
 from rasr.runtime.pipeline.stage cimport BlockStage, Scorer, UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
-
-MAX_UTTERANCE_SECONDS = 600
 
 
 @cython.final
@@ -27,7 +24,6 @@ cdef class Engine:
     cdef readonly Scorer scorer
     cdef Intake intake
     cdef tuple utterance_stages
-    cdef double max_seconds
     cdef int sample_rate
 
     def __init__(self, contents, sample_rate=None):
@@ -41,12 +37,8 @@ cdef class Engine:
         if not context.frame_hop or not all([isinstance(stage, UtteranceStage) for stage in self.utterance_stages]):
             raise contents.damaged("its stages are out of order")
 
-        self.max_seconds = Section(contents, "model", contents.description).number(
-            "max_seconds", 1, MAX_UTTERANCE_SECONDS
-        )
-        capacity = round(self.max_seconds * context.sample_rate / context.frame_hop)
         max_width = max([stage.width for stage in stages[len(block_stages) - 1 :]])
-        self.utterance = Utterance(context.arena, max_width, capacity)
+        self.utterance = Utterance(context.arena, max_width, context.capacity())
         self.intake = Intake(context, block_stages, self.utterance, self.sample_rate)
 
     def reset(self):
@@ -63,7 +55,7 @@ cdef class Engine:
                     self.intake.accept_integers(&pcm[0], pcm.shape[0] // 2)
         if self.intake.overflowed:
             self.reset()
-            raise RasrError(f"longer than the {self.max_seconds:g} s that the model takes as one utterance")
+            raise RasrError(f"longer than the {self.context.max_seconds:g} s that the model takes as one utterance")
 
     def finish(self):
         """End the audio and run the utterance stages."""
@@ -71,18 +63,20 @@ cdef class Engine:
             self.intake.flush()
         self.refine()
 
-    def refine(self, int first=0):
-        """Run the utterance stages, from number `first`, on what the buffer holds."""
+    def refine(self):
+        """Run the utterance stages on what the buffer holds."""
         cdef UtteranceStage stage
-        for stage in self.utterance_stages[first:]:
+        for stage in self.utterance_stages:
             with nogil:
                 stage.run(self.utterance)
                 self.utterance.extend_edges()
 
     def seconds_at(self, int frame):
-        """The time in the audio at which this frame's share of it begins."""
-        cdef double samples = frame * self.context.frame_hop + (self.context.frame_length - self.context.frame_hop) / 2
-        return <double>self.intake.leading_zeros / self.sample_rate + samples / self.context.sample_rate
+        """The time in the audio at which a scored frame's share of it begins."""
+        context = self.context
+        samples = frame * context.frame_step * context.frame_hop + (context.frame_length - context.frame_hop) / 2
+        seconds = min(samples / context.sample_rate, <double>self.intake.audible / self.sample_rate)
+        return <double>self.intake.leading_zeros / self.sample_rate + seconds
 
 
 def is_block_stage(stage):

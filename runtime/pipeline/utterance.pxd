@@ -14,6 +14,7 @@ cdef class Utterance:
 
     # What the stages find out, or are told.
     cdef readonly float[::1] noise
+    cdef readonly unsigned char[::1] quiet
     cdef public float snr_db, speed_kmh
     cdef public int condition, chosen_set
 

@@ -14,8 +14,8 @@ cdef class Utterance:
     Rows have room for whole blocks and for context at both ends, so kernels need no edge cases.
     A stage changes the rows in place, or fills the spare rows and adopts them.
 
-    `noise` is natural-log mel power on the features' scale. `snr_db` and `speed_kmh` are NaN and
-    `condition` is -1 where they are unknown.
+    `noise` is natural-log mel power on the features' scale, and `quiet` marks the frames that it came from.
+    `snr_db` and `speed_kmh` are NaN and `condition` is -1 where they are unknown.
     """
 
     def __init__(self, arena, int max_width, int capacity):
@@ -23,6 +23,7 @@ cdef class Utterance:
         self.stride = MAX_CONTEXT + capacity + BLOCK + MAX_CONTEXT
         self.planes = arena.take("f", 2, max_width, self.stride)
         self.noise = arena.take("f", max_width)
+        self.quiet = arena.take("B", capacity + BLOCK)
         self.speed_kmh = NAN
         self.forget()
 

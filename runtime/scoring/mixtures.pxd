@@ -13,4 +13,5 @@ cdef class Mixtures:
     cdef const int[::1] starts
     cdef float[:, ::1] posteriors
 
+    cdef const float* peaks_of(self, int chosen_set) noexcept nogil
     cdef void score(self, int chosen_set, int mixture, const float* block, size_t stride, float* scores) noexcept nogil

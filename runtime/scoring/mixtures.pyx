@@ -25,13 +25,15 @@ cdef class Mixtures:
         self.largest = max([self.starts[index + 1] - self.starts[index] for index in range(self.count)])
         self.posteriors = arena.take("f", self.largest, BLOCK)
 
+    cdef const float* peaks_of(self, int chosen_set) noexcept nogil:
+        return &self.log_peaks[chosen_set if self.log_peaks.shape[0] > 1 else 0, 0]
+
     cdef void score(self, int chosen_set, int mixture, const float* block, size_t stride, float* scores) noexcept nogil:
         """Write the log densities of BLOCK frames, and leave each Gaussian's share in `posteriors`."""
         cdef int first = self.starts[mixture], size = self.starts[mixture + 1] - first
         self.kernels.gaussians(
             &self.means.matrix, self.means.first_row(chosen_set) + first,
             &self.sharpness.matrix, self.sharpness.first_row(chosen_set) + first,
-            &self.log_peaks[chosen_set if self.log_peaks.shape[0] > 1 else 0, first], size,
-            block, stride, &self.posteriors[0, 0],
+            self.peaks_of(chosen_set) + first, size, block, stride, &self.posteriors[0, 0],
         )
         self.kernels.softmax(&self.posteriors[0, 0], size, scores)

@@ -23,6 +23,7 @@ cdef struct Arrival:
 
 cdef uint32_t NO_WORDS = 0
 cdef Token NO_PATH = Token(-INFINITY, -INFINITY, NO_WORDS, NO_WORDS, 0)
+cdef Token NO_FRAMES = Token(0, -INFINITY, NO_WORDS, NO_WORDS, 0)
 
 
 cdef inline Token advanced(Token token, float gain) noexcept nogil:
@@ -47,21 +48,28 @@ cdef inline uint32_t followed_by(uint32_t words, int word) noexcept nogil:
 
 @cython.final
 cdef class Decoder:
-    """Token passing. A state is scored only in the blocks of frames where a path within the beam reaches it."""
+    """Token passing. A state is scored only in the blocks of frames where a path within the beam reaches it.
+
+    Frames overlap and so overstate their evidence: `acoustic_scale` weighs it against the graph's.
+    """
 
     cdef Graph graph
     cdef Scorer scorer
     cdef Utterance utterance
-    cdef float beam
+    cdef float beam, acoustic_scale
     cdef float[:, ::1] scores
     cdef int[::1] scored_block
     cdef object blocks
     cdef Token* slots
     cdef Token* nodes
     cdef Arrival* arrivals  # (frames, nodes): how the best path reached each node after each frame
+    cdef Token best
+    cdef int best_edge
+    cdef float silence
 
-    def __init__(self, Graph graph, Scorer scorer, Utterance utterance, arena, float beam):
-        self.graph, self.scorer, self.utterance, self.beam = graph, scorer, utterance, beam
+    def __init__(self, Graph graph, Scorer scorer, Utterance utterance, arena, float beam, float acoustic_scale):
+        self.graph, self.scorer, self.utterance = graph, scorer, utterance
+        self.beam, self.acoustic_scale = beam, acoustic_scale
         self.scores = arena.take("f", scorer.width, BLOCK)
         self.scored_block = arena.take("i", scorer.width)
         cdef unsigned char[:, ::1] tokens = arena.take("B", graph.slots + graph.nodes, sizeof(Token))
@@ -76,28 +84,21 @@ cdef class Decoder:
         `words` lists the best path's `(word, first frame, end frame)`. The margins are its lead in log-likelihood
         over the best path with other words and over silence alone; a path that left the beam counts as its width.
         """
-        cdef int node
         with nogil:
             self.scorer.prepare(self.utterance)
             self.search(self.beam)
-            if self.best_final() < 0:
+            if not self.conclude():
                 self.search(INFINITY)
-            node = self.best_final()
-        if node < 0:
-            return self.unfinished_words(), 0.0, 0.0
-
-        cdef Token best = NO_PATH
-        for index in range(self.graph.finals.shape[0]):
-            best = merged(best, self.nodes[self.graph.finals[index]])
-        cdef float silence = self.nodes[0].score if self.nodes[0].words == NO_WORDS else -INFINITY
-        words = self.words_before(node, self.utterance.count)
-        return words, min(best.score - best.rival_score, self.beam), min(best.score - silence, self.beam)
+                self.conclude()
+        if self.best_edge < 0:
+            return [], 0.0, -self.beam
+        rival_margin, silence_margin = self.best.score - self.best.rival_score, self.best.score - self.silence
+        return self.best_words(), min(rival_margin, self.beam), min(silence_margin, self.beam)
 
     cdef void search(self, float beam) noexcept nogil:
         cdef int index, frame
         for index in range(self.graph.slots + self.graph.nodes):
             self.slots[index] = NO_PATH
-        self.nodes[0].score = 0
         self.scored_block[:] = -1
         cdef float top = 0
         for frame in range(self.utterance.count):
@@ -115,10 +116,12 @@ cdef class Decoder:
         for edge in range(self.graph.edges):
             first = self.graph.starts[edge]
             for slot in range(self.graph.starts[edge + 1] - 1, first - 1, -1):
-                if slot > first:
-                    token = advanced(self.slots[slot - 1], leave[states[slot - 1]])
+                if frame == 0:
+                    token = self.entering(edge, frame, advanced(NO_FRAMES, self.graph.beginnings[slot]))
+                elif slot == first:
+                    token = self.entering(edge, frame, self.nodes[self.graph.sources[edge]])
                 else:
-                    token = self.entering(edge, frame)
+                    token = advanced(self.slots[slot - 1], leave[states[slot - 1]])
                 token = merged(advanced(self.slots[slot], stay[states[slot]]), token)
                 if token.score > last_top - beam:
                     self.slots[slot] = advanced(token, self.score(states[slot], frame) - last_top)
@@ -127,19 +130,18 @@ cdef class Decoder:
                     self.slots[slot] = NO_PATH
         return top
 
-    cdef inline Token entering(self, int edge, int frame) noexcept nogil:
-        cdef Token token = advanced(self.nodes[self.graph.sources[edge]], self.graph.weights[edge])
+    cdef inline Token entering(self, int edge, int frame, Token token) noexcept nogil:
         cdef int word = self.graph.words[edge]
         if word >= 0:
             token.words, token.rival_words = followed_by(token.words, word), followed_by(token.rival_words, word)
         token.entered = frame
-        return token
+        return advanced(token, self.graph.weights[edge])
 
     cdef inline float score(self, int state, int frame) noexcept nogil:
         if self.scored_block[state] != frame // BLOCK:
             self.scored_block[state] = frame // BLOCK
             self.scorer.score(self.utterance, state, frame - frame % BLOCK, &self.scores[state, 0])
-        return self.scores[state, frame % BLOCK]
+        return self.acoustic_scale * self.scores[state, frame % BLOCK]
 
     cdef void reach_nodes(self, int frame) noexcept nogil:
         cdef int node, edge, last
@@ -153,36 +155,31 @@ cdef class Decoder:
                 self.arrivals[frame * self.graph.nodes + node] = Arrival(edge, token.entered)
             self.nodes[node] = merged(self.nodes[node], token)
 
-    cdef int best_final(self) noexcept nogil:
-        cdef int index, best = -1
-        cdef float top = -INFINITY
-        for index in range(self.graph.finals.shape[0]):
-            if self.nodes[self.graph.finals[index]].score > top:
-                best = self.graph.finals[index]
-                top = self.nodes[best].score
-        return best
-
-    cdef list words_before(self, int node, int end):
-        """The words of the best path that is at `node` after `end` frames."""
-        cdef Arrival arrival
-        words = []
-        while end > 0:
-            arrival = self.arrivals[(end - 1) * self.graph.nodes + node]
-            if self.graph.words[arrival.edge] >= 0:
-                words.append((self.graph.words[arrival.edge], arrival.entered, end))
-            node, end = self.graph.sources[arrival.edge], arrival.entered
-        words.reverse()
-        return words
-
-    cdef list unfinished_words(self):
-        """The best guess for audio that is too short for any whole path: the best one that is inside a word."""
-        cdef int edge, slot, best_edge = -1
-        cdef Token best = NO_PATH
+    cdef bint conclude(self) noexcept nogil:
+        """Find the best path that may end here, and the best that holds no word. False if none may end."""
+        cdef int edge, slot
+        cdef Token token
+        self.best, self.best_edge, self.silence = NO_PATH, -1, -INFINITY
         for edge in range(self.graph.edges):
             for slot in range(self.graph.starts[edge], self.graph.starts[edge + 1]):
-                if self.graph.words[edge] >= 0 and self.slots[slot].score > best.score:
-                    best, best_edge = self.slots[slot], edge
-        if best_edge < 0:
-            return []
-        last_word = (self.graph.words[best_edge], best.entered, self.utterance.count)
-        return [*self.words_before(self.graph.sources[best_edge], best.entered), last_word]
+                if self.slots[slot].words == NO_WORDS:
+                    self.silence = max(self.silence, self.slots[slot].score)
+                token = advanced(self.slots[slot], self.graph.endings[slot])
+                if token.score > self.best.score:
+                    self.best_edge = edge
+                if token.score > -INFINITY:
+                    self.best = merged(self.best, token)
+        return self.best_edge >= 0
+
+    cdef list best_words(self):
+        cdef Arrival step = Arrival(self.best_edge, self.best.entered)
+        cdef int end = self.utterance.count
+        words = []
+        while 0 <= step.entered < end:
+            if self.graph.words[step.edge] >= 0:
+                words.append((self.graph.words[step.edge], step.entered, end))
+            end = step.entered
+            if end:
+                step = self.arrivals[(end - 1) * self.graph.nodes + self.graph.sources[step.edge]]
+        words.reverse()
+        return words

@@ -11,8 +11,11 @@ cdef class Graph:
 
     Edge e leads from node `sources[e]` to `targets[e]` at the log weight `weights[e]`, says `words[e]` (-1 for
     silence), and owns the slots from `starts[e]` up to `starts[e + 1]`. A slot is one use of the HMM state
-    `states[slot]`, which has the log probabilities `stay` and `leave`. Paths start at node 0 and end at one
-    of `finals`. An optional silence is an edge from a node to itself, so no edge is empty.
+    `states[slot]`, which has the log probabilities `stay` and `leave`. An optional silence is an edge from a
+    node to itself, so no edge is empty.
+
+    A path has its first frame in a slot at the log weight `beginnings[slot]`, and its last at `endings[slot]`;
+    -inf forbids it. So a graph can allow for a word that the start or the end of the audio cut short.
     """
 
     def __init__(self, section, int state_count, int word_count):
@@ -22,10 +25,11 @@ cdef class Graph:
         self.targets = section.indices("targets", self.nodes, self.edges)
         self.words = section.indices("words", word_count, self.edges, lowest=-1)
         self.weights = section.floats("weights", self.edges)
-        self.finals = section.indices("finals", self.nodes, None)
         self.states = section.indices("states", state_count, None)
         self.slots = self.states.shape[0]
         self.starts = section.offsets("starts", self.slots)
         section.require(self.starts.shape[0] == self.edges + 1, "starts has the wrong shape")
+        self.beginnings = section.floats("beginnings", self.slots)
+        self.endings = section.floats("endings", self.slots)
         self.stay = section.floats("stay", state_count)
         self.leave = section.floats("leave", state_count)

@@ -7,6 +7,7 @@ from operator import add
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rasr.trainer.hmm.forward_backward import forward_backward
 from rasr.trainer.hmm.frames import Frames
@@ -17,16 +18,16 @@ from rasr.trainer.tensors import Features, Floats
 
 VARIANCE_FLOOR_SHARE = 0.01  # of the variance of all the data
 STAY_RANGE = (0.05, 0.95)
-ANCHOR_MARGIN = 6  # frames by which words may reach beyond the speech that the energy shows
 
 
 @dataclass(frozen=True)
 class Example:
-    """An utterance to train on. `speech` is the frames in which the clean recording's energy shows speech."""
+    """An utterance to train on. Its words lie within the frames of `speech`."""
 
     features: Features
     words: tuple[int, ...]
     speech: range
+    chosen_set: int = 0
 
 
 @dataclass(frozen=True)
@@ -56,45 +57,41 @@ Alignment = tuple[float, Features, Floats]
 class Aligner:
     """Aligns examples to their transcripts. Each thread needs its own.
 
-    Left to themselves, word models learn to swallow the background. So words are kept near `Example.speech`.
+    Left to themselves, word models learn to swallow the background. So words are kept to `Example.speech`.
     """
 
     def __init__(self, hmm: Hmm) -> None:
         self._topology = hmm.topology
-        self.mixtures = hmm.mixtures.for_scoring()
-        self.graph = cache(lambda words: hmm.topology.transcript(words).for_search(hmm.stay))
+        self._mixtures = hmm.mixtures.for_scoring()
+        self._graph = cache(lambda words: hmm.topology.transcript(words).for_search(hmm.stay))
 
     def __call__(self, example: Example) -> Alignment:
-        first, end = word_bounds(example)
+        speech, words = example.speech, self._topology.word_states
         spans = [(state, 0, example.features.shape[1]) for state in SILENCE]
-        spans += [(state, first, end) for word in set(example.words) for state in self._topology.word_states[word]]
-        scores = Frames(self.mixtures, example.features).score(np.array(spans, np.int32))
-        return forward_backward(self.graph(example.words), scores)
-
-
-def word_bounds(example: Example) -> tuple[int, int]:
-    """The first frame and the end of those in which the example's words may lie."""
-    return max(example.speech.start - ANCHOR_MARGIN, 0), example.speech.stop + ANCHOR_MARGIN
+        spans += [(state, speech.start, speech.stop) for word in set(example.words) for state in words[word]]
+        scores = Frames(self._mixtures, example.features).score(np.array(spans, np.int32))
+        return forward_backward(self._graph(example.words), scores)
 
 
 def gather(
-    hmm: Hmm, examples: Sequence[Example], aligner: Callable[[], Callable[[Example], Alignment]] | None = None
+    hmm: Hmm, examples: Sequence[Example], guide: Callable[[int], Alignment] | None = None
 ) -> Statistics:
-    """The E step. `aligner` makes what aligns the examples, if that isn't `hmm` itself."""
+    """The E step. `guide` aligns the example with a given index, if `hmm` can't yet."""
 
-    def gather_shard(shard: Iterable[Example]) -> Statistics:
-        align = aligner() if aligner else Aligner(hmm)
+    def gather_shard(shard: Iterable[int]) -> Statistics:
+        align = Aligner(hmm)
         mixtures = hmm.mixtures.for_scoring()
         statistics = Statistics(hmm.mixtures.no_moments(), np.zeros(len(hmm.stay)))
-        for example in shard:
-            log_likelihood, posteriors, exits = align(example)
+        for index in shard:
+            example = examples[index]
+            log_likelihood, posteriors, exits = guide(index) if guide else align(example)
             if np.isfinite(log_likelihood):
                 Frames(mixtures, example.features).accumulate(posteriors, statistics.moments.table)
                 statistics.exits += exits
                 statistics.log_likelihood += log_likelihood
         return statistics
 
-    return reduce(add, map_shards(gather_shard, examples))
+    return reduce(add, map_shards(gather_shard, range(len(examples))))
 
 
 def reestimate(hmm: Hmm, statistics: Statistics) -> Hmm:
@@ -120,12 +117,16 @@ def even_alignment(topology: Topology, example: Example) -> Alignment:
     spoken = [state for word in example.words for state in topology.word_states[word]]
     stretches = ((SILENCE, first), (spoken, end - first), (SILENCE, count - end))
     path = np.concatenate(
-        [np.array(states)[np.arange(frames) * len(states) // frames] for states, frames in stretches if frames]
+        [
+            np.array(states)[np.arange(frames) * len(states) // frames]
+            for states, frames in stretches
+            if frames
+        ]
     )
     return path_alignment(topology, path)
 
 
-def path_alignment(topology: Topology, path: np.ndarray) -> Alignment:
+def path_alignment(topology: Topology, path: NDArray[np.intp]) -> Alignment:
     """The alignment that is certain of each frame's state."""
     posteriors = np.zeros((len(path), topology.state_count), np.float32)
     posteriors[np.arange(len(path)), path] = 1

@@ -11,7 +11,7 @@ cdef double NEGLIGIBLE = 1e-250  # a smaller share of a frame's probability is d
 cdef const Kernels* kernels = chosen_kernels()
 
 
-def forward_backward(Graph graph, const float[:, ::1] scores, double transition_scale=1):
+def forward_backward(Graph graph, const float[:, ::1] scores):
     """Baum's recursions in scaled probabilities, for `scores`, the (frames, states) log-likelihoods.
 
     Gives the log-likelihood of all paths, each state's posterior in each frame, and the expected number of times
@@ -24,7 +24,7 @@ def forward_backward(Graph graph, const float[:, ::1] scores, double transition_
     posteriors, exits = np.zeros((frames, states), np.float32), np.zeros(states)
     cdef float[:, ::1] posterior_view = posteriors
     cdef double[::1] exit_view = exits
-    cdef Trellis trellis = Trellis(graph, frames, transition_scale)
+    cdef Trellis trellis = Trellis(graph, frames)
     cdef double total
     with nogil:
         total = trellis.weigh(scores) + trellis.forward()
@@ -39,21 +39,22 @@ cdef class Trellis:
     cdef float[:, ::1] emission  # (frames, slots), relative to each frame's best
     cdef double[:, ::1] alpha  # (frames + 1, slots), each row summing to 1; row 0 is before the first frame
     cdef double[::1] growth  # what each row of alpha was divided by
-    cdef double[::1] stay, leave, enter, at_node, ahead
+    cdef double[::1] stay, leave, begin, end, enter, at_node, ahead
 
-    def __init__(self, Graph graph, int frames, double transition_scale):
+    def __init__(self, Graph graph, int frames):
         self.graph, self.frames = graph, frames
         self.emission = np.zeros((frames, graph.slots + BLOCK), np.float32)
         self.alpha = np.zeros((frames + 1, graph.slots))
         self.growth = np.empty(frames + 1)
-        self.stay, self.leave, self.ahead = np.empty((3, graph.slots))
-        self.enter, self.at_node = np.empty(graph.edges), np.empty(graph.nodes)
+        self.stay, self.leave, self.begin, self.end, self.ahead = np.empty((5, graph.slots))
+        self.enter, self.at_node = np.empty(graph.edges), np.zeros(graph.nodes)
         cdef int index
         for index in range(graph.slots):
-            self.stay[index] = exp(transition_scale * graph.stay[graph.states[index]])
-            self.leave[index] = exp(transition_scale * graph.leave[graph.states[index]])
+            self.stay[index] = exp(graph.stay[graph.states[index]])
+            self.leave[index] = exp(graph.leave[graph.states[index]])
+            self.begin[index], self.end[index] = exp(graph.beginnings[index]), exp(graph.endings[index])
         for index in range(graph.edges):
-            self.enter[index] = exp(transition_scale * graph.weights[index])
+            self.enter[index] = exp(graph.weights[index])
 
     cdef double weigh(self, const float[:, ::1] scores) noexcept nogil:
         """Fill `emission`, and give the log of what was taken out of it."""
@@ -81,13 +82,13 @@ cdef class Trellis:
         cdef double arriving, total, log_total = 0
         cdef double* before
         cdef double* now
-        self.at_node[:] = 0
-        self.at_node[0] = 1
         for frame in range(self.frames):
             before, now, total = &self.alpha[frame, 0], &self.alpha[frame + 1, 0], 0
             for edge in range(self.graph.edges):
                 arriving = self.at_node[self.graph.sources[edge]] * self.enter[edge]
                 for slot in range(starts[edge], starts[edge + 1]):
+                    if frame == 0:
+                        arriving = self.begin[slot] * self.enter[edge]
                     now[slot] = (arriving + before[slot] * self.stay[slot]) * self.emission[frame, slot]
                     arriving = before[slot] * self.leave[slot]
                     total += now[slot]
@@ -103,8 +104,8 @@ cdef class Trellis:
                 slot = starts[edge + 1] - 1
                 self.at_node[self.graph.targets[edge]] += now[slot] * self.leave[slot]
         total = 0
-        for slot in range(self.graph.finals.shape[0]):
-            total += self.at_node[self.graph.finals[slot]]
+        for slot in range(self.graph.slots):
+            total += self.alpha[self.frames, slot] * self.end[slot]
         self.growth[self.frames] = total
         return log_total + log(total)
 
@@ -116,8 +117,6 @@ cdef class Trellis:
         cdef double onward, leaving, beta, alpha, shrink
         self.ahead[:] = 0
         self.at_node[:] = 0
-        for slot in range(self.graph.finals.shape[0]):
-            self.at_node[self.graph.finals[slot]] = 1 / self.growth[self.frames]
         for frame in range(self.frames - 1, -1, -1):
             shrink = 1 / self.growth[frame]
             for edge in range(self.graph.edges):
@@ -126,6 +125,8 @@ cdef class Trellis:
                     alpha, leaving = self.alpha[frame + 1, slot], self.leave[slot] * onward
                     onward = self.ahead[slot]
                     beta = leaving + self.stay[slot] * onward
+                    if frame == self.frames - 1:
+                        beta = self.end[slot] / self.growth[self.frames]
                     if alpha * beta > 1e-30:
                         posteriors[frame, states[slot]] += alpha * beta
                         exits[states[slot]] += alpha * leaving

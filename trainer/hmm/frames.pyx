@@ -43,10 +43,11 @@ cdef class Frames:
                     first += BLOCK
         return scores
 
-    def accumulate(self, const float[:, ::1] weights, double[:, ::1] moments):
+    def accumulate(self, const float[:, ::1] weights, double[:, ::1] moments, float[:, ::1] pull=None):
         """Add each frame to each state with `weights`, (count, states), shared out by the Gaussians' posteriors.
 
         A Gaussian's row of `moments` holds the sums of w, of w x and of w x^2. Weights may be negative.
+        `pull`, (count, width), gains the gradient of the weighted log-likelihood with respect to each frame.
         """
         if weights.shape[0] != self.count or moments.shape[1] != 1 + 2 * self.mixtures.width:
             raise ValueError("the weights or the moments don't fit the features")
@@ -61,12 +62,15 @@ cdef class Frames:
                         continue
                     self.mixtures.score(0, state, &self.rows[0, first], self.rows.shape[1], block)
                     for lane in range(min(<int>BLOCK, self.count - first)):
-                        self.add_frame(state, first + lane, lane, weights[first + lane, state], moments)
+                        self.add_frame(state, first + lane, lane, weights[first + lane, state], moments, pull)
                     first += BLOCK
 
-    cdef inline void add_frame(self, int state, int frame, int lane, float weight, double[:, ::1] moments) noexcept nogil:
+    cdef inline void add_frame(self, int state, int frame, int lane, float weight, double[:, ::1] moments, float[:, ::1] pull) noexcept nogil:
         cdef int first = self.mixtures.starts[state], width = self.mixtures.width, gaussian, index
         cdef const float* vector = &self.vectors[frame, 0]
+        cdef const float* mean
+        cdef const float* sharpness
+        cdef float* gradient
         cdef double* row
         cdef double share
         if fabs(weight) < NEGLIGIBLE:
@@ -79,3 +83,9 @@ cdef class Frames:
                 for index in range(width):
                     row[1 + index] += share * vector[index]
                     row[1 + width + index] += share * vector[index] * vector[index]
+                if pull is not None:
+                    mean = <const float*>self.mixtures.means.matrix.values + gaussian * width
+                    sharpness = <const float*>self.mixtures.sharpness.matrix.values + gaussian * width
+                    gradient = &pull[frame, 0]
+                    for index in range(width):
+                        gradient[index] += <float>share * (mean[index] - vector[index]) * sharpness[index] * sharpness[index]

@@ -53,6 +53,14 @@ class MixtureSet:
         starts = np.arange(count + 1, dtype=np.int32)
         return cls(np.ones(count), np.tile(mean, (count, 1)), np.tile(variance, (count, 1)), starts)
 
+    @classmethod
+    def joined(cls, parts: Sequence["MixtureSet"]) -> Self:
+        """All the mixtures of `parts`, in order."""
+        starts = np.append(0, np.cumsum(np.concatenate([part.sizes for part in parts]))).astype(np.int32)
+        columns = zip(*((part.weights, part.means, part.variances) for part in parts), strict=True)
+        weights, means, variances = map(np.concatenate, columns)
+        return cls(weights, means, variances, starts)
+
     @property
     def sizes(self) -> Integers:
         return np.diff(self.starts)

@@ -1,0 +1,162 @@
+"""The stage that moves log-mel features from the cabin's noise to the noise that the HMMs were trained in."""
+
+cimport cython
+from libc.math cimport sqrtf
+from libc.string cimport memcpy
+
+from rasr.runtime.kernels.dispatch cimport BLOCK, Matrix
+from rasr.runtime.pipeline.stage cimport UtteranceStage
+from rasr.runtime.pipeline.utterance cimport Utterance
+from rasr.runtime.scoring.mixtures cimport Mixtures
+
+cdef float LEAST_SPEECH_SHARE = 0.01  # of a Gaussian's power: the training noise may be as loud as all of it
+cdef float LEAST_VARIANCE = 0.05
+cdef float LARGEST_STEP = 1  # of the noise in one iteration, in log power; the expansion holds no further
+
+
+@cython.final
+cdef class VtsMmse(UtteranceStage):
+    """Chung and Hansen (2013), section 4. Everything is per band, in natural-log power.
+
+    The chosen set has a mixture for its training frames, with means u and variances v, and its training noise r.
+    In a noise n of variance `noise_variance`, a first-order expansion gives each Gaussian
+
+        mean     m = log(e^u - e^r + e^n)                     (eq. 11)
+        variance s = (e^u / e^m)^2 v + D^2 noise_variance     (eq. 14), where D = dm/dn = e^n / e^m.
+
+    `iterations` of EM refine n (eq. 19). Each frame y then becomes y - sum of p(Gaussian | y) (m - target)
+    (eq. 22). The target is log(e^u + keep e^n): `keep` leaves that share of the noise in, and is 0 in the paper.
+    """
+
+    cdef Mixtures prior
+    cdef const float[:, ::1] training_noise
+    cdef int iterations, size
+    cdef float keep, noise_variance
+    # (Gaussians, bands), with a block to spare for the kernels.
+    cdef float[::1] power, variance, mean, sharpness, slope, shift, logs
+    cdef float[::1] noise_power, training_power, log_weights, log_peaks, pull, stiffness
+    cdef float[:, ::1] posteriors
+
+    def __init__(self, section, context):
+        section.require(context.noise_bands == self.width, "it needs log-mel power and a noise estimate")
+        self.prior = Mixtures(section, context.arena, context.sets, self.width)
+        section.require(self.prior.count == 1, "it needs one mixture")
+        self.size = self.prior.largest
+        self.training_noise = section.floats("training_noise", (1, context.sets), self.width)
+        self.iterations = section.integer("iterations", 0, 20)
+        self.keep, self.noise_variance = section.number("keep", 0, 1), section.number("noise_variance", 0, 10)
+
+        take = context.arena.take
+        self.power, self.variance, self.mean, self.sharpness, self.slope, self.shift, self.logs = [
+            take("f", self.size * self.width + BLOCK) for _ in range(7)
+        ]
+        self.noise_power, self.training_power, self.pull, self.stiffness = [take("f", self.width + BLOCK) for _ in range(4)]
+        self.log_weights, self.log_peaks = take("f", self.size), take("f", self.size)
+        self.posteriors = self.prior.posteriors
+
+    cdef void run(self, Utterance utterance) noexcept nogil:
+        self.load(utterance.chosen_set)
+        self.expand(utterance)
+        for _ in range(self.iterations):
+            self.refine_noise(utterance)
+            self.expand(utterance)
+        self.compensate(utterance)
+
+    cdef void load(self, int chosen_set) noexcept nogil:
+        cdef int cells = self.size * self.width, cell
+        self.kernels.read_rows(&self.prior.means.matrix, self.prior.means.first_row(chosen_set), self.size, &self.power[0])
+        self.kernels.exp(&self.power[0], &self.power[0], cells)
+        self.kernels.read_rows(
+            &self.prior.sharpness.matrix, self.prior.sharpness.first_row(chosen_set), self.size, &self.sharpness[0]
+        )
+        for cell in range(cells):
+            self.variance[cell] = 1 / (self.sharpness[cell] * self.sharpness[cell])
+        self.add_log_sharpness(self.log_weights, self.prior.peaks_of(chosen_set), -1)
+        cdef int row = chosen_set if self.training_noise.shape[0] > 1 else 0
+        self.exponentiate(&self.training_noise[row, 0], self.training_power)
+
+    cdef void expand(self, Utterance utterance) noexcept nogil:
+        """The mixture as it would be in the present estimate of the noise."""
+        cdef int gaussian, band, cell
+        cdef float power, noisy, speech_slope, variance
+        self.exponentiate(&utterance.noise[0], self.noise_power)
+        for gaussian in range(self.size):
+            for band in range(self.width):
+                cell = gaussian * self.width + band
+                power = self.power[cell]
+                noisy = max(power - self.training_power[band], LEAST_SPEECH_SHARE * power) + self.noise_power[band]
+                speech_slope, self.slope[cell] = power / noisy, self.noise_power[band] / noisy
+                variance = speech_slope * speech_slope * self.variance[cell]
+                variance += self.slope[cell] * self.slope[cell] * self.noise_variance
+                self.mean[cell] = noisy
+                self.sharpness[cell] = 1 / sqrtf(variance + LEAST_VARIANCE)
+                self.shift[cell] = noisy / (power + self.keep * self.noise_power[band])
+        self.kernels.log(&self.mean[0], &self.mean[0], self.size * self.width)
+        self.add_log_sharpness(self.log_peaks, &self.log_weights[0], 1)
+
+    cdef void refine_noise(self, Utterance utterance) noexcept nogil:
+        """n += sum of p D (y - m) / s over sum of p D^2 / s, both over frames and Gaussians."""
+        cdef int block, gaussian, band, cell, lane
+        cdef float count, weight
+        cdef float* shares
+        self.pull[:] = 0
+        self.stiffness[:] = 0
+        for block in range(utterance.blocks()):
+            self.classify(utterance, block)
+            for gaussian in range(self.size):
+                shares, count = &self.posteriors[gaussian, 0], 0
+                for lane in range(BLOCK):
+                    shares[lane] = shares[lane] if block * BLOCK + lane < utterance.count else 0
+                    count += shares[lane]
+                if count < 1e-3:
+                    continue
+                for band in range(self.width):
+                    cell = gaussian * self.width + band
+                    weight = self.slope[cell] * self.sharpness[cell] * self.sharpness[cell]
+                    self.pull[band] += weight * (
+                        self.kernels.dot(shares, utterance.row(band) + block * BLOCK, BLOCK) - count * self.mean[cell]
+                    )
+                    self.stiffness[band] += weight * self.slope[cell] * count
+        for band in range(self.width):
+            weight = self.pull[band] / (self.stiffness[band] + 1e-6)
+            utterance.noise[band] += min(max(weight, -LARGEST_STEP), LARGEST_STEP)
+
+    cdef void compensate(self, Utterance utterance) noexcept nogil:
+        cdef int block, band, frame
+        cdef float* row
+        cdef const float* shifts
+        self.kernels.log(&self.shift[0], &self.shift[0], self.size * self.width)
+        for block in range(utterance.blocks()):
+            self.classify(utterance, block)
+            self.kernels.convolve(
+                &self.shift[0], self.size, 1, self.width,
+                &self.posteriors[0, 0], BLOCK, utterance.spare_row(0) + block * BLOCK, utterance.stride,
+            )
+        for band in range(self.width):
+            row, shifts = utterance.row(band), utterance.spare_row(band)
+            for frame in range(utterance.count):
+                row[frame] -= shifts[frame]
+
+    cdef void classify(self, Utterance utterance, int block) noexcept nogil:
+        """Fill `posteriors` for one block of frames."""
+        cdef Matrix mean = Matrix(&self.mean[0], NULL, NULL, self.width)
+        cdef Matrix sharpness = Matrix(&self.sharpness[0], NULL, NULL, self.width)
+        cdef float totals[BLOCK]
+        self.kernels.gaussians(
+            &mean, 0, &sharpness, 0, &self.log_peaks[0], self.size,
+            utterance.row(0) + block * BLOCK, utterance.stride, &self.posteriors[0, 0],
+        )
+        self.kernels.softmax(&self.posteriors[0, 0], self.size, totals)
+
+    cdef void add_log_sharpness(self, float[::1] result, const float* base, float sign) noexcept nogil:
+        """The step between a Gaussian's log weight and its log peak, but for a constant."""
+        cdef int gaussian, band
+        self.kernels.log(&self.sharpness[0], &self.logs[0], self.size * self.width)
+        for gaussian in range(self.size):
+            result[gaussian] = base[gaussian]
+            for band in range(self.width):
+                result[gaussian] += sign * self.logs[gaussian * self.width + band]
+
+    cdef void exponentiate(self, const float* log_power, float[::1] power) noexcept nogil:
+        memcpy(&power[0], log_power, self.width * sizeof(float))
+        self.kernels.exp(&power[0], &power[0], self.width)

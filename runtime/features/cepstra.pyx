@@ -1,0 +1,33 @@
+"""The stage that turns log-mel power into cepstra."""
+
+cimport cython
+from libc.math cimport M_PI, cos, sqrt
+
+from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.pipeline.stage cimport UtteranceStage
+from rasr.runtime.pipeline.utterance cimport Utterance
+
+
+@cython.final
+cdef class Cepstra(UtteranceStage):
+    """The first `count` terms of the orthonormal cosine transform, c0 among them."""
+
+    cdef float[:, ::1] basis
+
+    def __init__(self, section, context):
+        cdef int bands = context.width, band, term
+        self.width = section.integer("count", 1, bands)
+        self.basis = context.arena.take("f", bands, self.width)
+        for band in range(bands):
+            for term in range(self.width):
+                self.basis[band, term] = sqrt((2.0 if term else 1.0) / bands) * cos(M_PI * term * (band + 0.5) / bands)
+
+    cdef void run(self, Utterance utterance) noexcept nogil:
+        cdef int block
+        for block in range(utterance.blocks()):
+            self.kernels.convolve(
+                &self.basis[0, 0], utterance.width, 1, self.width,
+                utterance.row(0) + block * BLOCK, utterance.stride,
+                utterance.spare_row(0) + block * BLOCK, utterance.stride,
+            )
+        utterance.adopt_spare(self.width)

@@ -1,0 +1,60 @@
+"""rasr-train: fit a bank to a corpus and a vehicle profile."""
+
+import argparse
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from rasr.profiles import builtin_profiles
+from rasr.runtime.errors import run_command
+from rasr.runtime.files import check_writable, write_atomically
+from rasr.runtime.model.container import pack
+from rasr.trainer.corpus.manifest import read_corpus
+from rasr.trainer.corpus.noises import read_profile
+from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
+from rasr.trainer.training import train
+
+PROGRAM = "rasr-train"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog=PROGRAM,
+        description="Train a bank of word models for one vehicle.",
+        epilog="example: rasr-train --corpus train.csv --profile saloon -o bank",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--corpus", type=Path, required=True, metavar="CSV", help="with audio,text[,speaker]")
+    parser.add_argument(
+        "--profile",
+        required=True,
+        metavar="NAME_OR_FILE",
+        help=f"TOML, or one of {', '.join(builtin_profiles())}",
+    )
+    parser.add_argument(
+        "--method",
+        default=DEFAULT_METHOD,
+        metavar="NAME",
+        help=f"{', '.join(builtin_methods())} (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--seed", type=_seed, default=0, help="for the split and the mixing (default: %(default)s)"
+    )
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="BANK", help="the file to write")
+    return run_command(PROGRAM, partial(_train, parser.parse_args(arguments)))
+
+
+def _train(options: argparse.Namespace) -> None:
+    recipe, profile = load_recipe(options.method), read_profile(options.profile)
+    check_writable(options.output)
+    corpus = read_corpus(options.corpus)
+    bank, summary = train(corpus, profile, recipe, seed=options.seed, show_progress=True)
+    packed = pack(bank)
+    write_atomically(options.output, packed)
+    print(f"{summary}\n\nWrote {options.output}: {len(packed):,} bytes")
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError("should be a whole number from 0 up")
+    return int(text)

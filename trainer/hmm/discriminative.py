@@ -1,0 +1,114 @@
+"""Trains the Gaussians, the projection and each set's transform together, to tell the words apart."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from pydantic import Field
+
+from rasr.trainer.hmm.adam import Adam
+from rasr.trainer.hmm.baum_welch import Example
+from rasr.trainer.hmm.frames import Frames
+from rasr.trainer.hmm.mixtures import MixtureSet, Moments
+from rasr.trainer.hmm.mmi import Contest, MixtureOffsets
+from rasr.trainer.parallel import map_shards
+from rasr.trainer.settings import Settings
+from rasr.trainer.tensors import Features, Floats
+
+BATCH_SIZE = 512
+SHARDS_PER_BATCH = 4
+DEVIATION_RATE_SHARE = 0.3
+
+
+class Discriminative(Settings):
+    """A recipe's boosted MMI training. The rates are the first step's, and fall evenly to 0."""
+
+    epochs: int = Field(default=3, ge=1, le=100)
+    boost: float = Field(default=0.3, ge=0, le=10)
+    gaussian_rate: float = Field(default=0.06, ge=0, le=1)
+    projection_rate: float = Field(default=0.004, ge=0, le=1)
+    transform_rate: float = Field(default=0.001, ge=0, le=1)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The features that `mixtures` score are spliced frames @ projection @ transforms[set]."""
+
+    mixtures: MixtureSet
+    projection: Features  # (inputs, width)
+    transforms: Features  # (sets, width, width)
+
+
+@dataclass
+class Gradient:
+    objective: float
+    moments: Floats
+    projection: Floats
+    transforms: Floats
+
+
+def gradient_of(
+    parameters: Parameters,
+    contest: Contest,
+    splice: Callable[[Features], Features],
+    examples: Iterable[Example],
+) -> Gradient:
+    """The sum over `examples`, whose features are not yet spliced."""
+    mixtures = parameters.mixtures.for_scoring()
+    moments = parameters.mixtures.no_moments().table
+    total = Gradient(
+        0.0, moments, np.zeros(parameters.projection.shape), np.zeros(parameters.transforms.shape)
+    )
+    for example in examples:
+        spliced, transform = splice(example.features), parameters.transforms[example.chosen_set]
+        projected = spliced @ parameters.projection
+        frames = Frames(mixtures, (projected @ transform).T)
+        if weighed := contest.weigh(frames, example):
+            pull = np.zeros_like(projected)
+            frames.accumulate(weighed[1], total.moments, pull)
+            total.objective += weighed[0]
+            total.transforms[example.chosen_set] += projected.T @ pull
+            total.projection += spliced.T @ (pull @ transform.T)
+    return total
+
+
+def train_discriminatively(
+    start: Parameters,
+    directions: Floats,
+    contest: Contest,
+    splice: Callable[[Features], Features],
+    examples: Sequence[Example],
+    settings: Discriminative,
+    rng: np.random.Generator,
+    track: Callable[[list[list[int]]], Iterable[list[int]]] = iter,
+) -> Parameters:
+    """Minibatch ascent. The projection moves only along `directions`, (inputs, n), which whiten its input."""
+    width = start.projection.shape[1]
+    offsets = MixtureOffsets(start.mixtures)
+    rates = settings.gaussian_rate * np.repeat([1, 1, DEVIATION_RATE_SHARE], [1, width, width])
+    gaussians = Adam((len(start.mixtures.weights), len(rates)), rates)
+    projection = Adam((directions.shape[1], width), settings.projection_rate)
+    transforms = Adam(start.transforms.shape, settings.transform_rate)
+
+    per_epoch = max(1, len(examples) // BATCH_SIZE)
+    epochs = (np.array_split(rng.permutation(len(examples)), per_epoch) for _ in range(settings.epochs))
+    batches: list[list[int]] = [batch.tolist() for epoch in epochs for batch in epoch]
+    now = start
+    for number, batch in enumerate(track(batches)):
+        work = partial(gradient_of, now, contest, splice)
+        shards = list(
+            map_shards(work, [examples[index] for index in batch], -(-len(batch) // SHARDS_PER_BATCH))
+        )
+        pace = 1 - number / len(batches)
+        gaussians.climb(
+            offsets.gradient(now.mixtures, Moments(np.sum([each.moments for each in shards], 0))), pace
+        )
+        projection.climb(directions.T @ np.sum([each.projection for each in shards], 0), pace)
+        transforms.climb(np.sum([each.transforms for each in shards], 0), pace)
+        now = Parameters(
+            offsets.mixtures(gaussians.position),
+            (start.projection + directions @ projection.position).astype(np.float32),
+            (start.transforms + transforms.position).astype(np.float32),
+        )
+    return now

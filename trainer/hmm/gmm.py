@@ -1,0 +1,26 @@
+"""A lone Gaussian mixture, for frames that have no order."""
+
+import numpy as np
+
+from rasr.trainer.hmm.frames import Frames
+from rasr.trainer.hmm.mixtures import MixtureSet
+from rasr.trainer.tensors import Features
+
+MAX_FRAMES = 30_000
+PASSES_PER_SIZE = 6
+VARIANCE_FLOOR = 0.01
+
+
+def fit_gmm(features: Features, gaussians: int) -> MixtureSet:
+    """EM with mixture splitting, on (width, frames) in natural-log power or its cepstra."""
+    features = features[:, :: 1 + features.shape[1] // MAX_FRAMES]
+    floor = np.full(len(features), VARIANCE_FLOOR)
+    gmm = MixtureSet.flat(1, features.mean(axis=1, dtype=float), features.var(axis=1, dtype=float) + floor)
+    everything = np.ones((features.shape[1], 1), np.float32)
+    while len(gmm.weights) < gaussians:
+        gmm = gmm.split([min(2 * len(gmm.weights), gaussians)])
+        for _ in range(PASSES_PER_SIZE):
+            moments = gmm.no_moments()
+            Frames(gmm.for_scoring(), features).accumulate(everything, moments.table)
+            gmm = gmm.reestimated(moments, floor)
+    return gmm

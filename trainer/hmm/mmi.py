@@ -1,0 +1,68 @@
+"""The boosted maximum-mutual-information objective and its gradient."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from rasr.trainer.hmm.baum_welch import Example, Hmm
+from rasr.trainer.hmm.forward_backward import forward_backward
+from rasr.trainer.hmm.frames import Frames
+from rasr.trainer.hmm.mixtures import MixtureSet, Moments
+from rasr.trainer.hmm.topology import SILENCE, WordGraph
+from rasr.trainer.tensors import Features, Floats
+
+
+class Contest:
+    """The transcript's paths against all the paths of `rivals`, for a model whose transitions stay fixed.
+
+    The objective is log p(transcript's paths) - log p(all paths), with log-likelihoods times `acoustic_scale`.
+    Among all paths, each frame spent in the right word costs `boost`, so the transcript must win by a margin.
+    """
+
+    def __init__(self, hmm: Hmm, rivals: WordGraph, acoustic_scale: float, boost: float) -> None:
+        topology = hmm.topology
+        self._rivals = rivals.for_search(hmm.stay)
+        self._transcript = cache(lambda words: topology.transcript(words).for_search(hmm.stay))
+        self._acoustic_scale, self._boost = np.float32(acoustic_scale), np.float32(boost)
+        self._unit_starts = np.array(topology.unit_starts)
+        self._unit_sizes = np.diff(self._unit_starts, append=topology.state_count)
+        self._everywhere = np.array([(state, 0, 1 << 30) for state in range(topology.state_count)], np.int32)
+
+    def weigh(self, frames: Frames, example: Example) -> tuple[float, Features] | None:
+        """The objective, and its derivative by each scaled score, (frames, states). None if no path fits."""
+        scores = frames.score(self._everywhere) * self._acoustic_scale
+        anchored = scores.copy()
+        anchored[: example.speech.start, SILENCE.stop :] = anchored[
+            example.speech.stop :, SILENCE.stop :
+        ] = -np.inf
+        right, right_posteriors, _ = forward_backward(self._transcript(example.words), anchored)
+        accuracy = np.add.reduceat(right_posteriors, self._unit_starts, axis=1)
+        scores -= np.repeat(self._boost * accuracy, self._unit_sizes, axis=1)
+        everything, posteriors, _ = forward_backward(self._rivals, scores)
+        return (
+            (right - everything, right_posteriors - posteriors) if np.isfinite(right + everything) else None
+        )
+
+
+@dataclass(frozen=True)
+class MixtureOffsets:
+    """Coordinates for gradient steps, which are 0 at `start` and alike in scale for every Gaussian.
+
+    A Gaussian's row holds the change of its log weight, of its mean in deviations, and of its log deviation.
+    """
+
+    start: MixtureSet
+
+    def mixtures(self, offsets: Floats) -> MixtureSet:
+        start, parts = self.start, Moments(offsets)
+        weights = start.weights * np.exp(parts.counts[:, 0])
+        means = start.means + parts.sums * np.sqrt(start.variances)
+        return MixtureSet(weights, means, start.variances * np.exp(2 * parts.squares), start.starts)
+
+    def gradient(self, now: MixtureSet, moments: Moments) -> Floats:
+        """From the moments of the frames, each weighted by the objective's derivative by its score."""
+        first = moments.sums - moments.counts * now.means
+        second = moments.squares - 2 * now.means * moments.sums + moments.counts * now.means**2
+        by_mean = first / now.variances * np.sqrt(self.start.variances)
+        return np.hstack((moments.counts, by_mean, second / now.variances - moments.counts))

@@ -1,0 +1,164 @@
+"""One training run: its material, the draft of its bank, and how a stage gets features to fit."""
+
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from pydantic import Field
+from tqdm import tqdm
+
+from rasr.profiles import Profile
+from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.pipeline.utterance import Utterance
+from rasr.trainer.draft import Draft
+from rasr.trainer.hmm.baum_welch import Example, Hmm
+from rasr.trainer.hmm.durations import topology_for
+from rasr.trainer.hmm.topology import Topology, WordGraph
+from rasr.trainer.material.layout import Layout
+from rasr.trainer.material.mixer import Label, Mixer
+from rasr.trainer.material.recordings import MAX_SECONDS, Recordings
+from rasr.trainer.parallel import map_items
+from rasr.trainer.settings import Settings
+from rasr.trainer.tensors import Features, Floats
+
+Item = TypeVar("Item")
+
+ANCHOR_MARGIN_SECONDS = 0.06  # by which words may reach beyond the speech that the energy shows
+USUAL_WORD_PENALTY = 2.0
+LOG_INTERVAL_SECONDS = 15  # between updates of a progress bar that isn't on a terminal
+
+
+class Search(Settings):
+    """A recipe's word models and decoder."""
+
+    state_ms: float = Field(default=40, ge=10, le=200)  # of a word's usual length, for each of its states
+    acoustic_scale: float = Field(default=0.1, ge=0.001, le=10)
+    beam: float = Field(default=20, ge=1, le=1000)  # in scaled log-likelihood
+
+
+@dataclass(frozen=True)
+class Take:
+    """One training mixture, as the block stages leave it. Its first frame is `offset` seconds into the audio."""
+
+    label: Label
+    features: Features
+    offset: float
+
+
+@dataclass
+class Job:
+    recordings: Recordings
+    profile: Profile
+    mixer: Mixer
+    search: Search
+    draft: Draft
+    seed: int
+    show_progress: bool
+    takes: list[Take] = field(default_factory=list)  # in random order, so that any slice is a fair sample
+
+    # What one stage's fitting leaves for later ones.
+    paths: list[np.ndarray] = field(default_factory=list)  # the first takes' states, frame by frame
+    directions: Floats = field(default_factory=lambda: np.empty(0))
+    hmm: Hmm | None = None
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(len(self.profile.conditions))
+
+    @cached_property
+    def topology(self) -> Topology:
+        return topology_for(self.recordings, self.search.state_ms / 1000)
+
+    def word_graph(self, word_penalty: float = USUAL_WORD_PENALTY) -> WordGraph:
+        """One word if every transcript was one, and otherwise any sequence."""
+        return self.topology.one_word() if self.recordings.isolated else self.topology.word_loop(word_penalty)
+
+    def by_set(self, items: Sequence[Item]) -> list[list[Item]]:
+        """`items`, one for each take, grouped by the set whose condition and SNR the take was mixed at."""
+        groups: list[list[Item]] = [[] for _ in range(self.layout.sets)]
+        for item, take in zip(items, self.takes, strict=True):
+            groups[self.layout.nearest_set(take.label.condition, take.label.snr_db)].append(item)
+        return groups
+
+    def track(self, items: Iterable[Item], doing: str, total: int | None = None) -> Iterator[Item]:
+        """`items`, behind a progress bar."""
+        yield from tqdm(
+            items,
+            f"{doing:<28}",
+            total=total,
+            bar_format="{desc} {percentage:3.0f}% |{bar:30}| {elapsed}<{remaining}",
+            mininterval=0.1 if sys.stderr.isatty() else LOG_INTERVAL_SECONDS,
+            maxinterval=math.inf,
+            disable=not self.show_progress,
+        )
+
+    def engine(self, stages: Sequence[str]) -> Callable[[], Engine]:
+        """A maker of engines for these stages. Slowing and padding may take a mixture past the car's limit."""
+        contents = self.draft.contents(stages)
+        contents.description["max_seconds"] = 2 * MAX_SECONDS
+        return lambda: Engine(contents)
+
+    def make_takes(self, copies: int) -> None:
+        """Mix the training recordings and pass them through the stages so far, which must be block stages."""
+        new_engine = self.engine(self.draft.training_stages())
+        training = self.recordings.training
+
+        def new_worker() -> Callable[[int], Take]:
+            engine = new_engine()
+
+            def make_take(number: int) -> Take:
+                copy, index = divmod(number, len(training))
+                rng = np.random.default_rng([self.seed, copy, index])
+                samples, label = self.mixer.training_mixture(training[index], copy, rng)
+                engine.reset()
+                engine.accept(samples.data.cast("B"), True)
+                engine.finish()
+                return Take(label, np.array(engine.utterance.features), engine.seconds_at(0))
+
+            return make_take
+
+        order = np.random.default_rng(self.seed).permutation(copies * len(training)).tolist()
+        self.takes = list(self.track(map_items(new_worker, order), "Mixing", len(order)))
+
+    def hear(
+        self,
+        takes: Sequence[Take],
+        keep: Callable[[Take, Utterance], Item],
+        stages: Sequence[str] | None = None,
+    ) -> list[Item]:
+        """What `keep` copies from each take, after `stages` or else all that shape training so far."""
+        new_engine = self.engine(self.draft.training_stages() if stages is None else stages)
+
+        def new_worker() -> Callable[[Take], Item]:
+            engine = new_engine()
+
+            def hear_take(take: Take) -> Item:
+                engine.utterance.load(take.features)
+                engine.refine()
+                return keep(take, engine.utterance)
+
+            return hear_take
+
+        return list(map_items(new_worker, takes))
+
+    def frame_seconds(self, stages: Sequence[str] | None = None) -> float:
+        """The time between the frames that these stages give."""
+        context = self.engine(self.draft.training_stages() if stages is None else stages)().context
+        return context.frame_step * context.frame_hop / context.sample_rate
+
+    def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None) -> list[Example]:
+        seconds = self.frame_seconds(stages)
+
+        def example(take: Take, utterance: Utterance) -> Example:
+            start, end = (time - take.offset for time in take.label.speech)
+            first = min(max(round((start - ANCHOR_MARGIN_SECONDS) / seconds), 0), utterance.count - 1)
+            speech = range(
+                first, min(max(round((end + ANCHOR_MARGIN_SECONDS) / seconds), first + 1), utterance.count)
+            )
+            return Example(np.array(utterance.features), take.label.words, speech, utterance.chosen_set)
+
+        return self.hear(takes, example, stages)

@@ -1,0 +1,122 @@
+"""Turns each recording into any number of mixtures, each from its own seed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from rasr.trainer.corpus.mixing import PADDING_SECONDS, Noise, mix
+from rasr.trainer.corpus.noises import white_noise
+from rasr.trainer.corpus.signals import Samples
+from rasr.trainer.material.layout import SNR_STEP_DB, SNR_STEPS_DB
+from rasr.trainer.material.recordings import Recording, Recordings
+from rasr.trainer.material.variation import vary
+from rasr.trainer.settings import Settings
+
+SNR_RANGE_DB = (SNR_STEPS_DB[0] - SNR_STEP_DB / 2, SNR_STEPS_DB[-1] + SNR_STEP_DB / 2)
+CLEAN_SHARE = 0.12
+TRIMMED_SHARE = 0.1  # files arrive both trimmed and padded
+FAINT_SNR_RANGE_DB = (40, 60)
+NOISE_VARIANTS = 32
+RECORDED_NOISE_SHARE = 0.25
+NOISE_SPEED = 0.2
+VARIANT_SECONDS = 15
+
+
+class Mixing(Settings):
+    """A recipe's training set."""
+
+    noisy: bool = True
+    copies: int = Field(default=20, ge=1, le=200)  # of each recording; the first is as it was recorded
+    speed: float = Field(default=0.12, ge=0, le=0.3)
+    speech_colour_db: float = Field(default=3, ge=0, le=12)
+    noise_colour_db: float = Field(default=5, ge=0, le=12)
+
+
+@dataclass(frozen=True)
+class Label:
+    """What is known of a mixture. A clean one has condition -1 and an infinite SNR."""
+
+    words: tuple[int, ...]
+    speech: tuple[float, float]  # in seconds
+    condition: int = -1
+    snr_db: float = math.inf
+    noise_as_recorded: bool = False
+
+    @property
+    def clean(self) -> bool:
+        return self.condition < 0
+
+
+class Mixer:
+    def __init__(self, recordings: Recordings, noises: Sequence[Noise], mixing: Mixing, seed: int) -> None:
+        self._sample_rate = recordings.sample_rate
+        self._trimmed = recordings.trimmed
+        self._mixing = mixing
+        self.noisy = mixing.noisy
+        self._faint_noise = white_noise(self._sample_rate, seed)
+        self._noises = noises
+        rng = np.random.default_rng(seed)
+        self._variants = [self._variants_of(noise, rng) for noise in noises] if mixing.noisy else []
+
+    def training_mixture(
+        self, recording: Recording, copy: int, rng: np.random.Generator
+    ) -> tuple[Samples, Label]:
+        if copy == 0:
+            return recording.samples, Label(recording.words, recording.speech)
+        mixing, samples = self._mixing, recording.samples
+        if mixing.speed or mixing.speech_colour_db:
+            samples = vary(samples, self._sample_rate, mixing.speed, mixing.speech_colour_db, rng)
+        samples, speech = self._reframed(
+            samples, np.array(recording.speech) * len(samples) / len(recording.samples), rng
+        )
+        if not mixing.noisy or rng.random() < CLEAN_SHARE:
+            if self._trimmed:  # silence needs something to learn from, and digital zeros are never heard
+                samples = mix(samples, self._faint_noise, rng.uniform(*FAINT_SNR_RANGE_DB), rng)
+            return samples, Label(recording.words, speech)
+        condition, snr_db = int(rng.integers(len(self._noises))), rng.uniform(*SNR_RANGE_DB)
+        as_recorded = not mixing.noise_colour_db or rng.random() < RECORDED_NOISE_SHARE
+        noise = (
+            self._noises[condition]
+            if as_recorded
+            else self._variants[condition][rng.integers(NOISE_VARIANTS)]
+        )
+        return mix(samples, noise, snr_db, rng), Label(
+            recording.words, speech, condition, snr_db, as_recorded
+        )
+
+    def plain_mixture(
+        self, recording: Recording, condition: int, snr_db: float, rng: np.random.Generator
+    ) -> Samples:
+        """As evaluation would mix it, with nothing varied."""
+        if snr_db == math.inf:
+            return recording.samples
+        padding = round(PADDING_SECONDS * self._sample_rate) if self._trimmed else 0
+        return mix(np.pad(recording.samples, padding), self._noises[condition], snr_db, rng)
+
+    def noise_alone(self, condition: int, seconds: float, rng: np.random.Generator) -> Samples:
+        return self._noises[condition].piece(round(seconds * self._sample_rate), rng)[0]
+
+    def _reframed(
+        self, samples: Samples, speech: np.ndarray, rng: np.random.Generator
+    ) -> tuple[Samples, tuple[float, float]]:
+        """Give most trimmed recordings a lead-in and a tail, and take them from a few of the others."""
+        before = after = 0
+        if rng.random() >= TRIMMED_SHARE:
+            if self._trimmed:
+                before, after = (rng.uniform(0.1, 1, 2) * PADDING_SECONDS * self._sample_rate).astype(int)
+                samples = np.pad(samples, (before, after))
+        elif not self._trimmed:
+            first, end = (speech * self._sample_rate).astype(int)
+            samples, before = samples[first:end], -first
+        start, end = speech + before / self._sample_rate
+        return samples, (start, end)
+
+    def _variants_of(self, noise: Noise, rng: np.random.Generator) -> list[Noise]:
+        """The same kind of noise as other cabins and speeds might make it."""
+        length = min(len(noise.samples), VARIANT_SECONDS * self._sample_rate)
+        colour_db, rate = self._mixing.noise_colour_db, self._sample_rate
+        pieces = (noise.piece(length, rng)[0] for _ in range(NOISE_VARIANTS if colour_db else 0))
+        return [Noise(noise.name, vary(piece, rate, NOISE_SPEED, colour_db, rng), rate) for piece in pieces]

@@ -1,0 +1,25 @@
+"""Other speakers, microphones and cabins, made from those that were recorded."""
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+
+from rasr.trainer.corpus.signals import Samples
+
+RIPPLES = np.arange(1, 5)  # half-periods across the mel scale
+RESPONSE_POINTS = np.linspace(0, 1, 64)
+
+
+def vary(
+    samples: Samples, sample_rate: int, speed: float, colour_db: float, rng: np.random.Generator
+) -> Samples:
+    """`samples` played up to the share `speed` faster or slower, through a smooth random response.
+
+    The response's overall tilt has a deviation of `colour_db`, and its finer ripples less.
+    """
+    size = next_fast_len(len(samples), real=True)
+    new_size = next_fast_len(round(size * np.exp(rng.uniform(-speed, speed))), real=True)
+    response_db = rng.normal(0, colour_db / RIPPLES) @ np.cos(np.pi * np.outer(RIPPLES, RESPONSE_POINTS))
+    spectrum = rfft(samples, size)
+    mel = np.log1p(np.linspace(0, sample_rate / 2 / 700, len(spectrum), dtype=np.float32))
+    spectrum *= np.interp(mel / mel[-1], RESPONSE_POINTS, 10 ** (response_db / 20)).astype(np.float32)
+    return np.asarray(irfft(spectrum, new_size)[: max(1, len(samples) * new_size // size)], np.float32)

@@ -1,0 +1,9 @@
+"""The noise, the SNR, and log power relative to the speech level."""
+
+from pydantic import Field
+
+from rasr.trainer.stages.base import Stage
+
+
+class Levels(Stage):
+    floor_db: float = Field(default=50, ge=0, le=90)

@@ -1,0 +1,22 @@
+"""Mel bands."""
+
+from typing import ClassVar
+
+from pydantic import Field
+
+from rasr.trainer.draft import Part
+from rasr.trainer.job import Job
+from rasr.trainer.stages.base import Stage
+
+USABLE_BAND = 0.95  # of the Nyquist frequency: above it, recorders and resamplers differ
+
+
+class Mel(Stage):
+    streams: ClassVar[bool] = True
+
+    bands: int = Field(default=24, ge=8, le=64)
+    low_hz: float = Field(default=64, ge=0, le=1000)
+
+    def fit(self, job: Job) -> None:
+        high_hz = USABLE_BAND * job.recordings.sample_rate / 2
+        job.draft.add_stage(self.stage, Part({**self.model_dump(), "high_hz": high_hz}))

@@ -1,0 +1,15 @@
+"""The power spectrum of each frame."""
+
+from typing import ClassVar
+
+from pydantic import Field
+
+from rasr.trainer.stages.base import Stage
+
+
+class Spectrum(Stage):
+    streams: ClassVar[bool] = True
+
+    frame_ms: float = Field(default=25, ge=10, le=64)
+    hop_ms: float = Field(default=10, ge=5, le=10)
+    pre_emphasis: float = Field(default=1, ge=0, le=1)  # at 1 it also removes any DC offset

@@ -1,0 +1,50 @@
+"""The mixtures of log-mel frames by which VTS-MMSE compensates."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from rasr.trainer.draft import Part
+from rasr.trainer.hmm.gmm import fit_gmm
+from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
+from rasr.trainer.job import Job, Take
+from rasr.trainer.stages.base import Stage
+from rasr.trainer.tensors import Floats
+
+MAX_TAKES = 2000  # for one mixture
+NO_NOISE = -50.0  # in log power
+
+
+class VtsMmse(Stage):
+    """`toward` the chosen set's training noise, as in the paper, or toward clean speech.
+
+    With `keep`, that share of the cabin's noise stays in. No set was mixed so, and the HMMs are then trained
+    on compensated features.
+    """
+
+    toward: Literal["set", "clean"] = "set"
+    keep: float = Field(default=0, ge=0, le=1)
+    gaussians: int = Field(default=4, ge=1, le=256)
+    iterations: int = Field(default=3, ge=0, le=20)
+    noise_variance: float = Field(default=0, ge=0, le=10)
+
+    def fit(self, job: Job) -> None:
+        if self.toward == "set":
+            fitted = [self._fit_to(job, takes or job.takes) for takes in job.by_set(job.takes)]
+        else:
+            gmm, noise = self._fit_to(job, [take for take in job.takes if take.label.clean])
+            fitted = [(gmm, np.full_like(noise, NO_NOISE))]
+        gmms, noises = zip(*fitted, strict=True)
+        settings = self.model_dump(include={"keep", "iterations", "noise_variance"})
+        arrays = {**mixture_arrays(gmms), "training_noise": np.array(noises)}
+        job.draft.add_stage(self.stage, Part(settings, arrays, shapes_training=self.keep > 0))
+
+    def _fit_to(self, job: Job, takes: Sequence[Take]) -> tuple[MixtureSet, Floats]:
+        """The takes' mixture and their mean noise."""
+        heard = job.hear(
+            takes[:MAX_TAKES], lambda _, heard: (np.array(heard.features), np.array(heard.noise))
+        )
+        frames = np.hstack([features for features, _ in heard])
+        return fit_gmm(frames, self.gaussians), np.mean([noise[: len(frames)] for _, noise in heard], axis=0)

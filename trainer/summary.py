@@ -1,0 +1,76 @@
+"""What a training run built, and how well that does on the held-out recordings."""
+
+import math
+from dataclasses import dataclass
+
+from tabulate import tabulate
+
+from rasr.trainer.evaluation.scoring import ErrorRate, pooled
+from rasr.trainer.job import Job
+from rasr.trainer.tuning.trials import Trial, play
+
+SNRS_DB = (20, 10, 5, 0, -5)
+
+
+@dataclass(frozen=True)
+class Summary:
+    facts: list[tuple[str, str]]
+    clean: ErrorRate
+    noisy: dict[str, list[ErrorRate]]  # for each condition, at each of SNRS_DB
+
+    def __str__(self) -> str:
+        rows = [
+            [name, *(f"{100 * each.rate:.1f}" for each in rates), _with_interval(pooled(rates))]
+            for name, rates in self.noisy.items()
+        ]
+        headers = ["condition", *(f"{snr_db} dB" for snr_db in SNRS_DB), "mean (95% interval)"]
+        return "\n".join(
+            [
+                tabulate(self.facts, tablefmt="plain", disable_numparse=True),
+                "",
+                f"Word errors in percent on the {self.clean.words} held-out words, in the training noises:",
+                f"clean: {_with_interval(self.clean)}",
+                tabulate(
+                    rows, headers, disable_numparse=True, colalign=["left"] + ["right"] * (len(headers) - 1)
+                ),
+            ]
+        )
+
+
+def summarise(job: Job) -> Summary:
+    held_out, conditions = job.recordings.held_out, job.profile.conditions
+    cells = [(0, math.inf), *((number, snr_db) for number in range(len(conditions)) for snr_db in SNRS_DB)]
+    trials = [Trial(recording, *cell, seed) for cell in cells for seed, recording in enumerate(held_out)]
+    errors = iter([outcome.errors for (outcome,) in play(job, [job.draft.contents()], trials, "Scoring")])
+    rates = iter([ErrorRate(tuple(next(errors) for _ in held_out)) for _ in cells])
+    clean = next(rates)
+    noisy = {
+        each.name + " (simulated)" * each.simulated: [next(rates) for _ in SNRS_DB] for each in conditions
+    }
+    return Summary(_facts(job), clean, noisy)
+
+
+def _facts(job: Job) -> list[tuple[str, str]]:
+    assert job.hmm is not None
+    recordings, description = job.recordings, job.draft.description
+    grammar = "one at a time" if recordings.isolated else "in any sequence"
+    speakers = (
+        f"by {recordings.held_out_speakers} other speakers"
+        if recordings.held_out_speakers
+        else "by the same speakers"
+    )
+    return [
+        ("method", description["method"]),
+        ("words", f"{len(recordings.words)}, {grammar}, at {recordings.sample_rate} Hz"),
+        ("trained on", f"{len(job.takes)} takes of {len(recordings.training)} recordings"),
+        ("held out", f"{len(recordings.held_out)} recordings {speakers}"),
+        (
+            "HMM sets",
+            f"{description['sets']}, of {len(job.hmm.stay)} states and {len(job.hmm.mixtures.weights)} Gaussians",
+        ),
+    ]
+
+
+def _with_interval(errors: ErrorRate) -> str:
+    low, high = errors.interval
+    return f"{100 * errors.rate:.1f} ({100 * low:.1f}-{100 * high:.1f})"

@@ -1,0 +1,1 @@
+"""Settings that are learned on the held-out utterances."""

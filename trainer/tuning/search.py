@@ -1,0 +1,32 @@
+"""The word graph and the decoder's settings."""
+
+import numpy as np
+
+from rasr.trainer.draft import Part
+from rasr.trainer.job import Job
+from rasr.trainer.tuning.trials import play, random_trials
+
+WORD_PENALTIES = (2.0, 4.0, 1.0, 6.0, 0.0, 9.0)  # the first wins a tie
+COPIES = 2
+PURPOSE = 2
+
+
+def add_search(job: Job) -> None:
+    """For strings of words, the cost of each word is the one that makes the fewest errors."""
+    penalty = 0.0
+    if not job.recordings.isolated:
+        banks = []
+        for penalty in WORD_PENALTIES:
+            _set_graph(job, penalty)
+            banks.append(job.draft.contents())
+        outcomes = play(job, banks, random_trials(job, COPIES, PURPOSE), "Balancing insertions")
+        errors = np.sum([[outcome.errors.errors for outcome in each] for each in outcomes], axis=0)
+        penalty = WORD_PENALTIES[np.argmin(errors)]
+    _set_graph(job, penalty)
+
+
+def _set_graph(job: Job, word_penalty: float) -> None:
+    assert job.hmm is not None
+    graph = job.word_graph(word_penalty)
+    settings = {"nodes": graph.nodes, **job.search.model_dump(include={"beam", "acoustic_scale"})}
+    job.draft.sections["search"] = Part(settings, graph.arrays(job.hmm.stay))

@@ -1,0 +1,92 @@
+"""Playing mixtures of the held-out recordings to drafts of the bank."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rasr.runtime.model.container import Contents
+from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.search.assembly import build_decoder
+from rasr.trainer.corpus.signals import Samples
+from rasr.trainer.evaluation.scoring import WordErrors, count_errors
+from rasr.trainer.job import Job
+from rasr.trainer.material.mixer import CLEAN_SHARE, SNR_RANGE_DB
+from rasr.trainer.material.recordings import MAX_SECONDS, Recording
+from rasr.trainer.parallel import map_items
+
+NOISE_ALONE_SECONDS = (0.8, 3.0)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A recording in a condition's noise. With an infinite SNR it is clean; with no recording, noise alone."""
+
+    recording: Recording | None
+    condition: int
+    snr_db: float
+    seed: int
+
+    def audio(self, job: Job) -> Samples:
+        rng = np.random.default_rng(self.seed)
+        if self.recording is None:
+            return job.mixer.noise_alone(self.condition, rng.uniform(*NOISE_ALONE_SECONDS), rng)
+        return job.mixer.plain_mixture(self.recording, self.condition, self.snr_db, rng)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    errors: WordErrors
+    rival_margin: float
+    silence_margin: float
+    condition: int  # as sniffed
+    snr_db: float  # as estimated
+
+
+def random_trials(job: Job, copies: int, purpose: int) -> list[Trial]:
+    """`copies` of each held-out recording, spread like the training mixtures. Each `purpose` gets other ones."""
+    rng = np.random.default_rng([job.seed, purpose])
+    return [
+        Trial(
+            recording,
+            int(rng.integers(job.layout.conditions)),
+            rng.uniform(*SNR_RANGE_DB) if job.mixer.noisy and rng.random() >= CLEAN_SHARE else math.inf,
+            int(rng.integers(1 << 62)),
+        )
+        for recording in job.recordings.held_out * copies
+    ]
+
+
+def play(job: Job, banks: Sequence[Contents], trials: Sequence[Trial], doing: str) -> list[list[Outcome]]:
+    """For each trial, its outcome with each of the banks."""
+    for bank in banks:
+        bank.description["max_seconds"] = 2 * MAX_SECONDS  # padding may take a recording past the limit
+
+    def new_worker() -> Callable[[Trial], list[Outcome]]:
+        listeners = [_Listener(bank) for bank in banks]
+
+        def play_trial(trial: Trial) -> list[Outcome]:
+            audio, words = trial.audio(job), trial.recording.words if trial.recording else ()
+            return [listener.hear(audio, words) for listener in listeners]
+
+        return play_trial
+
+    return list(job.track(map_items(new_worker, trials), doing, len(trials)))
+
+
+class _Listener:
+    """A recogniser that shows its working."""
+
+    def __init__(self, bank: Contents) -> None:
+        self._engine = Engine(bank)
+        self._decoder = build_decoder(bank, self._engine)
+
+    def hear(self, audio: Samples, words: Sequence[int]) -> Outcome:
+        self._engine.reset()
+        self._engine.accept(audio.data.cast("B"), True)
+        self._engine.finish()
+        heard, rival_margin, silence_margin = self._decoder.decode()
+        errors = count_errors([str(word) for word in words], [str(word) for word, _, _ in heard])
+        utterance = self._engine.utterance
+        return Outcome(errors, rival_margin, silence_margin, utterance.condition, utterance.snr_db)
