@@ -65,9 +65,7 @@ def _quantise_columns(table: NDArray[np.float64]) -> QuantisedTable:
     return QuantisedTable(codes.astype(np.int8, order="C"), scale, offset)
 
 
-def _renormalised(
-    log_peaks: memoryview, sharpness: NDArray[np.float64], rounded: NDArray[np.float64]
-) -> memoryview:
+def _renormalised(log_peaks: memoryview, sharpness: NDArray[np.float64], rounded: NDArray[np.float64]) -> memoryview:
     """A Gaussian's peak is proportional to the product of its sharpness, so it must follow the rounding."""
     corrected = np.asarray(log_peaks) + np.log(rounded / sharpness).sum(axis=-1)
     return np.ascontiguousarray(corrected, np.float32).data

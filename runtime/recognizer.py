@@ -105,18 +105,20 @@ class Recognizer:
         if len(raw) % 2:
             self._odd_byte = bytes(raw[-1:])
 
-    def finish(self) -> Result:
-        """End the utterance and give its result. The next audio starts afresh."""
+    def finish(self, *, same_stream: bool = False) -> Result:
+        """End the utterance and give its result.
+
+        The next audio starts afresh, unless it is of the `same_stream`: then methods that track the noise
+        or the channel carry it over.
+        """
         try:
             self._engine.finish()
             return self._result(*self._decoder.decode())
         finally:
-            self._engine.reset()
+            self._engine.reset(same_stream)
             self._odd_byte = b""
 
-    def _result(
-        self, words: list[tuple[int, int, int]], rival_margin: float, silence_margin: float
-    ) -> Result:
+    def _result(self, words: list[tuple[int, int, int]], rival_margin: float, silence_margin: float) -> Result:
         utterance = self._engine.utterance
         confidence = posterior(self._slope, rival_margin, silence_margin - self._silence_bias)
         text = " ".join(self._model.words[word] for word, _, _ in words)

@@ -32,16 +32,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         help=f"TOML, or one of {', '.join(builtin_profiles())}",
     )
     parser.add_argument(
-        "--method",
-        default=DEFAULT_METHOD,
-        metavar="NAME",
-        help=f"{', '.join(builtin_methods())} (default: %(default)s)",
+        "--method", default=DEFAULT_METHOD, metavar="NAME_OR_FILE", help="or a TOML recipe (default: %(default)s)"
     )
-    parser.add_argument(
-        "--seed", type=_seed, default=0, help="for the split and the mixing (default: %(default)s)"
-    )
+    parser.add_argument("--list-methods", action=_ListMethods, nargs=0, help="show the methods and their stages")
+    parser.add_argument("--seed", type=_seed, default=0, help="for the split and the mixing (default: %(default)s)")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="BANK", help="the file to write")
     return run_command(PROGRAM, partial(_train, parser.parse_args(arguments)))
+
+
+class _ListMethods(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        for recipe in map(load_recipe, builtin_methods()):
+            print(f"{recipe.name:<17}{recipe.summary}\n{'':<17}{' > '.join(each.stage for each in recipe.stages)}")
+        parser.exit()
 
 
 def _train(options: argparse.Namespace) -> None:

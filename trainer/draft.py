@@ -32,11 +32,7 @@ class Draft:
     def training_stages(self, before: str | None = None) -> list[str]:
         """The stages that make the features for fitting the stage `before`, or else the next one."""
         names = list(self.stages)
-        return [
-            name
-            for name in names[: names.index(before) if before else None]
-            if self.stages[name].shapes_training
-        ]
+        return [name for name in names[: names.index(before) if before else None] if self.stages[name].shapes_training]
 
     def contents(self, stages: Iterable[str] | None = None) -> Contents:
         """The bank so far, or that with only these stages."""

@@ -15,7 +15,7 @@ from rasr.profiles import Profile
 from rasr.runtime.pipeline.engine import Engine
 from rasr.runtime.pipeline.utterance import Utterance
 from rasr.trainer.draft import Draft
-from rasr.trainer.hmm.baum_welch import Example, Hmm
+from rasr.trainer.hmm.baum_welch import Example, Hmm, StatePath
 from rasr.trainer.hmm.durations import topology_for
 from rasr.trainer.hmm.topology import Topology, WordGraph
 from rasr.trainer.material.layout import Layout
@@ -23,7 +23,7 @@ from rasr.trainer.material.mixer import Label, Mixer
 from rasr.trainer.material.recordings import MAX_SECONDS, Recordings
 from rasr.trainer.parallel import map_items
 from rasr.trainer.settings import Settings
-from rasr.trainer.tensors import Features, Floats
+from rasr.trainer.tensors import Features
 
 Item = TypeVar("Item")
 
@@ -61,8 +61,7 @@ class Job:
     takes: list[Take] = field(default_factory=list)  # in random order, so that any slice is a fair sample
 
     # What one stage's fitting leaves for later ones.
-    paths: list[np.ndarray] = field(default_factory=list)  # the first takes' states, frame by frame
-    directions: Floats = field(default_factory=lambda: np.empty(0))
+    paths: list[StatePath] = field(default_factory=list)  # the first takes' states, frame by frame
     hmm: Hmm | None = None
 
     @cached_property
@@ -137,7 +136,8 @@ class Job:
             engine = new_engine()
 
             def hear_take(take: Take) -> Item:
-                engine.utterance.load(take.features)
+                engine.reset()
+                engine.utterance.load(take.features.data)
                 engine.refine()
                 return keep(take, engine.utterance)
 
@@ -145,20 +145,17 @@ class Job:
 
         return list(map_items(new_worker, takes))
 
-    def frame_seconds(self, stages: Sequence[str] | None = None) -> float:
-        """The time between the frames that these stages give."""
+    def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None, step: int = 1) -> list[Example]:
+        """The takes as `hear` gives them. Their `speech` counts in frames of which every `step`-th is kept."""
         context = self.engine(self.draft.training_stages() if stages is None else stages)().context
-        return context.frame_step * context.frame_hop / context.sample_rate
-
-    def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None) -> list[Example]:
-        seconds = self.frame_seconds(stages)
+        frame_seconds = step * context.frame_step * context.frame_hop / context.sample_rate
 
         def example(take: Take, utterance: Utterance) -> Example:
-            start, end = (time - take.offset for time in take.label.speech)
-            first = min(max(round((start - ANCHOR_MARGIN_SECONDS) / seconds), 0), utterance.count - 1)
-            speech = range(
-                first, min(max(round((end + ANCHOR_MARGIN_SECONDS) / seconds), first + 1), utterance.count)
-            )
-            return Example(np.array(utterance.features), take.label.words, speech, utterance.chosen_set)
+            start, end = take.label.speech
+            first = round((start - ANCHOR_MARGIN_SECONDS - take.offset) / frame_seconds)
+            last = round((end + ANCHOR_MARGIN_SECONDS - take.offset) / frame_seconds) - 1
+            first, last = (min(max(frame, 0), (utterance.count - 1) // step) for frame in (first, last))
+            features = np.array(utterance.features)
+            return Example(features, take.label.words, range(first, last + 1), utterance.chosen_set)
 
         return self.hear(takes, example, stages)

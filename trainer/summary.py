@@ -30,9 +30,7 @@ class Summary:
                 "",
                 f"Word errors in percent on the {self.clean.words} held-out words, in the training noises:",
                 f"clean: {_with_interval(self.clean)}",
-                tabulate(
-                    rows, headers, disable_numparse=True, colalign=["left"] + ["right"] * (len(headers) - 1)
-                ),
+                tabulate(rows, headers, disable_numparse=True, colalign=["left"] + ["right"] * (len(headers) - 1)),
             ]
         )
 
@@ -44,9 +42,7 @@ def summarise(job: Job) -> Summary:
     errors = iter([outcome.errors for (outcome,) in play(job, [job.draft.contents()], trials, "Scoring")])
     rates = iter([ErrorRate(tuple(next(errors) for _ in held_out)) for _ in cells])
     clean = next(rates)
-    noisy = {
-        each.name + " (simulated)" * each.simulated: [next(rates) for _ in SNRS_DB] for each in conditions
-    }
+    noisy = {each.name + " (simulated)" * each.simulated: [next(rates) for _ in SNRS_DB] for each in conditions}
     return Summary(_facts(job), clean, noisy)
 
 
@@ -55,9 +51,7 @@ def _facts(job: Job) -> list[tuple[str, str]]:
     recordings, description = job.recordings, job.draft.description
     grammar = "one at a time" if recordings.isolated else "in any sequence"
     speakers = (
-        f"by {recordings.held_out_speakers} other speakers"
-        if recordings.held_out_speakers
-        else "by the same speakers"
+        f"by {recordings.held_out_speakers} other speakers" if recordings.held_out_speakers else "by the same speakers"
     )
     return [
         ("method", description["method"]),

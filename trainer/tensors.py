@@ -18,9 +18,7 @@ Arrays = Mapping[str, NDArray[Any]]
 def named_tensors(prefix: str, arrays: Arrays) -> dict[str, memoryview]:
     """Each array as float32 or int32, under the name `prefix.key`."""
     return {
-        f"{prefix}.{key}": np.ascontiguousarray(
-            array, np.float32 if array.dtype.kind == "f" else np.int32
-        ).data
+        f"{prefix}.{key}": np.ascontiguousarray(array, np.float32 if array.dtype.kind == "f" else np.int32).data
         for key, array in arrays.items()
     }
 

@@ -21,9 +21,7 @@ def train(
 ) -> tuple[Contents, Summary]:
     """The same inputs and seed give the same bank, on any number of cores."""
     recordings = load_recordings(corpus, seed)
-    noises = [
-        condition_noise(profile, condition, recordings.sample_rate, seed) for condition in profile.conditions
-    ]
+    noises = [condition_noise(profile, condition, recordings.sample_rate, seed) for condition in profile.conditions]
     draft = Draft(
         {
             "method": recipe.name,

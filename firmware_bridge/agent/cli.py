@@ -26,9 +26,7 @@ def main(release: str) -> int:
     parser.add_argument("--home", type=Path, required=True, help="the folder that holds the slots")
     parser.add_argument("--port", type=Path, help="the serial device (default: this terminal)")
     parser.add_argument("--baud", type=int, help="the line's speed (default: as it is)")
-    parser.add_argument(
-        "--python", type=shlex.split, default=[sys.executable], help="the command that starts Python"
-    )
+    parser.add_argument("--python", type=shlex.split, default=[sys.executable], help="the command that starts Python")
     parser.add_argument("--emulator", help="tell hosts that this is no real unit, but this emulator")
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -26,9 +26,7 @@ def measure(job: dict[str, Any]) -> dict[str, Any]:
 
     model = Model(Path(job["model"]))
     rate = job.get("sample_rate", model.sample_rate)
-    recognizer = Recognizer(
-        model, sample_rate=rate, speed_kmh=job.get("speed_kmh"), reject=job.get("reject", True)
-    )
+    recognizer = Recognizer(model, sample_rate=rate, speed_kmh=job.get("speed_kmh"), reject=job.get("reject", True))
     load_seconds = time.perf_counter() - started
 
     if pcm is None:

@@ -101,8 +101,7 @@ def _download_packages(folder: Path) -> list[Path]:
     _run([*apt, "update"], failure=None)
     _run(
         [*apt, "install", "--download-only", *PACKAGES],
-        "apt could not fetch Python for arm64; check the network, and on Ubuntu add its ports archive"
-        " to apt's sources",
+        "apt could not fetch Python for arm64; check the network, and on Ubuntu add its ports archive to apt's sources",
     )
     return sorted((folder / "archives").glob("*.deb"))
 

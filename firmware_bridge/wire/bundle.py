@@ -55,8 +55,7 @@ class Manifest:
         if machine != self.machine:
             target = "arm64" if machine == "aarch64" else machine
             raise _unusable(
-                f"built for the {self.target} architecture, but the unit is {machine};"
-                f" compile with --target {target}"
+                f"built for the {self.target} architecture, but the unit is {machine}; compile with --target {target}"
             )
         if _version(python) < _version(self.python):
             raise _unusable(f"needs Python {self.python} or later, but the unit has {python}")

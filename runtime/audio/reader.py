@@ -70,8 +70,7 @@ def _decode_other_format(content: bytes) -> Audio:
 def _checked(audio: Audio) -> Audio:
     if not MIN_SAMPLE_RATE <= audio.sample_rate <= MAX_SAMPLE_RATE:
         raise DecodeError(
-            f"has a sample rate of {audio.sample_rate:,} Hz, "
-            f"outside {MIN_SAMPLE_RATE:,} to {MAX_SAMPLE_RATE:,} Hz"
+            f"has a sample rate of {audio.sample_rate:,} Hz, outside {MIN_SAMPLE_RATE:,} to {MAX_SAMPLE_RATE:,} Hz"
         )
     if not audio.samples:
         raise DecodeError("holds no samples")

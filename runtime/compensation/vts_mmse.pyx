@@ -4,6 +4,7 @@ cimport cython
 from libc.math cimport sqrtf
 from libc.string cimport memcpy
 
+from rasr.runtime.compensation.mismatch cimport Mismatch, mismatch, noisy_variance
 from rasr.runtime.kernels.dispatch cimport BLOCK, Matrix
 from rasr.runtime.pipeline.stage cimport UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
@@ -78,19 +79,21 @@ cdef class VtsMmse(UtteranceStage):
     cdef void expand(self, Utterance utterance) noexcept nogil:
         """The mixture as it would be in the present estimate of the noise."""
         cdef int gaussian, band, cell
-        cdef float power, noisy, speech_slope, variance
+        cdef float power, noise, variance
+        cdef Mismatch noisy
         self.exponentiate(&utterance.noise[0], self.noise_power)
         for gaussian in range(self.size):
             for band in range(self.width):
                 cell = gaussian * self.width + band
-                power = self.power[cell]
-                noisy = max(power - self.training_power[band], LEAST_SPEECH_SHARE * power) + self.noise_power[band]
-                speech_slope, self.slope[cell] = power / noisy, self.noise_power[band] / noisy
-                variance = speech_slope * speech_slope * self.variance[cell]
-                variance += self.slope[cell] * self.slope[cell] * self.noise_variance
-                self.mean[cell] = noisy
+                power, noise = self.power[cell], self.noise_power[band]
+                noisy = mismatch(max(power - self.training_power[band], LEAST_SPEECH_SHARE * power), noise)
+                # The slope by u, not by the speech within it. In a quieter cabin it would pass 1,
+                # and smear the Gaussians that are mostly noise.
+                noisy.by_speech = min(power / noisy.power, 1)
+                variance = noisy_variance(noisy, self.variance[cell], self.noise_variance)
+                self.mean[cell], self.slope[cell] = noisy.power, noisy.by_noise
                 self.sharpness[cell] = 1 / sqrtf(variance + LEAST_VARIANCE)
-                self.shift[cell] = noisy / (power + self.keep * self.noise_power[band])
+                self.shift[cell] = noisy.power / (power + self.keep * noise)
         self.kernels.log(&self.mean[0], &self.mean[0], self.size * self.width)
         self.add_log_sharpness(self.log_peaks, &self.log_weights[0], 1)
 

@@ -8,7 +8,7 @@ from rasr.runtime.errors import RasrError
 from rasr.runtime.pipeline.assembly import Context, build_stages
 
 from rasr.runtime.pipeline.intake cimport Intake
-from rasr.runtime.pipeline.stage cimport BlockStage, Scorer, UtteranceStage
+from rasr.runtime.pipeline.stage cimport BlockStage, Scorer, Stage, UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
 
 
@@ -23,13 +23,14 @@ cdef class Engine:
     cdef readonly Utterance utterance
     cdef readonly Scorer scorer
     cdef Intake intake
-    cdef tuple utterance_stages
+    cdef tuple stages, utterance_stages
     cdef int sample_rate
 
     def __init__(self, contents, sample_rate=None):
         self.context = context = Context(contents)
         self.sample_rate = sample_rate or context.sample_rate
         stages = build_stages(contents, context)
+        self.stages = tuple(stages)
         if isinstance(stages[len(stages) - 1], Scorer):
             self.scorer = stages.pop()
         block_stages = tuple(takewhile(is_block_stage, stages))
@@ -40,8 +41,14 @@ cdef class Engine:
         max_width = max([stage.width for stage in stages[len(block_stages) - 1 :]])
         self.utterance = Utterance(context.arena, max_width, context.capacity())
         self.intake = Intake(context, block_stages, self.utterance, self.sample_rate)
+        self.reset()
 
-    def reset(self):
+    def reset(self, bint same_stream=False):
+        """Get ready for the next utterance."""
+        cdef Stage stage
+        if not same_stream:
+            for stage in self.stages:
+                stage.forget()
         self.intake.reset()
         self.utterance.forget()
 

@@ -6,6 +6,8 @@ cdef class Stage:
     cdef readonly int width
     cdef const Kernels* kernels
 
+    cdef void forget(self) noexcept nogil
+
 
 cdef class BlockStage(Stage):
     cdef void reset(self) noexcept nogil

@@ -14,12 +14,15 @@ cdef class Stage:
         self.kernels = chosen_kernels()
         self.width = context.width
 
+    cdef void forget(self) noexcept nogil:
+        """A new stream begins: drop what earlier utterances showed. Called before the first, too."""
+
 
 cdef class BlockStage(Stage):
     """Works as the audio arrives, on BLOCK frames at a time."""
 
     cdef void reset(self) noexcept nogil:
-        """Forget the stream so far."""
+        """A new utterance begins: drop what was held of the last one's audio."""
 
     cdef const float* step(self, const float* block) noexcept nogil:
         """Give the next (width, BLOCK) values. The first stage takes samples; the others, the last one's block."""

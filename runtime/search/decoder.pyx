@@ -32,12 +32,21 @@ cdef inline Token advanced(Token token, float gain) noexcept nogil:
     return token
 
 
+cdef inline float log_sum(float a, float b) noexcept nogil:
+    """log(e^a + e^b), to within 0.025."""
+    cdef float nearness = 1 - abs(a - b) * <float>0.22
+    return max(a, b) + (<float>0.69 * nearness * nearness * nearness if nearness > 0 else 0)
+
+
 cdef inline Token merged(Token best, Token other) noexcept nogil:
     if other.score > best.score:
         best, other = other, best
     if other.words == best.words:
+        best.score = log_sum(best.score, other.score)
         other.score, other.words = other.rival_score, other.rival_words
-    if other.score > best.rival_score:
+    if other.words == best.rival_words:
+        best.rival_score = log_sum(best.rival_score, other.score)
+    elif other.score > best.rival_score:
         best.rival_score, best.rival_words = other.score, other.words
     return best
 
@@ -51,6 +60,8 @@ cdef class Decoder:
     """Token passing. A state is scored only in the blocks of frames where a path within the beam reaches it.
 
     Frames overlap and so overstate their evidence: `acoustic_scale` weighs it against the graph's.
+    Paths with the same words are summed where they meet, as training sums them. Keeping only the best, as plain
+    Viterbi does, would favour silence and short words, which have fewer alignments.
     """
 
     cdef Graph graph
@@ -163,7 +174,7 @@ cdef class Decoder:
         for edge in range(self.graph.edges):
             for slot in range(self.graph.starts[edge], self.graph.starts[edge + 1]):
                 if self.slots[slot].words == NO_WORDS:
-                    self.silence = max(self.silence, self.slots[slot].score)
+                    self.silence = log_sum(self.silence, self.slots[slot].score)
                 token = advanced(self.slots[slot], self.graph.endings[slot])
                 if token.score > self.best.score:
                     self.best_edge = edge

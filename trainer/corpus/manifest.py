@@ -51,9 +51,7 @@ def read_corpus(path: Path) -> Corpus:
 
 def _read_utterance(row: Row, folder: Path) -> Utterance:
     if row.surplus:
-        raise RasrError(
-            f"{row.surplus[0]!r} lies beyond the last column; quote a cell that holds the separator"
-        )
+        raise RasrError(f"{row.surplus[0]!r} lies beyond the last column; quote a cell that holds the separator")
     if not row.cells["audio"]:
         raise RasrError("names no audio file")
     path = folder / row.cells["audio"].replace("\\", "/")
@@ -74,6 +72,5 @@ def _with_one_spelling(utterances: list[Utterance]) -> tuple[Utterance, ...]:
     counts = Counter(word for utterance in utterances for word in utterance.words)
     spellings = {word.lower(): word for word, _ in reversed(counts.most_common())}
     return tuple(
-        replace(utterance, words=tuple(spellings[word.lower()] for word in utterance.words))
-        for utterance in utterances
+        replace(utterance, words=tuple(spellings[word.lower()] for word in utterance.words)) for utterance in utterances
     )

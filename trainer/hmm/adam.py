@@ -23,7 +23,5 @@ class Adam:
         self._mean += (1 - MOMENTUM) * (gradient - self._mean)
         self._square += (1 - MEMORY) * (gradient**2 - self._square)
         spread = np.sqrt(self._square / (1 - MEMORY**self._steps))
-        direction = (
-            self._mean / (1 - MOMENTUM**self._steps) / (spread + DAMPING * spread.mean(axis=0) + 1e-12)
-        )
+        direction = self._mean / (1 - MOMENTUM**self._steps) / (spread + DAMPING * spread.mean(axis=0) + 1e-12)
         self.position += pace * self._rate * direction

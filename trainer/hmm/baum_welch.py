@@ -52,6 +52,7 @@ class Statistics:
 
 # An example's log-likelihood, its state posteriors (frames, states), and its exits from each state.
 Alignment = tuple[float, Features, Floats]
+StatePath = NDArray[np.intp]  # (frames,)
 
 
 class Aligner:
@@ -73,9 +74,7 @@ class Aligner:
         return forward_backward(self._graph(example.words), scores)
 
 
-def gather(
-    hmm: Hmm, examples: Sequence[Example], guide: Callable[[int], Alignment] | None = None
-) -> Statistics:
+def gather(hmm: Hmm, examples: Sequence[Example], guide: Callable[[int], Alignment] | None = None) -> Statistics:
     """The E step. `guide` aligns the example with a given index, if `hmm` can't yet."""
 
     def gather_shard(shard: Iterable[int]) -> Statistics:
@@ -117,16 +116,12 @@ def even_alignment(topology: Topology, example: Example) -> Alignment:
     spoken = [state for word in example.words for state in topology.word_states[word]]
     stretches = ((SILENCE, first), (spoken, end - first), (SILENCE, count - end))
     path = np.concatenate(
-        [
-            np.array(states)[np.arange(frames) * len(states) // frames]
-            for states, frames in stretches
-            if frames
-        ]
+        [np.array(states)[np.arange(frames) * len(states) // frames] for states, frames in stretches if frames]
     )
     return path_alignment(topology, path)
 
 
-def path_alignment(topology: Topology, path: NDArray[np.intp]) -> Alignment:
+def path_alignment(topology: Topology, path: StatePath) -> Alignment:
     """The alignment that is certain of each frame's state."""
     posteriors = np.zeros((len(path), topology.state_count), np.float32)
     posteriors[np.arange(len(path)), path] = 1

@@ -13,9 +13,7 @@ def topology_for(recordings: Recordings, state_seconds: float) -> Topology:
 
     Only an utterance's length is known, so the words' lengths come from least squares, drawn toward their mean.
     """
-    counts = np.array(
-        [np.bincount(each.words, minlength=len(recordings.words)) for each in recordings.training]
-    )
+    counts = np.array([np.bincount(each.words, minlength=len(recordings.words)) for each in recordings.training])
     seconds = np.array([each.speech[1] - each.speech[0] for each in recordings.training])
     mean = seconds.sum() / counts.sum()
     lengths = np.linalg.solve(counts.T @ counts + np.eye(len(recordings.words)), counts.T @ seconds + mean)

@@ -7,7 +7,7 @@ from rasr.trainer.hmm.mixtures import MixtureSet
 from rasr.trainer.tensors import Features
 
 MAX_FRAMES = 30_000
-PASSES_PER_SIZE = 6
+PASSES_PER_SIZE = 10
 VARIANCE_FLOOR = 0.01
 
 

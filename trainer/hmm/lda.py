@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy.fft import dct
 from scipy.linalg import eigh
 
 from rasr.trainer.tensors import Features, Floats
 
 RIDGE = 1e-4
-TURNING_PASSES = 20
+TURNING_PASSES = 40
 PRIOR_FRAMES = 50  # of the pooled covariance, in each class's own
 
 
@@ -17,6 +18,18 @@ def splice(features: Features, context: int, step: int) -> Features:
     frames = np.clip(np.arange(-context, features.shape[1] + context), 0, features.shape[1] - 1)
     windows = sliding_window_view(features[:, frames], 2 * context + 1, axis=1)[:, ::step]
     return windows.transpose(1, 0, 2).reshape(windows.shape[1], -1)
+
+
+def smooth_courses(width: int, context: int, terms: int) -> Features:
+    """The matrix that takes a spliced vector to the first cosine terms of each value's course in time."""
+    cosines = dct(np.eye(2 * context + 1), norm="ortho")[:, :terms]
+    return np.kron(np.eye(width), cosines).astype(np.float32)
+
+
+def whitener(vectors: Features) -> Floats:
+    """The symmetric matrix that gives `vectors`, (frames, inputs), the identity for a covariance."""
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(vectors, rowvar=False)))
+    return np.asarray((axes / np.sqrt(variances + RIDGE)) @ axes.T)
 
 
 def discriminant_projection(vectors: Features, classes: NDArray[np.intp], width: int) -> Floats:

@@ -33,16 +33,12 @@ class Contest:
         """The objective, and its derivative by each scaled score, (frames, states). None if no path fits."""
         scores = frames.score(self._everywhere) * self._acoustic_scale
         anchored = scores.copy()
-        anchored[: example.speech.start, SILENCE.stop :] = anchored[
-            example.speech.stop :, SILENCE.stop :
-        ] = -np.inf
+        anchored[: example.speech.start, SILENCE.stop :] = anchored[example.speech.stop :, SILENCE.stop :] = -np.inf
         right, right_posteriors, _ = forward_backward(self._transcript(example.words), anchored)
         accuracy = np.add.reduceat(right_posteriors, self._unit_starts, axis=1)
         scores -= np.repeat(self._boost * accuracy, self._unit_sizes, axis=1)
         everything, posteriors, _ = forward_backward(self._rivals, scores)
-        return (
-            (right - everything, right_posteriors - posteriors) if np.isfinite(right + everything) else None
-        )
+        return (right - everything, right_posteriors - posteriors) if np.isfinite(right + everything) else None
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 SNR_STEPS_DB = (-5, 0, 5, 10, 15, 20)
 SNR_STEP_DB = 5
 CLEAN_STEP = len(SNR_STEPS_DB)
@@ -27,4 +25,4 @@ class Layout:
 
 
 def nearest_step(snr_db: float) -> int:
-    return round(np.clip((snr_db - SNR_STEPS_DB[0]) / SNR_STEP_DB, 0, CLEAN_STEP))
+    return round(min(max((snr_db - SNR_STEPS_DB[0]) / SNR_STEP_DB, 0), CLEAN_STEP))

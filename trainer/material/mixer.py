@@ -14,15 +14,16 @@ from rasr.trainer.material.layout import SNR_STEP_DB, SNR_STEPS_DB
 from rasr.trainer.material.recordings import Recording, Recordings
 from rasr.trainer.material.variation import vary
 from rasr.trainer.settings import Settings
+from rasr.trainer.tensors import Floats
 
 SNR_RANGE_DB = (SNR_STEPS_DB[0] - SNR_STEP_DB / 2, SNR_STEPS_DB[-1] + SNR_STEP_DB / 2)
-CLEAN_SHARE = 0.12
+CLEAN_SHARE = 0.22
 TRIMMED_SHARE = 0.1  # files arrive both trimmed and padded
 FAINT_SNR_RANGE_DB = (40, 60)
 NOISE_VARIANTS = 32
 RECORDED_NOISE_SHARE = 0.25
 NOISE_SPEED = 0.2
-VARIANT_SECONDS = 15
+VARIANT_SECONDS = 6
 
 
 class Mixing(Settings):
@@ -30,8 +31,8 @@ class Mixing(Settings):
 
     noisy: bool = True
     copies: int = Field(default=20, ge=1, le=200)  # of each recording; the first is as it was recorded
-    speed: float = Field(default=0.12, ge=0, le=0.3)
-    speech_colour_db: float = Field(default=3, ge=0, le=12)
+    speed: float = Field(default=0.2, ge=0, le=0.3)
+    speech_colour_db: float = Field(default=5, ge=0, le=12)
     noise_colour_db: float = Field(default=5, ge=0, le=12)
 
 
@@ -61,9 +62,7 @@ class Mixer:
         rng = np.random.default_rng(seed)
         self._variants = [self._variants_of(noise, rng) for noise in noises] if mixing.noisy else []
 
-    def training_mixture(
-        self, recording: Recording, copy: int, rng: np.random.Generator
-    ) -> tuple[Samples, Label]:
+    def training_mixture(self, recording: Recording, copy: int, rng: np.random.Generator) -> tuple[Samples, Label]:
         if copy == 0:
             return recording.samples, Label(recording.words, recording.speech)
         mixing, samples = self._mixing, recording.samples
@@ -78,18 +77,10 @@ class Mixer:
             return samples, Label(recording.words, speech)
         condition, snr_db = int(rng.integers(len(self._noises))), rng.uniform(*SNR_RANGE_DB)
         as_recorded = not mixing.noise_colour_db or rng.random() < RECORDED_NOISE_SHARE
-        noise = (
-            self._noises[condition]
-            if as_recorded
-            else self._variants[condition][rng.integers(NOISE_VARIANTS)]
-        )
-        return mix(samples, noise, snr_db, rng), Label(
-            recording.words, speech, condition, snr_db, as_recorded
-        )
+        noise = self._noises[condition] if as_recorded else self._variants[condition][rng.integers(NOISE_VARIANTS)]
+        return mix(samples, noise, snr_db, rng), Label(recording.words, speech, condition, snr_db, as_recorded)
 
-    def plain_mixture(
-        self, recording: Recording, condition: int, snr_db: float, rng: np.random.Generator
-    ) -> Samples:
+    def plain_mixture(self, recording: Recording, condition: int, snr_db: float, rng: np.random.Generator) -> Samples:
         """As evaluation would mix it, with nothing varied."""
         if snr_db == math.inf:
             return recording.samples
@@ -100,7 +91,7 @@ class Mixer:
         return self._noises[condition].piece(round(seconds * self._sample_rate), rng)[0]
 
     def _reframed(
-        self, samples: Samples, speech: np.ndarray, rng: np.random.Generator
+        self, samples: Samples, speech: Floats, rng: np.random.Generator
     ) -> tuple[Samples, tuple[float, float]]:
         """Give most trimmed recordings a lead-in and a tail, and take them from a few of the others."""
         before = after = 0

@@ -74,9 +74,7 @@ def _vocabulary(corpus: Corpus) -> tuple[str, ...]:
     counts = _count_words(corpus.utterances)
     if rare := [word for word, count in counts.items() if count < MIN_EXAMPLES]:
         row = next(utterance.row for utterance in corpus.utterances if rare[0] in utterance.words)
-        others = f" (so have {', '.join(map(repr, rare[1:6]))}{' and more' * (len(rare) > 6)})" * (
-            len(rare) > 1
-        )
+        others = f" (so have {', '.join(map(repr, rare[1:6]))}{' and more' * (len(rare) > 6)})" * (len(rare) > 1)
         raise RasrError(
             f"{corpus.path}, row {row}: the word {rare[0]!r} has too few examples{others}: "
             f"{counts[rare[0]]}, where a word needs at least {MIN_EXAMPLES}"
@@ -101,9 +99,7 @@ def _hold_out(utterances: Sequence[Utterance], seed: int) -> tuple[set[int], int
     for _, members in groupby(sorted(utterances, key=group_key), group_key):
         group = list(members)
         spoken = _count_words(group)
-        if all(
-            left[word] - count >= max(MIN_EXAMPLES - 1, total[word] / 2) for word, count in spoken.items()
-        ):
+        if all(left[word] - count >= max(MIN_EXAMPLES - 1, total[word] / 2) for word, count in spoken.items()):
             left -= spoken
             rows |= {utterance.row for utterance in group}
             groups += 1

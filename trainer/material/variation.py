@@ -9,9 +9,7 @@ RIPPLES = np.arange(1, 5)  # half-periods across the mel scale
 RESPONSE_POINTS = np.linspace(0, 1, 64)
 
 
-def vary(
-    samples: Samples, sample_rate: int, speed: float, colour_db: float, rng: np.random.Generator
-) -> Samples:
+def vary(samples: Samples, sample_rate: int, speed: float, colour_db: float, rng: np.random.Generator) -> Samples:
     """`samples` played up to the share `speed` faster or slower, through a smooth random response.
 
     The response's overall tilt has a deviation of `colour_db`, and its finer ripples less.

@@ -1,41 +1,38 @@
-"""A recipe, and reading the built-in ones."""
+"""A method as data, and the check that its stages make sense together."""
 
-import tomllib
-from importlib import import_module
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Self
 
-from pydantic import BeforeValidator, Field, SerializeAsAny
+from pydantic import SerializeAsAny, model_validator
 
-from rasr.runtime.errors import RasrError
 from rasr.trainer.job import Search
 from rasr.trainer.material.mixer import Mixing
 from rasr.trainer.settings import Settings
-from rasr.trainer.stages.base import Stage
-
-DEFAULT_METHOD = "esniff"
-FOLDER = Path(__file__).parent
-
-
-def _stage_of(table: dict[str, Any]) -> Stage:
-    module = import_module(f"rasr.trainer.stages.{table['stage']}")
-    stage_class: type[Stage] = getattr(module, table["stage"].title().replace("_", ""))
-    return stage_class.model_validate(table)
+from rasr.trainer.stages.base import Form, Stage, includes
 
 
 class Recipe(Settings):
     name: str
-    summary: str
+    summary: str = ""
     mixing: Mixing = Mixing()
     search: Search = Search()
-    stages: tuple[Annotated[SerializeAsAny[Stage], BeforeValidator(_stage_of)], ...] = Field(min_length=1)
+    stages: tuple[SerializeAsAny[Stage], ...]
 
+    @model_validator(mode="after")
+    def _stages_fit_together(self) -> Self:
+        form = Form.SAMPLES
+        for number, stage in enumerate(self.stages):
+            if reason := self._objection(stage, self.stages[:number], form):
+                raise ValueError(f"stage {number + 1}, {stage.stage}: {reason}")
+            form = stage.gives or form
+        if form is not Form.SCORES:
+            raise ValueError(f"the stages end in {form.value}; they need a scorer, such as gaussians")
+        return self
 
-def builtin_methods() -> list[str]:
-    return sorted(path.stem for path in FOLDER.glob("*.toml"))
-
-
-def load_recipe(method: str) -> Recipe:
-    if method not in builtin_methods():
-        raise RasrError(f"{method}: no such method; choose from {', '.join(builtin_methods())}")
-    return Recipe.model_validate({"name": method, **tomllib.loads((FOLDER / f"{method}.toml").read_text())})
+    def _objection(self, stage: Stage, earlier: tuple[Stage, ...], form: Form) -> str | None:
+        if includes(earlier, stage.stage):
+            return "it is listed twice"
+        if form not in stage.takes:
+            return f"it takes {' or '.join(each.value for each in stage.takes)}, but is given {form.value}"
+        if stage.streams and earlier and not earlier[-1].streams:
+            return f"it works as the audio arrives, so it can't follow {earlier[-1].stage}, which waits for the end"
+        return stage.objection(earlier, self.mixing)

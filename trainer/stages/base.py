@@ -1,19 +1,42 @@
 """What a recipe's stage is."""
 
+from collections.abc import Sequence
+from enum import Enum
 from typing import ClassVar
 
 from rasr.trainer.draft import Part
 from rasr.trainer.job import Job
+from rasr.trainer.material.mixer import Mixing
 from rasr.trainer.settings import Settings
+
+
+class Form(Enum):
+    """What passes from one stage to the next."""
+
+    SAMPLES = "samples"
+    SPECTRUM = "a power spectrum"
+    MEL = "mel power"
+    LOG_MEL = "log-mel power"
+    CEPSTRA = "cepstra"
+    VECTORS = "feature vectors"
+    SCORES = "state scores"
+
+
+FEATURES = (Form.LOG_MEL, Form.CEPSTRA, Form.VECTORS)
 
 
 class Stage(Settings):
     """A stage's settings. Unless it has something to learn, they go to the runtime as they are."""
 
-    # Whether it works on the audio as it arrives, and so before the takes are stored.
-    streams: ClassVar[bool] = False
+    takes: ClassVar[tuple[Form, ...]]
+    gives: ClassVar[Form | None] = None  # None: what it took
+    streams: ClassVar[bool] = False  # whether it works as the audio arrives, before the takes are stored
 
     stage: str
+
+    def objection(self, earlier: Sequence["Stage"], mixing: Mixing) -> str | None:
+        """Why the stage makes no sense after these, other than by the form of its input."""
+        return None
 
     def fit(self, job: Job) -> None:
         """Add the stage to `job.draft`, after those that are there."""
@@ -21,3 +44,7 @@ class Stage(Settings):
 
     def tune(self, job: Job) -> None:
         """Learn what needs the whole recogniser, on the held-out recordings."""
+
+
+def includes(stages: Sequence[Stage], name: str) -> bool:
+    return any(stage.stage == name for stage in stages)

@@ -1,7 +1,8 @@
 """First and second derivatives over time."""
 
-from rasr.trainer.stages.base import Stage
+from rasr.trainer.stages.base import Form, Stage
 
 
 class Deltas(Stage):
-    """It has no settings."""
+    takes = (Form.LOG_MEL, Form.CEPSTRA)
+    gives = Form.VECTORS

@@ -2,8 +2,11 @@
 
 from pydantic import Field
 
-from rasr.trainer.stages.base import Stage
+from rasr.trainer.stages.base import Form, Stage
 
 
 class Levels(Stage):
+    takes = (Form.MEL,)
+    gives = Form.LOG_MEL
+
     floor_db: float = Field(default=50, ge=0, le=90)

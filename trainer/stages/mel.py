@@ -1,18 +1,18 @@
 """Mel bands."""
 
-from typing import ClassVar
-
 from pydantic import Field
 
 from rasr.trainer.draft import Part
 from rasr.trainer.job import Job
-from rasr.trainer.stages.base import Stage
+from rasr.trainer.stages.base import Form, Stage
 
 USABLE_BAND = 0.95  # of the Nyquist frequency: above it, recorders and resamplers differ
 
 
 class Mel(Stage):
-    streams: ClassVar[bool] = True
+    takes = (Form.SPECTRUM,)
+    gives = Form.MEL
+    streams = True
 
     bands: int = Field(default=24, ge=8, le=64)
     low_hz: float = Field(default=64, ge=0, le=1000)

@@ -2,25 +2,26 @@
 
 import numpy as np
 from pydantic import Field
-from scipy.fft import dct
 
 from rasr.trainer.draft import Part
-from rasr.trainer.hmm.baum_welch import Aligner
-from rasr.trainer.hmm.lda import discriminant_projection, splice
+from rasr.trainer.hmm.lda import discriminant_projection, smooth_courses, splice
 from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.job import Job
-from rasr.trainer.parallel import map_items
-from rasr.trainer.stages.base import Stage
-from rasr.trainer.stages.gaussians import Gaussians
+from rasr.trainer.stages.base import Form, Stage
+from rasr.trainer.word_models import align_takes
 
 TAKES_PER_WORD = 600
-GUIDE_GAUSSIANS = 4
 SILENCE_SHARE = 0.1  # of its frames, or silence would outweigh the words
-RIDGE = 1e-4
 
 
 class Projection(Stage):
-    """LDA on the states of a small model with deltas. `terms` cosines stand for each value's course in the window."""
+    """LDA on HMM states, of `context` frames on each side. It gives every `step`-th frame.
+
+    Each value's course through the window is first reduced to `terms` cosines, which leaves less to estimate.
+    """
+
+    takes = (Form.LOG_MEL, Form.CEPSTRA)
+    gives = Form.VECTORS
 
     context: int = Field(default=10, ge=0, le=16)
     terms: int = Field(default=9, ge=1, le=33)
@@ -29,33 +30,14 @@ class Projection(Stage):
 
     def fit(self, job: Job) -> None:
         takes = job.takes[: TAKES_PER_WORD * len(job.recordings.words)]
+        job.paths = [path[:: self.step] for path in align_takes(job, len(takes))]
         inputs = job.hear(takes, lambda _, utterance: np.array(utterance.features))
-        job.paths = [path[:: self.step] for path in self._align(job, len(takes))]
-
-        cosines = dct(np.eye(2 * self.context + 1, dtype=np.float32), norm="ortho")[:, : self.terms]
-        smooth = np.kron(np.eye(len(inputs[0]), dtype=np.float32), cosines)
-        states = np.concatenate(job.paths)
-        kept = (states >= SILENCE.stop) | (
-            np.random.default_rng(job.seed).random(len(states)) < SILENCE_SHARE
-        )
-        vectors = np.vstack([splice(features, self.context, self.step) @ smooth for features in inputs])[kept]
-        weights = smooth @ discriminant_projection(vectors, states[kept], self.width)
-
-        variances, axes = np.linalg.eigh(np.cov(vectors, rowvar=False))
-        job.directions = smooth @ (axes / np.sqrt(variances + RIDGE)) @ axes.T
-        job.draft.add_stage(
-            self.stage, Part(self.model_dump(include={"context", "step"}), {"weights": weights[None]})
-        )
-
-    def _align(self, job: Job, count: int) -> list[np.ndarray]:
-        """The likeliest state in each frame of the first `count` takes."""
-        job.draft.add_stage("deltas", Part({}), name="guide")
-        examples = job.examples(job.takes[:count])
-        del job.draft.stages["guide"]
-        guide = Gaussians(stage="guide", gaussians=GUIDE_GAUSSIANS).train(job, examples, "Aligning")
-
-        def new_worker():  # type: ignore[no-untyped-def]
-            align = Aligner(guide)
-            return lambda example: align(example)[1].argmax(axis=1)
-
-        return list(map_items(new_worker, examples))
+        courses = smooth_courses(len(inputs[0]), self.context, self.terms)
+        rng = np.random.default_rng(job.seed)
+        vectors, states = [], []
+        for features, path in zip(inputs, job.paths, strict=True):
+            kept = (path >= SILENCE.stop) | (rng.random(len(path)) < SILENCE_SHARE)
+            vectors.append(splice(features, self.context, self.step)[kept] @ courses)
+            states.append(path[kept])
+        weights = courses @ discriminant_projection(np.vstack(vectors), np.concatenate(states), self.width)
+        job.draft.add_stage(self.stage, Part(self.model_dump(exclude={"width"}), {"weights": weights[None]}))

@@ -1,5 +1,7 @@
 """The noise models and the SNR map that choose a set from the bank."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from pydantic import Field
 from scipy.fft import dct
@@ -8,9 +10,10 @@ from rasr.runtime.pipeline.utterance import Utterance
 from rasr.trainer.draft import Part
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
-from rasr.trainer.job import Job, Take
+from rasr.trainer.job import Job
 from rasr.trainer.material.layout import nearest_step
-from rasr.trainer.stages.base import Stage
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Features
 from rasr.trainer.tuning.snr_map import MAP_SNRS_DB, learn_snr_map, map_of_steps
 
@@ -19,40 +22,40 @@ MAX_TAKES = 500  # for one condition
 
 
 class Selection(Stage):
+    takes = (Form.LOG_MEL,)
+
     gaussians: int = Field(default=8, ge=1, le=64)
     learn_snr_map: bool = True  # or else take the set nearest to the estimated SNR
 
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        return None if mixing.noisy else "a bank needs training in noise, but mixing.noisy is false"
+
     def fit(self, job: Job) -> None:
         bands = len(job.takes[0].features)
-        basis = dct(np.eye(bands, dtype=np.float32), norm="ortho")[:, 1 : 1 + NOISE_CEPSTRA]
+        basis = dct(np.eye(bands), norm="ortho")[:, 1 : 1 + NOISE_CEPSTRA].astype(np.float32)
         conditions = job.profile.conditions
-        noises = [
-            fit_gmm(basis.T @ _quiet_frames(job, number), self.gaussians) for number in range(len(conditions))
-        ]
+        noises = [fit_gmm(basis.T @ _noise_of(job, number), self.gaussians) for number in range(len(conditions))]
         speeds = [each.simulated_speed_kmh if each.simulated else each.speed_kmh for each in conditions]
         arrays = {
             **mixture_arrays([MixtureSet.joined(noises)]),
             "basis": basis,
             "speeds_kmh": np.array([-1 if speed is None else speed for speed in speeds], float),
-            "snr_map": map_of_steps(
-                job.layout, [[nearest_step(snr_db) for snr_db in MAP_SNRS_DB]] * len(conditions)
-            ),
+            "snr_map": map_of_steps(job.layout, [[nearest_step(snr_db) for snr_db in MAP_SNRS_DB]] * len(conditions)),
         }
         job.draft.description |= {"conditions": [each.name for each in conditions], "sets": job.layout.sets}
-        job.draft.add_stage(
-            self.stage, Part({"lowest_db": MAP_SNRS_DB.start, "step_db": MAP_SNRS_DB.step}, arrays)
-        )
+        job.draft.add_stage(self.stage, Part({"lowest_db": MAP_SNRS_DB.start, "step_db": MAP_SNRS_DB.step}, arrays))
 
     def tune(self, job: Job) -> None:
         if self.learn_snr_map:
             learn_snr_map(job, job.draft.stages[self.stage])
 
 
-def _quiet_frames(job: Job, condition: int) -> Features:
-    def quiet(take: Take, utterance: Utterance) -> Features:
-        return np.asarray(utterance.features)[:, np.asarray(utterance.quiet, bool)[: utterance.count]]
+def quiet_frames(utterance: Utterance) -> Features:
+    return np.asarray(utterance.features)[:, np.asarray(utterance.quiet, bool)[: utterance.count]]
 
+
+def _noise_of(job: Job, condition: int) -> Features:
     takes = [take for take in job.takes if take.label.condition == condition]
     as_recorded = [take for take in takes if take.label.noise_as_recorded]
     # A tiny corpus may leave one of many conditions with no takes of its own.
-    return np.hstack(job.hear((as_recorded or takes or job.takes)[:MAX_TAKES], quiet))
+    return np.hstack(job.hear((as_recorded or takes or job.takes)[:MAX_TAKES], lambda _, each: quiet_frames(each)))

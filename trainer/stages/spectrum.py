@@ -1,14 +1,14 @@
 """The power spectrum of each frame."""
 
-from typing import ClassVar
-
 from pydantic import Field
 
-from rasr.trainer.stages.base import Stage
+from rasr.trainer.stages.base import Form, Stage
 
 
 class Spectrum(Stage):
-    streams: ClassVar[bool] = True
+    takes = (Form.SAMPLES,)
+    gives = Form.SPECTRUM
+    streams = True
 
     frame_ms: float = Field(default=25, ge=10, le=64)
     hop_ms: float = Field(default=10, ge=5, le=10)

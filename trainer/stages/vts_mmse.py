@@ -10,7 +10,9 @@ from rasr.trainer.draft import Part
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
 from rasr.trainer.job import Job, Take
-from rasr.trainer.stages.base import Stage
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.stages.base import Form, Stage, includes
+from rasr.trainer.stages.selection import quiet_frames
 from rasr.trainer.tensors import Floats
 
 MAX_TAKES = 2000  # for one mixture
@@ -24,11 +26,18 @@ class VtsMmse(Stage):
     on compensated features.
     """
 
+    takes = (Form.LOG_MEL,)
+
     toward: Literal["set", "clean"] = "set"
     keep: float = Field(default=0, ge=0, le=1)
     gaussians: int = Field(default=4, ge=1, le=256)
     iterations: int = Field(default=3, ge=0, le=20)
     noise_variance: float = Field(default=0, ge=0, le=10)
+
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        if self.toward == "set" and not includes(earlier, "selection"):
+            return 'toward = "set" needs a selection stage before it'
+        return None
 
     def fit(self, job: Job) -> None:
         if self.toward == "set":
@@ -42,9 +51,7 @@ class VtsMmse(Stage):
         job.draft.add_stage(self.stage, Part(settings, arrays, shapes_training=self.keep > 0))
 
     def _fit_to(self, job: Job, takes: Sequence[Take]) -> tuple[MixtureSet, Floats]:
-        """The takes' mixture and their mean noise."""
-        heard = job.hear(
-            takes[:MAX_TAKES], lambda _, heard: (np.array(heard.features), np.array(heard.noise))
-        )
-        frames = np.hstack([features for features, _ in heard])
-        return fit_gmm(frames, self.gaussians), np.mean([noise[: len(frames)] for _, noise in heard], axis=0)
+        """The takes' mixture, and the mean of their quiet frames as their noise."""
+        heard = job.hear(takes[:MAX_TAKES], lambda _, each: (np.array(each.features), quiet_frames(each)))
+        frames, quiet = (np.hstack(parts) for parts in zip(*heard, strict=True))
+        return fit_gmm(frames, self.gaussians), quiet.mean(axis=1, dtype=float)

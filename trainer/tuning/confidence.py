@@ -25,9 +25,7 @@ def add_confidence(job: Job) -> None:
     noise_alone = [replace(trial, recording=None) for trial in spoken[::SPEECH_FOR_EACH_NOISE]]
     outcomes = play(job, [job.draft.contents()], [*spoken, *noise_alone], "Calibrating the confidence")
     slope, silence_bias = fit_confidence([outcome for (outcome,) in outcomes])
-    job.draft.sections["confidence"] = Part(
-        {"slope": slope, "silence_bias": silence_bias, "threshold": THRESHOLD}
-    )
+    job.draft.sections["confidence"] = Part({"slope": slope, "silence_bias": silence_bias, "threshold": THRESHOLD})
 
 
 def fit_confidence(outcomes: Sequence[Outcome]) -> tuple[float, float]:
@@ -36,9 +34,7 @@ def fit_confidence(outcomes: Sequence[Outcome]) -> tuple[float, float]:
 
     def cost(point: Floats) -> float:
         slope, bias = np.exp(point[0]), point[1]
-        believed = np.array(
-            [posterior(slope, each.rival_margin, each.silence_margin - bias) for each in outcomes]
-        )
+        believed = np.array([posterior(slope, each.rival_margin, each.silence_margin - bias) for each in outcomes])
         surprise = -np.log(np.where(right, believed, 1 - believed) + SURENESS).sum()
         return float(surprise + ((point - USUAL) ** 2 * (1, 0.1)).sum())
 

@@ -37,12 +37,8 @@ def learn_snr_map(job: Job, selection: Part) -> None:
 
 def best_steps(snrs_db: Floats, errors: Floats) -> list[int]:
     """The step for each of MAP_SNRS_DB, never falling, with the fewest `errors`, (trials, steps), near that SNR."""
-    distances = (
-        np.subtract.outer(MAP_SNRS_DB, np.clip(snrs_db, MAP_SNRS_DB[0], MAP_SNRS_DB[-1])) / SMOOTHING_DB
-    )
-    steps_away = abs(
-        np.subtract.outer([nearest_step(snr_db) for snr_db in MAP_SNRS_DB], range(errors.shape[1]))
-    )
+    distances = np.subtract.outer(MAP_SNRS_DB, np.clip(snrs_db, MAP_SNRS_DB[0], MAP_SNRS_DB[-1])) / SMOOTHING_DB
+    steps_away = abs(np.subtract.outer([nearest_step(snr_db) for snr_db in MAP_SNRS_DB], range(errors.shape[1])))
     costs = np.exp(-(distances**2) / 2) @ errors + ERRORS_PER_STEP * steps_away
     for row in range(1, len(costs)):
         costs[row] += np.minimum.accumulate(costs[row - 1])
@@ -54,6 +50,4 @@ def best_steps(snrs_db: Floats, errors: Floats) -> list[int]:
 
 def map_of_steps(layout: Layout, steps: Sequence[Sequence[int]]) -> Integers:
     """The runtime's `snr_map`, from each condition's row of SNR steps."""
-    return np.array(
-        [[layout.set_at(condition, step) for step in row] for condition, row in enumerate(steps)], np.int32
-    )
+    return np.array([[layout.set_at(condition, step) for step in row] for condition, row in enumerate(steps)], np.int32)

@@ -34,9 +34,7 @@ def test_a_condition_without_recordings_is_simulated_from_the_seed(noise_of):
     assert not np.allclose(first, noise_of(seed=2).samples)
 
 
-@pytest.mark.parametrize(
-    ("samples", "cause"), [(HISS[:800], "lasts 0.1 s"), (0 * HISS, "is digitally silent")]
-)
+@pytest.mark.parametrize(("samples", "cause"), [(HISS[:800], "lasts 0.1 s"), (0 * HISS, "is digitally silent")])
 def test_an_unusable_recording_is_refused_by_name(noise_of, tmp_path, samples, cause):
     soundfile.write(tmp_path / "a.wav", HISS, RATE)
     soundfile.write(tmp_path / "b.wav", samples, RATE)

@@ -21,14 +21,13 @@ SHARDS_PER_BATCH = 4
 DEVIATION_RATE_SHARE = 0.3
 
 
-class Discriminative(Settings):
-    """A recipe's boosted MMI training. The rates are the first step's, and fall evenly to 0."""
+class Schedule(Settings):
+    """The rates are the first step's, and fall evenly to 0."""
 
     epochs: int = Field(default=3, ge=1, le=100)
-    boost: float = Field(default=0.3, ge=0, le=10)
-    gaussian_rate: float = Field(default=0.06, ge=0, le=1)
+    gaussian_rate: float = Field(default=0.03, ge=0, le=1)
     projection_rate: float = Field(default=0.004, ge=0, le=1)
-    transform_rate: float = Field(default=0.001, ge=0, le=1)
+    transform_rate: float = Field(default=0.0003, ge=0, le=1)
 
 
 @dataclass(frozen=True)
@@ -57,9 +56,7 @@ def gradient_of(
     """The sum over `examples`, whose features are not yet spliced."""
     mixtures = parameters.mixtures.for_scoring()
     moments = parameters.mixtures.no_moments().table
-    total = Gradient(
-        0.0, moments, np.zeros(parameters.projection.shape), np.zeros(parameters.transforms.shape)
-    )
+    total = Gradient(0.0, moments, np.zeros(parameters.projection.shape), np.zeros(parameters.transforms.shape))
     for example in examples:
         spliced, transform = splice(example.features), parameters.transforms[example.chosen_set]
         projected = spliced @ parameters.projection
@@ -73,37 +70,39 @@ def gradient_of(
     return total
 
 
-def train_discriminatively(
+def ascend(
     start: Parameters,
     directions: Floats,
     contest: Contest,
     splice: Callable[[Features], Features],
     examples: Sequence[Example],
-    settings: Discriminative,
+    schedule: Schedule,
     rng: np.random.Generator,
     track: Callable[[list[list[int]]], Iterable[list[int]]] = iter,
 ) -> Parameters:
     """Minibatch ascent. The projection moves only along `directions`, (inputs, n), which whiten its input."""
     width = start.projection.shape[1]
     offsets = MixtureOffsets(start.mixtures)
-    rates = settings.gaussian_rate * np.repeat([1, 1, DEVIATION_RATE_SHARE], [1, width, width])
+    rates = schedule.gaussian_rate * np.repeat([1, 1, DEVIATION_RATE_SHARE], [1, width, width])
     gaussians = Adam((len(start.mixtures.weights), len(rates)), rates)
-    projection = Adam((directions.shape[1], width), settings.projection_rate)
-    transforms = Adam(start.transforms.shape, settings.transform_rate)
+    projection = Adam((directions.shape[1], width), schedule.projection_rate)
+    transforms = Adam(start.transforms.shape, schedule.transform_rate)
 
     per_epoch = max(1, len(examples) // BATCH_SIZE)
-    epochs = (np.array_split(rng.permutation(len(examples)), per_epoch) for _ in range(settings.epochs))
+    epochs = (np.array_split(rng.permutation(len(examples)), per_epoch) for _ in range(schedule.epochs))
     batches: list[list[int]] = [batch.tolist() for epoch in epochs for batch in epoch]
     now = start
     for number, batch in enumerate(track(batches)):
         work = partial(gradient_of, now, contest, splice)
         shards = list(
-            map_shards(work, [examples[index] for index in batch], -(-len(batch) // SHARDS_PER_BATCH))
+            map_shards(
+                work,
+                [examples[index] for index in batch],
+                -(-len(batch) // SHARDS_PER_BATCH),
+            )
         )
         pace = 1 - number / len(batches)
-        gaussians.climb(
-            offsets.gradient(now.mixtures, Moments(np.sum([each.moments for each in shards], 0))), pace
-        )
+        gaussians.climb(offsets.gradient(now.mixtures, Moments(np.sum([each.moments for each in shards], 0))), pace)
         projection.climb(directions.T @ np.sum([each.projection for each in shards], 0), pace)
         transforms.climb(np.sum([each.transforms for each in shards], 0), pace)
         now = Parameters(

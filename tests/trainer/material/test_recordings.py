@@ -1,0 +1,42 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rasr.trainer.corpus.manifest import read_corpus
+from rasr.trainer.material.endpoints import find_speech
+from rasr.trainer.material.recordings import load_recordings
+from rasr.trainer.material.variation import vary
+
+
+def test_the_speech_is_found_beside_a_click():
+    samples = np.random.default_rng(0).normal(0, 0.001, 16000).astype(np.float32)
+    samples[6000:10000] *= 100
+    samples[1000:1040] *= 400
+    assert find_speech(samples, 16000, one_word=True, trimmed=False) == pytest.approx((0.375, 0.625), abs=0.03)
+
+
+def test_speed_changes_length_and_pitch_together():
+    tone = np.sin(2 * np.pi * 1000 * np.arange(8000) / 8000).astype(np.float32)
+    lengths = set()
+    for seed in range(8):
+        varied = vary(tone, 8000, 0.12, 0, np.random.default_rng(seed))
+        lengths.add(len(varied))
+        assert np.argmax(abs(np.fft.rfft(varied))) == 1000  # cycles in the whole signal
+    assert len(lengths) > 3
+    assert 7000 < min(lengths) < 8000 < max(lengths) < 9300
+
+
+def test_whole_speakers_are_held_out_when_there_are_enough(tiny_corpus):
+    corpus = read_corpus(tiny_corpus.train)
+    utterances = [replace(each, speaker=str(number % 20)) for number, each in enumerate(corpus.utterances)]
+    recordings = load_recordings(replace(corpus, utterances=tuple(utterances)), seed=0)
+    assert (recordings.held_out_speakers, len(recordings.held_out), len(recordings.training)) == (2, 6, 54)
+
+
+def test_no_word_loses_the_examples_that_it_needs(tiny_corpus):
+    corpus = read_corpus(tiny_corpus.train)
+    utterances = [replace(each, words=(f"w{number // 3}",)) for number, each in enumerate(corpus.utterances)]
+    for seed in range(5):
+        recordings = load_recordings(replace(corpus, utterances=tuple(utterances)), seed)
+        assert np.bincount([each.words[0] for each in recordings.training], minlength=20).min() == 2
