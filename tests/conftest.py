@@ -1,9 +1,11 @@
 import os
+import shutil
 from functools import cache
 from pathlib import Path
 
 import pytest
 
+from rasr.firmware_bridge.emulator.arm64 import QEMU_NAMES
 from rasr.runtime.model.container import pack
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
@@ -44,3 +46,9 @@ def tiny_bank_of(tiny_corpus, tmp_path_factory):
 @pytest.fixture(scope="session")
 def tiny_bank(tiny_bank_of):
     return tiny_bank_of("esniff")
+
+
+@pytest.fixture(scope="session")
+def qemu():
+    if not any(map(shutil.which, QEMU_NAMES)):
+        pytest.skip("qemu-aarch64 is not installed")

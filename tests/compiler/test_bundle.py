@@ -15,7 +15,6 @@ from rasr.compiler.targets import MACHINES, target_named
 from rasr.firmware_bridge.emulator import arm64_python
 from rasr.firmware_bridge.wire.bundle import open_bundle
 from tests.compiler.banks import write_tones
-from tests.firmware_bridge.conftest import qemu  # noqa: F401
 
 ELF_MACHINES = {"arm64": 183, "x86_64": 62}
 

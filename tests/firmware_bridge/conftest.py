@@ -1,8 +1,5 @@
-import shutil
-
 import pytest
 
-from rasr.firmware_bridge.emulator.arm64 import QEMU_NAMES
 from rasr.firmware_bridge.host import link
 from tests.firmware_bridge.fakes import Cable
 
@@ -15,9 +12,3 @@ def impatient(monkeypatch):
 @pytest.fixture
 def cable(tmp_path, impatient):
     return Cable(tmp_path / "home")
-
-
-@pytest.fixture
-def qemu():
-    if not any(map(shutil.which, QEMU_NAMES)):
-        pytest.skip("qemu-aarch64 is not installed")

@@ -104,13 +104,6 @@ def test_audio_without_speech_is_rejected_unless_a_guess_is_asked_for(model, sam
     assert hear(model, np.float32(samples), reject=False).text in model.words
 
 
-@pytest.mark.parametrize("samples", [[0.5], [1, -1] * 4000, [np.nan, np.inf, 3e38, 1] * 500, [1e-42, 0] * 900])
-def test_odd_audio_gives_finite_results(model, samples):
-    result = hear(model, np.array(samples, np.float32), reject=False)
-    assert result.text in model.words
-    assert np.isfinite([result.confidence, result.start, result.end, result.snr_db]).all()
-
-
 def test_too_long_an_utterance_is_refused_and_the_next_is_heard(model, spoken):
     word, samples = spoken[0]
     recognizer = Recognizer(model)

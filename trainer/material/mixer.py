@@ -19,7 +19,8 @@ from rasr.trainer.tensors import Floats
 SNR_RANGE_DB = (SNR_STEPS_DB[0] - SNR_STEP_DB / 2, SNR_STEPS_DB[-1] + SNR_STEP_DB / 2)
 CLEAN_SHARE = 0.22
 TRIMMED_SHARE = 0.1  # files arrive both trimmed and padded
-FAINT_SNR_RANGE_DB = (40, 60)
+ROOM_SNR_RANGE_DB = (30, 60)
+ROOM_COLOUR_DB = 12
 NOISE_VARIANTS = 32
 RECORDED_NOISE_SHARE = 0.25
 NOISE_SPEED = 0.2
@@ -57,10 +58,12 @@ class Mixer:
         self._trimmed = recordings.trimmed
         self._mixing = mixing
         self.noisy = mixing.noisy
-        self._faint_noise = white_noise(self._sample_rate, seed)
         self._noises = noises
         rng = np.random.default_rng(seed)
-        self._variants = [self._variants_of(noise, rng) for noise in noises] if mixing.noisy else []
+        hiss = white_noise(self._sample_rate, seed)
+        self._rooms = self._variants_of(hiss, ROOM_COLOUR_DB, rng) if self._trimmed else []
+        varied = mixing.noisy and mixing.noise_colour_db
+        self._variants = [self._variants_of(noise, mixing.noise_colour_db, rng) for noise in noises if varied]
 
     def training_mixture(self, recording: Recording, copy: int, rng: np.random.Generator) -> tuple[Samples, Label]:
         if copy == 0:
@@ -73,7 +76,8 @@ class Mixer:
         )
         if not mixing.noisy or rng.random() < CLEAN_SHARE:
             if self._trimmed:  # silence needs something to learn from, and digital zeros are never heard
-                samples = mix(samples, self._faint_noise, rng.uniform(*FAINT_SNR_RANGE_DB), rng)
+                room = self._rooms[rng.integers(NOISE_VARIANTS)]
+                samples = mix(samples, room, rng.uniform(*ROOM_SNR_RANGE_DB), rng)
             return samples, Label(recording.words, speech)
         condition, snr_db = int(rng.integers(len(self._noises))), rng.uniform(*SNR_RANGE_DB)
         as_recorded = not mixing.noise_colour_db or rng.random() < RECORDED_NOISE_SHARE
@@ -105,9 +109,9 @@ class Mixer:
         start, end = speech + before / self._sample_rate
         return samples, (start, end)
 
-    def _variants_of(self, noise: Noise, rng: np.random.Generator) -> list[Noise]:
+    def _variants_of(self, noise: Noise, colour_db: float, rng: np.random.Generator) -> list[Noise]:
         """The same kind of noise as other cabins and speeds might make it."""
         length = min(len(noise.samples), VARIANT_SECONDS * self._sample_rate)
-        colour_db, rate = self._mixing.noise_colour_db, self._sample_rate
-        pieces = (noise.piece(length, rng)[0] for _ in range(NOISE_VARIANTS if colour_db else 0))
+        rate = self._sample_rate
+        pieces = (noise.piece(length, rng)[0] for _ in range(NOISE_VARIANTS))
         return [Noise(noise.name, vary(piece, rate, NOISE_SPEED, colour_db, rng), rate) for piece in pieces]
