@@ -169,27 +169,51 @@ KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, co
         convolve_rows(1, weights + r, inputs, taps, outputs, in, in_stride, out + r * out_stride, out_stride);
 }
 
-KERNEL vec add_square(vec sum, const float *in, float mean, float sharpness) {
-    vec distance = vec_mul(vec_sub(vec_load(in), vec_all(mean)), vec_all(sharpness));
+/* One Gaussian, ready for scoring: a value x lies centre - x * sharpness deviations from its mean. */
+typedef struct {
+    const float *sharpness;
+    float decoded[RASR_MAX_WIDTH], centre[RASR_MAX_WIDTH];
+} gaussian;
+
+KERNEL void prepare(gaussian *g, const rasr_matrix *means, size_t mean_row, const rasr_matrix *sharpness,
+                    size_t sharpness_row) {
+    float decoded_mean[RASR_MAX_WIDTH];
+    const float *mean = row_of(means, mean_row, decoded_mean), *sharp = row_of(sharpness, sharpness_row, g->decoded);
+    int d = 0;
+    for (; d + LANES <= means->columns; d += LANES)
+        vec_store(g->centre + d, vec_mul(vec_load(mean + d), vec_load(sharp + d)));
+    for (; d < means->columns; d++) g->centre[d] = mean[d] * sharp[d];
+    g->sharpness = sharp;
+}
+
+KERNEL vec add_square(vec sum, vec x, const gaussian *g, int d) {
+    vec distance = vec_fnma(x, vec_all(g->sharpness[d]), vec_all(g->centre[d]));
     return vec_fma(distance, distance, sum);
 }
 
+KERNEL void store_scores(float *out, vec early, vec late, float log_peak) {
+    vec_store(out, vec_fma(early, vec_all(-0.5f), vec_all(log_peak)));
+    vec_store(out + LANES, vec_fma(late, vec_all(-0.5f), vec_all(log_peak)));
+}
+
+/* Two at a time: four sums that don't wait on each other keep the multipliers busy. An odd one pairs with itself. */
 KERNEL void gaussians(const rasr_matrix *means, size_t first_mean, const rasr_matrix *sharpness,
                       size_t first_sharpness, const float *log_peaks, int count, const float *in,
                       size_t stride, float *out) {
-    float decoded_mean[RASR_MAX_WIDTH], decoded_sharpness[RASR_MAX_WIDTH];
-    int width = means->columns;
-    for (int g = 0; g < count; g++, out += RASR_BLOCK) {
-        const float *mean = row_of(means, first_mean + g, decoded_mean);
-        const float *sharp = row_of(sharpness, first_sharpness + g, decoded_sharpness);
+    gaussian a, b;
+    for (int i = 0; i < count; i += 2) {
+        int j = i + 1 < count ? i + 1 : i;
+        prepare(&a, means, first_mean + i, sharpness, first_sharpness + i);
+        prepare(&b, means, first_mean + j, sharpness, first_sharpness + j);
+        vec a_early = vec_all(0.0f), a_late = a_early, b_early = a_early, b_late = a_early;
         const float *row = in;
-        vec early = vec_all(0.0f), late = early;
-        for (int d = 0; d < width; d++, row += stride) {
-            early = add_square(early, row, mean[d], sharp[d]);
-            late = add_square(late, row + LANES, mean[d], sharp[d]);
+        for (int d = 0; d < means->columns; d++, row += stride) {
+            vec early = vec_load(row), late = vec_load(row + LANES);
+            a_early = add_square(a_early, early, &a, d), a_late = add_square(a_late, late, &a, d);
+            b_early = add_square(b_early, early, &b, d), b_late = add_square(b_late, late, &b, d);
         }
-        vec_store(out, vec_fma(early, vec_all(-0.5f), vec_all(log_peaks[g])));
-        vec_store(out + LANES, vec_fma(late, vec_all(-0.5f), vec_all(log_peaks[g])));
+        store_scores(out + i * RASR_BLOCK, a_early, a_late, log_peaks[i]);
+        store_scores(out + j * RASR_BLOCK, b_early, b_late, log_peaks[j]);
     }
 }
 
