@@ -20,7 +20,7 @@ class Summary:
 
     def __str__(self) -> str:
         rows = [
-            [name, *(f"{100 * each.rate:.1f}" for each in rates), _with_interval(pooled(rates))]
+            [name, *(f"{100 * each.rate:.1f}" for each in rates), with_interval(pooled(rates))]
             for name, rates in self.noisy.items()
         ]
         headers = ["condition", *(f"{snr_db} dB" for snr_db in SNRS_DB), "mean (95% interval)"]
@@ -29,7 +29,7 @@ class Summary:
                 tabulate(self.facts, tablefmt="plain", disable_numparse=True),
                 "",
                 f"Word errors in percent on the {self.clean.words} held-out words, in the training noises:",
-                f"clean: {_with_interval(self.clean)}",
+                f"clean: {with_interval(self.clean)}",
                 tabulate(rows, headers, disable_numparse=True, colalign=["left"] + ["right"] * (len(headers) - 1)),
             ]
         )
@@ -65,6 +65,6 @@ def _facts(job: Job) -> list[tuple[str, str]]:
     ]
 
 
-def _with_interval(errors: ErrorRate) -> str:
+def with_interval(errors: ErrorRate) -> str:
     low, high = errors.interval
     return f"{100 * errors.rate:.1f} ({100 * low:.1f}-{100 * high:.1f})"

@@ -1,0 +1,38 @@
+"""python -m tools.benchmark DATA: print the benchmark's tables in Markdown."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from tabulate import tabulate
+
+from rasr.runtime.errors import run_command
+from tools.benchmark.sections import SECTIONS
+from tools.benchmark.workbench import Workbench
+
+CORPORA = ("digits", "commands")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m tools.benchmark",
+        description="Train, compile and score on real recordings.",
+        epilog="example: python -m tools.benchmark data --sections headline sets",
+    )
+    parser.add_argument("data", type=Path, help="the folder of recordings that docs/benchmark.md describes")
+    parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+    parser.add_argument("--corpora", nargs="+", choices=CORPORA, default=CORPORA)
+    parser.add_argument("--work", type=Path, default=Path("build/benchmark"), help="where the banks are kept")
+    return run_command("benchmark", partial(_measure, parser.parse_args()))
+
+
+def _measure(options: argparse.Namespace) -> None:
+    benches = [Workbench(options.data, options.work, name) for name in options.corpora]
+    for section in options.sections:
+        for bench in benches:
+            header, *rows = SECTIONS[section](bench)
+            table = tabulate(rows, [str(each) for each in header], "github", disable_numparse=True)
+            print(f"## {section}: {bench.name}, {len(bench.test.utterances)} files\n\n{table}\n", flush=True)
+
+
+raise SystemExit(main())

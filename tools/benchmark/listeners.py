@@ -1,0 +1,70 @@
+"""Our recogniser and PocketSphinx behind one face, so that both get the same audio and the same clock."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from pocketsphinx import Decoder
+
+from rasr.runtime import Model, Recognizer
+from rasr.trainer.corpus.signals import Samples, resample
+
+SPHINX_RATE = 16_000
+
+
+class Listener:
+    """Counts its thread's CPU time in `transcribe`, which takes 16-bit samples at `rate`."""
+
+    def __init__(self, transcribe: Callable[[bytes], str], rate: int) -> None:
+        self._transcribe, self._rate = transcribe, rate
+        self._cpu_seconds = self._audio_seconds = 0.0
+
+    def hear(self, samples: Samples, rate: int) -> str:
+        pcm = as_pcm(resample(samples, rate, self._rate)).tobytes()
+        started = time.thread_time()
+        text = self._transcribe(pcm)
+        self._cpu_seconds += time.thread_time() - started
+        self._audio_seconds += len(samples) / rate
+        return text
+
+    @property
+    def cost(self) -> float:
+        """CPU seconds for each second of audio so far."""
+        return self._cpu_seconds / self._audio_seconds
+
+
+def ours(path: Path) -> Listener:
+    model = Model(path)
+    recognizer = Recognizer(model, reject=False)
+
+    def transcribe(pcm: bytes) -> str:
+        recognizer.accept(pcm)
+        return recognizer.finish().text
+
+    return Listener(transcribe, model.sample_rate)
+
+
+def pocketsphinx(words: Sequence[str]) -> Listener:
+    """Its US English model with a grammar of the words, default beams and no best-path pass."""
+    decoder = Decoder(lm=None, samprate=SPHINX_RATE, bestpath=False, loglevel="FATAL")
+    decoder.add_jsgf_string("words", f"#JSGF V1.0; grammar words; public <word> = {' | '.join(words)};")
+    decoder.activate_search("words")
+
+    def transcribe(pcm: bytes) -> str:
+        decoder.start_utt()
+        decoder.process_raw(pcm, full_utt=True)
+        decoder.end_utt()
+        return str(decoder.hyp().hypstr) if decoder.hyp() else ""
+
+    return Listener(transcribe, SPHINX_RATE)
+
+
+def hear_in_turn(listeners: Mapping[str, Listener], audio: Iterable[Samples], rate: int) -> dict[str, list[str]]:
+    """Each file goes to all the listeners before the next, so that a busy machine slows them alike."""
+    heard = [[listener.hear(samples, rate) for listener in listeners.values()] for samples in audio]
+    return dict(zip(listeners, map(list, zip(*heard, strict=True)), strict=True))
+
+
+def as_pcm(samples: Samples) -> np.typing.NDArray[np.int16]:
+    return np.clip(np.round(samples * 32768), -32768, 32767).astype(np.int16)

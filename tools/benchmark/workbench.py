@@ -1,0 +1,104 @@
+"""The recordings, the conditions that they are scored in, and banks that are trained once and kept."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from rasr.compiler.quantise import quantise
+from rasr.runtime import Model
+from rasr.runtime.files import write_atomically
+from rasr.runtime.model import container
+from rasr.trainer.corpus.manifest import read_corpus
+from rasr.trainer.corpus.mixing import Noise
+from rasr.trainer.corpus.noises import recorded_noise
+from rasr.trainer.evaluation.runner import evaluate
+from rasr.trainer.evaluation.scenarios import Playback, Scenario, plan_scenarios
+from rasr.trainer.evaluation.scores import Score
+from rasr.trainer.evaluation.scoring import ErrorRate
+
+CABINS = ("ev_drive_a", "ev_drive_b", "idle_fan")
+KNOWN = ("ev_drive_a", "idle_fan", "street", "cafe")
+UNHEARD = ("ev_drive_b", "idle", "wind", "rain")
+SET_SNRS_DB = (20, 15, 10, 5, 0)
+
+
+class TrainingCost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_bytes: int
+
+
+class Trained(NamedTuple):
+    bank: Path
+    model: Path
+    cost: TrainingCost
+
+
+class Workbench:
+    """One corpus. Banks stay in `work`, so a stopped run carries on; delete them to train afresh."""
+
+    def __init__(self, data: Path, work: Path, name: str) -> None:
+        self.data, self.name = data, name
+        self.folder = work / name
+        self.test = read_corpus(data / name / "test.csv")
+        self.playback = Playback(self.test)
+
+    @cached_property
+    def cabin(self) -> list[Scenario]:
+        """At 10, 5, 0 and -5 dB."""
+        return plan_scenarios(self._noises(CABINS), take_turns=True)
+
+    @cached_property
+    def sets(self) -> dict[str, list[Scenario]]:
+        known = self._noises(KNOWN)
+        return {
+            "A": plan_scenarios(known, SET_SNRS_DB),
+            "B": plan_scenarios(self._noises(UNHEARD), SET_SNRS_DB),
+            "C": plan_scenarios(known, SET_SNRS_DB, other_microphone=True),
+        }
+
+    def trained(self, method: str, *options: str, label: str | None = None) -> Trained:
+        """Train with rasr-train and quantise, unless that was done before. `options` override the usual ones."""
+        bank = self.folder / (label or method)
+        model, cost = bank.with_suffix(".rasr"), bank.with_suffix(".json")
+        if not cost.exists():
+            print(f"Training {bank.name} on {self.name}", file=sys.stderr)
+            inputs: list[str | Path] = [
+                "--corpus",
+                self.data / self.name / "train.csv",
+                "--profile",
+                self.data / "profile.toml",
+            ]
+            spent = _run([Path(sys.executable).with_name("rasr-train"), *inputs, "--method", method, *options], bank)
+            write_atomically(model, container.pack(quantise(container.read(bank))))
+            write_atomically(cost, json.dumps(spent).encode())
+        return Trained(bank, model, TrainingCost(*json.loads(cost.read_text())))
+
+    def score(self, models: Mapping[str, Path], scenarios: Sequence[Scenario]) -> dict[str, list[Score]]:
+        """Each model's scores, in the scenarios' order."""
+        opened = {name: Model(path) for name, path in models.items()}
+        scores = evaluate(opened, self.test, scenarios, padded=self.playback.padded)
+        return {name: [score for score in scores if score.model == name] for name in models}
+
+    def _noises(self, names: Sequence[str]) -> list[Noise]:
+        return [recorded_noise(self.data / f"noise/test/{name}.flac", self.playback.sample_rate) for name in names]
+
+
+def _run(command: Sequence[str | Path], bank: Path) -> TrainingCost:
+    started = time.monotonic()
+    process = subprocess.Popen([*command, "-o", bank], stdout=sys.stderr)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(process.returncode)
+    return TrainingCost(time.monotonic() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
+
+
+def percent(errors: ErrorRate) -> str:
+    return f"{100 * errors.rate:.1f}"
