@@ -1,0 +1,3 @@
+from rasr.runtime.features.normalisation import Normaliser
+
+class Cms(Normaliser): ...

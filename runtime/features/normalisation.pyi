@@ -1,0 +1,6 @@
+from rasr.runtime.pipeline.stage import UtteranceStage
+from rasr.runtime.pipeline.utterance import Utterance
+
+class Normaliser(UtteranceStage): ...
+
+def weigh_frames(utterance: Utterance, weights: memoryview) -> float: ...
