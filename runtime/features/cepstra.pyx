@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport M_PI, cos, sqrt
 
-from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.features.basis cimport change_basis
 from rasr.runtime.pipeline.stage cimport UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
 
@@ -23,11 +23,4 @@ cdef class Cepstra(UtteranceStage):
                 self.basis[band, term] = sqrt((2.0 if term else 1.0) / bands) * cos(M_PI * term * (band + 0.5) / bands)
 
     cdef void run(self, Utterance utterance) noexcept nogil:
-        cdef int block
-        for block in range(utterance.blocks()):
-            self.kernels.convolve(
-                &self.basis[0, 0], utterance.width, 1, self.width,
-                utterance.row(0) + block * BLOCK, utterance.stride,
-                utterance.spare_row(0) + block * BLOCK, utterance.stride,
-            )
-        utterance.adopt_spare(self.width)
+        change_basis(self.kernels, utterance, &self.basis[0, 0], self.width)

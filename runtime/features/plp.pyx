@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport M_PI, cbrt, cos, log
 
+from rasr.runtime.features.basis cimport change_basis
 from rasr.runtime.kernels.dispatch cimport BLOCK
 from rasr.runtime.pipeline.stage cimport UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
@@ -39,20 +40,14 @@ cdef class Plp(UtteranceStage):
                 self.basis[band, lag] += weight * cos(M_PI * lag * point / (bands + 1))
 
     cdef void run(self, Utterance utterance) noexcept nogil:
-        cdef int band, block, frame
+        cdef int band, frame
         cdef float* row
         for band in range(utterance.width):
             row = utterance.row(band)
             for frame in range(utterance.blocks() * BLOCK):
                 row[frame] /= 3
             self.kernels.exp(row, row, utterance.count)
-        for block in range(utterance.blocks()):
-            self.kernels.convolve(
-                &self.basis[0, 0], utterance.width, 1, self.width,
-                utterance.row(0) + block * BLOCK, utterance.stride,
-                utterance.spare_row(0) + block * BLOCK, utterance.stride,
-            )
-        utterance.adopt_spare(self.width)
+        change_basis(self.kernels, utterance, &self.basis[0, 0], self.width)
         for frame in range(utterance.count):
             all_pole_cepstrum(utterance.row(0) + frame, utterance.stride, self.width - 1)
 
