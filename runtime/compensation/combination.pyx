@@ -10,6 +10,8 @@ cdef class Combination:
     """The Log-Add rule: a mean x in a noise with mean n becomes C log(exp(C'x) + exp(C'n)).
 
     C, (`terms`, `bands`), is the transform of the stage `cepstra`. It is orthonormal, so C' is its pseudo-inverse.
+    `gain`, 0 unless it is set, is first added to the speech's c0.
+
     Gaussians come BLOCK at a time, one in each lane, as (`width`, BLOCK) values that are changed in place.
     """
 
@@ -37,12 +39,19 @@ cdef class Combination:
 
     cdef void combine_means(self, float* means) noexcept nogil:
         """`means` is (`terms`, BLOCK)."""
-        self.transform(self.to_bands, means, &self.log_mel[0, 0])
+        self.load_speech(means)
         self.add_noise()
         self.transform(self.to_terms, &self.log_mel[0, 0], means)
 
     cdef void combine(self, float* means, float* variances) noexcept nogil:
         self.combine_means(means)
+
+    cdef void load_speech(self, float* means) noexcept nogil:
+        """Fill `log_mel`."""
+        cdef int lane
+        for lane in range(BLOCK):
+            means[lane] += self.gain
+        self.transform(self.to_bands, means, &self.log_mel[0, 0])
 
     cdef void add_noise(self) noexcept nogil:
         """Add `noise_power` to `log_mel`, and note in `speech_shares` how much of each sum is speech."""
