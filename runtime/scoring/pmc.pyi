@@ -1,0 +1,3 @@
+from rasr.runtime.scoring.compensated import CompensatedScorer
+
+class Pmc(CompensatedScorer): ...

@@ -1,0 +1,49 @@
+"""What the scorers that adapt a clean model to the noise have in common."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from pydantic import Field
+
+from rasr.trainer.draft import Part
+from rasr.trainer.hmm.baum_welch import Example
+from rasr.trainer.hmm.mixtures import mixture_arrays
+from rasr.trainer.job import Job
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.stages.base import Form, Stage, includes
+from rasr.trainer.tensors import Arrays
+from rasr.trainer.word_models import train_hmm
+
+
+class CompensatedScorer(Stage):
+    """Plain GMM-HMMs of clean speech. A stream's earlier noise fades by 1/e in `memory_frames` quiet frames."""
+
+    takes = (Form.CEPSTRA, Form.VECTORS)
+    gives = Form.SCORES
+    # The stages after `levels` through which the runtime can trace a Gaussian back to mel power.
+    traceable: ClassVar[tuple[str, ...]] = ("cepstra", "deltas")
+
+    gaussians: int = Field(default=8, ge=1, le=128)
+    memory_frames: float = Field(default=50, ge=0, le=100_000)
+
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        if mixing.noisy:
+            return "it adds the noise to a model of clean speech, so [mixing] needs noisy = false"
+        if not (includes(earlier, "levels") and includes(earlier, "cepstra")):
+            return "it adds the noise in mel power, so it needs the stages levels and cepstra before it"
+        names = [stage.stage for stage in earlier]
+        for name in names[names.index("levels") + 1 :]:
+            if name not in self.traceable:
+                return f"after {name}, it can't tell what the noise does to the features"
+        return None
+
+    def fit(self, job: Job) -> None:
+        examples = job.examples(job.takes)
+        job.hmm = train_hmm(job, examples, self.gaussians)
+        settings = self.model_dump(exclude={"gaussians"})
+        settings["cepstra"] = job.draft.stages["cepstra"].settings["count"]
+        arrays = {**mixture_arrays([job.hmm.mixtures]), **self._more_arrays(examples)}
+        job.draft.add_stage(self.stage, Part(settings, arrays))
+
+    def _more_arrays(self, examples: Sequence[Example]) -> Arrays:
+        return {}
