@@ -33,10 +33,10 @@ def plp(log_power, band_hz, sample_rate, order):
     return np.transpose(cepstra)
 
 
-def frame_weights(c0, quiet):
+def frame_weights(c0, quiet, most_background):
     floor = c0[quiet].mean()
     speech = np.interp((c0 - floor) / (c0.max() - floor), [0.2, 0.4], [0, 1])
-    return speech + (1 - speech) * min(1, 2 * speech.sum() / (1 - speech).sum())
+    return speech + (1 - speech) * min(1, most_background * speech.sum() / (1 - speech).sum())
 
 
 def through_window(weights, window):

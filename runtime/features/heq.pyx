@@ -25,6 +25,8 @@ cdef class Heq(Normaliser):
     cdef float[::1] histogram, cumulative, probits
     cdef float low, spacing
 
+    MOST_BACKGROUND = 1  # more would squeeze padded speech into the tails, far from where trimmed speech lies
+
     def __init__(self, section, context):
         Normaliser.__init__(self, section, context)
         take = context.arena.take

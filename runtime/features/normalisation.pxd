@@ -4,7 +4,7 @@ from rasr.runtime.pipeline.utterance cimport Utterance
 
 cdef class Normaliser(UtteranceStage):
     cdef bint running
-    cdef float window, kept
+    cdef float most_background, window, kept
     cdef const float[::1] training_mean, training_variance
     cdef float[::1] weights, mean, variance
 

@@ -7,7 +7,6 @@ from rasr.runtime.pipeline.utterance cimport Utterance
 
 # A frame turns from background into speech between these shares of the way from the quiet frames' c0 to the highest.
 cdef float BACKGROUND_BELOW = 0.2, SPEECH_ABOVE = 0.4
-cdef float MOST_BACKGROUND = 2  # times the weight of the speech
 cdef float LEAST_RISE = 1e-3, LEAST_VARIANCE = 1e-6
 
 
@@ -19,10 +18,13 @@ cdef class Normaliser(UtteranceStage):
     through an exponential window, of `window` frames, that ends with the utterance.
     """
 
+    MOST_BACKGROUND = 2  # times the weight of the speech
+
     def __init__(self, section, context):
         section.require(context.noise_bands > 0, "it needs the quiet frames")
         self.weights = context.arena.take("f", context.capacity())
         self.mean, self.variance = [context.arena.take("f", self.width) for _ in range(2)]
+        self.most_background = self.MOST_BACKGROUND
         self.running = section.integer("running", 0, 1)
         if self.running:
             self.window = section.number("window_seconds", 0.1, 600) * context.sample_rate / context.frame_hop
@@ -44,7 +46,7 @@ cdef class Normaliser(UtteranceStage):
 
     cdef void share_out(self, Utterance utterance) noexcept nogil:
         """Set `kept` and `weights`, which sum to 1 together."""
-        cdef float decay, total = weigh_frames(utterance, self.weights)
+        cdef float decay, total = weigh_frames(utterance, self.weights, self.most_background)
         cdef int frame
         self.kept = self.running
         for frame in reversed(range(utterance.count)):
@@ -72,10 +74,10 @@ cdef class Normaliser(UtteranceStage):
         """Change one value's row in place. Its moments are up to date."""
 
 
-cpdef float weigh_frames(Utterance utterance, float[::1] weights) noexcept nogil:
+cpdef float weigh_frames(Utterance utterance, float[::1] weights, float most_background) noexcept nogil:
     """Write how much each frame counts, from 0 to 1, and give the sum. The first value of a frame must be c0.
 
-    Speech counts in full, and the background only up to a fixed share of the whole. Otherwise the statistics
+    Speech counts in full, and the background up to `most_background` times as much. Otherwise the statistics
     would say more about how long the button was held than about the channel.
     """
     cdef const float* c0 = utterance.row(0)
@@ -92,8 +94,8 @@ cpdef float weigh_frames(Utterance utterance, float[::1] weights) noexcept nogil
         weights[frame] = min(max((height - BACKGROUND_BELOW) / (SPEECH_ABOVE - BACKGROUND_BELOW), 0), 1)
         speech += weights[frame]
     cdef float background = count - speech, discount = 1
-    if background > MOST_BACKGROUND * speech:
-        discount = MOST_BACKGROUND * speech / background
+    if background > most_background * speech:
+        discount = most_background * speech / background
     for frame in range(count):
         weights[frame] += discount * (1 - weights[frame])
     return speech + discount * background

@@ -15,10 +15,11 @@ TRAINING = np.random.default_rng(0).normal(-1, 3, (WIDTH, 100))
 each_stage = pytest.mark.parametrize("stage", ["cms", "mvn", "heq"])
 
 
-def cepstra_and_weights(samples):
+def cepstra_and_weights(stage, samples):
     utterance = heard(samples, *FRONT)
     cepstra = np.array(utterance.features, float)
-    return cepstra, feature_oracles.frame_weights(cepstra[0], np.asarray(utterance.quiet, bool)[: utterance.count])
+    quiet = np.asarray(utterance.quiet, bool)[: utterance.count]
+    return cepstra, feature_oracles.frame_weights(cepstra[0], quiet, 1 if stage == "heq" else 2)
 
 
 def padded(samples, seconds):
@@ -51,7 +52,7 @@ def stream_of(stage):
 @pytest.mark.parametrize("padding", [0, 1])
 def test_a_whole_utterance_is_normalised_by_its_own_frames(stage, padding):
     samples = padded(burst_in_noise(), padding)
-    cepstra, weights = cepstra_and_weights(samples)
+    cepstra, weights = cepstra_and_weights(stage, samples)
     expected = feature_oracles.normalised(stage, cepstra, cepstra, weights)
     assert_normalised(stage, features(samples, *FRONT, (stage, WHOLE)), expected)
 
@@ -61,7 +62,7 @@ def test_a_stream_is_normalised_through_a_window_that_starts_from_training(stage
     hear, seen, weights = stream_of(stage), TRAINING, np.empty(0)
     for seed in range(3):
         samples = burst_in_noise(seed, snr_db=25 - 10 * seed)
-        cepstra, new_weights = cepstra_and_weights(samples)
+        cepstra, new_weights = cepstra_and_weights(stage, samples)
         seen, weights = np.hstack([seen, cepstra]), np.append(weights, new_weights)
         kept, *shares = feature_oracles.through_window(weights, 150)
         expected = feature_oracles.normalised(stage, cepstra, seen, np.append(np.full(100, kept / 100), shares))

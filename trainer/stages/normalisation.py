@@ -1,11 +1,12 @@
 """What the stages that normalise cepstra share."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from rasr.runtime.features.normalisation import weigh_frames
+from rasr.runtime.features import normalisation
 from rasr.runtime.pipeline.utterance import Utterance
 from rasr.trainer.draft import Part
 from rasr.trainer.job import Job, Take
@@ -20,6 +21,7 @@ class Normaliser(Stage):
     """Over the whole utterance or, if `running`, over a window on the stream that starts from the training set."""
 
     takes = (Form.CEPSTRA, Form.VECTORS)
+    most_background: ClassVar[float] = normalisation.Normaliser.MOST_BACKGROUND
 
     running: bool = False
     window_seconds: float = Field(default=2, ge=0.1, le=600)  # the time constant of the running form
@@ -37,7 +39,7 @@ class Normaliser(Stage):
     def fit(self, job: Job) -> None:
         arrays: Arrays = {}
         if self.running:
-            frames, weights = zip(*job.hear(job.takes[:MOST_TAKES], _weighted_frames), strict=True)
+            frames, weights = zip(*job.hear(job.takes[:MOST_TAKES], self._weighted_frames), strict=True)
             arrays = self.starting_point(np.hstack(frames, dtype=float), np.hstack(weights, dtype=float))
         job.draft.add_stage(self.stage, Part(self.model_dump(), arrays))
 
@@ -46,8 +48,7 @@ class Normaliser(Stage):
         mean = np.average(frames, axis=1, weights=weights)
         return {"mean": mean, "variance": np.average((frames - mean[:, None]) ** 2, axis=1, weights=weights)}
 
-
-def _weighted_frames(_: Take, utterance: Utterance) -> tuple[Features, Features]:
-    weights = np.empty(utterance.count, np.float32)
-    weigh_frames(utterance, weights.data)
-    return np.array(utterance.features), weights
+    def _weighted_frames(self, _: Take, utterance: Utterance) -> tuple[Features, Features]:
+        weights = np.empty(utterance.count, np.float32)
+        normalisation.weigh_frames(utterance, weights.data, self.most_background)
+        return np.array(utterance.features), weights
