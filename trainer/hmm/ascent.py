@@ -24,7 +24,7 @@ DEVIATION_RATE_SHARE = 0.3
 class Schedule(Settings):
     """The rates are the first step's, and fall evenly to 0."""
 
-    epochs: int = Field(default=3, ge=1, le=100)
+    epochs: int = Field(default=2, ge=1, le=100)
     gaussian_rate: float = Field(default=0.03, ge=0, le=1)
     projection_rate: float = Field(default=0.004, ge=0, le=1)
     transform_rate: float = Field(default=0.0003, ge=0, le=1)
