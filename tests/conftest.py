@@ -1,11 +1,11 @@
 import os
 import shutil
-from functools import cache
 from pathlib import Path
 
 import pytest
 
 from rasr.firmware_bridge.emulator.arm64 import QEMU_NAMES
+from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import pack
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
@@ -32,12 +32,13 @@ def tiny_corpus(tmp_path_factory):
 @pytest.fixture(scope="session")
 def tiny_bank_of(tiny_corpus, tmp_path_factory):
     """The path of a method's bank for the tiny corpus in the simulated saloon, trained when first asked for."""
-    folder = tmp_path_factory.mktemp("banks")
+    # CI keeps the banks here, so that its run with sanitizers needn't train them again.
+    folder = Path(os.environ.get("RASR_TEST_BANKS") or tmp_path_factory.mktemp("banks"))
 
-    @cache
     def bank_of(method):
-        bank, _ = train(read_corpus(tiny_corpus.train), read_profile("saloon"), load_recipe(method))
-        (folder / method).write_bytes(pack(bank))
+        if not (folder / method).exists():
+            bank, _ = train(read_corpus(tiny_corpus.train), read_profile("saloon"), load_recipe(method))
+            write_atomically(folder / method, pack(bank))
         return folder / method
 
     return bank_of

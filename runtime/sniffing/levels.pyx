@@ -32,7 +32,7 @@ cdef class Levels(UtteranceStage):
     cdef float[::1] level_weights, snr_weights, noise, track, smoothed
 
     def __init__(self, section, context):
-        section.require(len(context.band_hz) == self.width, "it needs mel power")
+        section.require(0 < len(context.band_hz) == self.width, "it needs mel power")
         self.floor = 10 ** (-section.number("floor_db", 0, 90) / 10)
         context.noise_bands = self.width
         take = context.arena.take
