@@ -114,7 +114,7 @@ cdef class Levels(UtteranceStage):
         cdef int band
         for band in range(self.width):
             noise += self.snr_weights[band] * self.noise[band]
-        cdef float speech = self.mean_above(utterance.count, max(SNR_RANGE * top, min(noise, top) / 4))
+        cdef float speech = self.mean_above(utterance.count, max(SNR_RANGE * top, min(noise, top / 6)))
         return 10 * log10f(max(speech / noise, LEAST_SNR))
 
     cdef float track_excess(self, Utterance utterance, float[::1] weights, float least) noexcept nogil:

@@ -23,8 +23,8 @@ def test_levels_match_numpy(each_kernel):
 
 
 @pytest.mark.parametrize("snr_db", [0, 10, 20])
-@pytest.mark.parametrize("lead_in", [0, 0.4])
-def test_the_snr_is_that_of_the_mixing_rule_even_with_no_lead_in(snr_db, lead_in):
+@pytest.mark.parametrize("lead_in", [0, 0.4, 3])
+def test_the_snr_is_that_of_the_mixing_rule_whatever_the_lead_in(snr_db, lead_in):
     rng = np.random.default_rng(0)
     speech = np.pad(rng.normal(size=RATE // 2).astype(np.float32) / 20, (int(lead_in * RATE), RATE // 2))
     rumble = Noise("rumble", lfilter([1], [1, -0.9], rng.normal(size=5 * RATE)), RATE)
