@@ -4,7 +4,7 @@ import numpy as np
 
 from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.mixtures import MixtureSet
-from rasr.trainer.tensors import Features
+from rasr.trainer.tensors import Features, Integers
 
 MAX_FRAMES = 30_000
 PASSES_PER_SIZE = 10
@@ -24,3 +24,12 @@ def fit_gmm(features: Features, gaussians: int) -> MixtureSet:
             Frames(gmm.for_scoring(), features).accumulate(everything, moments.table)
             gmm = gmm.reestimated(moments, floor)
     return gmm
+
+
+def likeliest_gaussians(gmm: MixtureSet, features: Features) -> Integers:
+    """The number of the Gaussian that each frame of `features`, (width, frames), most likely came from."""
+    precisions = 1 / gmm.variances
+    constants = 2 * np.log(gmm.weights) + (np.log(precisions) - precisions * gmm.means**2).sum(axis=1)
+    scores = features.T @ (2 * precisions * gmm.means).T - features.T**2 @ precisions.T + constants
+    likeliest: Integers = scores.argmax(axis=1).astype(np.int32)
+    return likeliest

@@ -1,0 +1,6 @@
+from rasr.runtime.model.section import Section
+from rasr.runtime.pipeline.arena import Arena
+
+class ImmFilter:
+    def __init__(self, section: Section, arena: Arena, bands: int) -> None: ...
+    def classify(self, frames: memoryview, clusters: memoryview) -> None: ...
