@@ -1,10 +1,9 @@
 """The stage that turns samples into power spectra."""
 
 cimport cython
-from libc.math cimport M_PI, cos, sin
-from libc.stdint cimport int32_t
 
-from rasr.runtime.kernels.dispatch cimport BLOCK, Transform
+from rasr.runtime.frontend.fourier cimport Fourier
+from rasr.runtime.kernels.dispatch cimport BLOCK
 from rasr.runtime.pipeline.stage cimport BlockStage
 
 
@@ -16,38 +15,20 @@ cdef class Spectrum(BlockStage):
     where a Hamming window's would spread the rumble over the fricatives.
     """
 
-    cdef Transform transform
+    cdef Fourier fourier
     cdef float pre_emphasis, previous
     cdef bint started
-    cdef float[::1] window, cosines, sines, scratch, emphasised
-    cdef int32_t[::1] reversed
-    cdef float[:, ::1] power
+    cdef float[::1] emphasised
 
     def __init__(self, section, context):
-        section.require(context.width == 0, "it must be the first stage")
+        section.require(context.width == 0, "it needs samples")
         cdef int length = round(section.number("frame_ms", 10, 64) * context.sample_rate / 1000)
         cdef int hop = round(section.number("hop_ms", 5, 10) * context.sample_rate / 1000)
-        cdef int bits = int(length - 1).bit_length()
-        cdef int size = 1 << bits, index
         context.frame_length, context.frame_hop = length, hop
         self.pre_emphasis = context.pre_emphasis = section.number("pre_emphasis", 0, 1)
-        self.width = size // 2 + 1
-
-        take = context.arena.take
-        self.emphasised = take("f", (BLOCK - 1) * hop + length)
-        self.power = take("f", self.width, BLOCK)
-        self.scratch = take("f", size * BLOCK // 2)
-        self.window = take("f", length)
-        for index in range(length):
-            self.window[index] = 0.5 - 0.5 * cos(2 * M_PI * (index + 0.5) / length)
-        self.cosines, self.sines, self.reversed = take("f", size // 2), take("f", size // 2), take("i", size // 2)
-        for index in range(size // 2):
-            self.cosines[index] = cos(2 * M_PI * index / size)
-            self.sines[index] = sin(2 * M_PI * index / size)
-            self.reversed[index] = self.reversed[index >> 1] >> 1 | (index & 1) << (bits - 2)
-        self.transform = Transform(
-            size, length, hop, &self.window[0], &self.cosines[0], &self.sines[0], &self.reversed[0], &self.scratch[0]
-        )
+        self.fourier = Fourier(context.arena, length, hop)
+        self.width = self.fourier.bins
+        self.emphasised = context.arena.take("f", (BLOCK - 1) * hop + length)
 
     cdef void reset(self) noexcept nogil:
         self.started = False
@@ -59,6 +40,5 @@ cdef class Spectrum(BlockStage):
         emphasised[0] = samples[0] - weight * (self.previous if self.started else samples[0])
         for index in range(1, self.emphasised.shape[0]):
             emphasised[index] = samples[index] - weight * samples[index - 1]
-        self.previous, self.started = samples[BLOCK * self.transform.hop - 1], True
-        self.kernels.power_spectrum(&self.transform, emphasised, &self.power[0, 0])
-        return &self.power[0, 0]
+        self.previous, self.started = samples[BLOCK * self.fourier.transform.hop - 1], True
+        return self.fourier.power_of(emphasised)

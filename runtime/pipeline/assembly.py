@@ -7,9 +7,9 @@ from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
 from rasr.runtime.pipeline.arena import Arena
-from rasr.runtime.pipeline.stage import Stage
+from rasr.runtime.pipeline.stage import BlockStage, Stage
 
-STAGE_FOLDERS = ("frontend", "sniffing", "compensation", "features", "scoring")
+STAGE_FOLDERS = ("frontend", "enhancement", "sniffing", "compensation", "features", "scoring")
 LOWEST_RATE, HIGHEST_RATE = 4_000, 192_000
 MAX_STAGES = 32
 MAX_SETS = 4096
@@ -26,6 +26,7 @@ class Context:
         self.conditions = len(model.names("conditions"))
         self.sets = model.integer("sets", 1, MAX_SETS)
         self.max_seconds = model.number("max_seconds", 1, MAX_UTTERANCE_SECONDS)
+        self.stages: list[Stage] = []
         self.width = 0
         self.frame_length = self.frame_hop = 0
         self.frame_step = 1  # frames of audio for each frame that is scored
@@ -37,18 +38,24 @@ class Context:
         """The frames in the longest utterance."""
         return round(self.max_seconds * self.sample_rate / self.frame_hop)
 
+    def sample_capacity(self) -> int:
+        """The samples in the longest utterance, with room for the end of its last frame."""
+        return round((self.max_seconds + 0.1) * self.sample_rate)
+
 
 def build_stages(contents: Contents, context: Context) -> list[Stage]:
     listed = contents.description.get("stages")
     if not isinstance(listed, list) or not 0 < len(listed) <= MAX_STAGES:
         raise contents.damaged("it lists no stages, or too many")
-    stages = []
+    stages = context.stages
     for settings in listed:
         entry = Section(contents, "stages", settings)
         stage_class = _stage_class(entry.text("stage"), contents.source)
+        if not context.width and not issubclass(stage_class, BlockStage):
+            raise contents.damaged("its stages are out of order")
         stages.append(stage_class(Section(contents, entry.text("name"), settings), context))
         context.width = stages[-1].width
-    return stages
+    return list(stages)
 
 
 def _stage_class(name: str, source: str) -> type[Stage]:

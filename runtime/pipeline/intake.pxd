@@ -1,6 +1,7 @@
 cimport cython
 
 from rasr.runtime.frontend.resampler cimport Resampler
+from rasr.runtime.pipeline.tape cimport Tape
 from rasr.runtime.pipeline.utterance cimport Utterance
 
 
@@ -10,6 +11,7 @@ cdef class Intake:
     cdef readonly bint overflowed
     cdef Utterance utterance
     cdef Resampler resampler
+    cdef Tape tape
     cdef tuple stages
     cdef unsigned long long[::1] stage_addresses
     cdef float[::1] chunk, samples
@@ -23,4 +25,6 @@ cdef class Intake:
     cdef void take_chunk(self, int count) noexcept nogil
     cdef void gather(self, const float* samples, int count) noexcept nogil
     cdef void run_block(self) noexcept nogil
+    cdef void store(self, const float* block) noexcept nogil
+    cdef long long audible_samples(self) noexcept nogil
     cdef long long audible_frames(self) noexcept nogil

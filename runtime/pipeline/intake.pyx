@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memmove
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
 from rasr.runtime.pipeline.stage cimport BlockStage
+from rasr.runtime.pipeline.tape cimport TwoPassStage
 
 cdef int CHUNK = 1024  # samples converted at a time
 cdef float LOUDEST = 1e10  # beyond any scale in use; keeps the power finite
@@ -32,12 +33,16 @@ cdef class Intake:
         self.stage_addresses = context.arena.take("Q", len(stages))
         for index, stage in enumerate(stages):
             self.stage_addresses[index] = <uintptr_t><void*><BlockStage?>stage
+        if any([isinstance(stage, TwoPassStage) for stage in stages]):
+            self.tape = Tape(context, stages, self.stage_addresses)
 
     cdef void reset(self) noexcept nogil:
         self.leading_zeros = self.received = self.audible = self.held = 0
         self.overflowed = False
         if self.resampler is not None:
             self.resampler.reset()
+        if self.tape is not None:
+            self.tape.count = 0
         cdef Py_ssize_t index
         for index in range(self.stage_addresses.shape[0]):
             (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).reset()
@@ -67,8 +72,12 @@ cdef class Intake:
         """End the utterance. It gets every whole frame of sound, and at least one frame."""
         if self.resampler is not None:
             self.gather(&self.resampler.output[0], self.resampler.flush())
-        cdef int frames = max(1, min(self.audible_frames(), self.utterance.capacity))
-        if self.utterance.count < frames:
+        cdef int frames = max(1, min(self.audible_frames(), self.utterance.capacity)), block
+        if self.tape is not None:
+            self.tape.study(self.audible_samples(), frames)
+            for block in range(self.tape.blocks()):
+                self.store(self.tape.play(block))
+        elif self.utterance.count < frames:
             self.samples[self.held :] = self.samples[self.held - 1] if self.held else 0
             self.run_block()
         self.utterance.width, self.utterance.count = self.width, min(frames, self.utterance.count)
@@ -94,6 +103,9 @@ cdef class Intake:
 
     cdef void gather(self, const float* samples, int count) noexcept nogil:
         cdef int size, overlap = self.length - self.hop
+        if self.tape is not None:
+            self.tape.record(samples, count)
+            return
         while count > 0 and self.utterance.count < self.utterance.capacity:
             size = min(count, self.samples.shape[0] - self.held)
             memcpy(&self.samples[self.held], samples, size * sizeof(float))
@@ -109,10 +121,17 @@ cdef class Intake:
         cdef int index
         for index in range(self.stage_addresses.shape[0]):
             block = (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).step(block)
+        self.store(block)
+
+    cdef void store(self, const float* block) noexcept nogil:
+        cdef int index
         for index in range(self.width):
             memcpy(self.utterance.row(index) + self.utterance.count, block + index * BLOCK, BLOCK * sizeof(float))
         self.utterance.count += BLOCK
 
+    cdef long long audible_samples(self) noexcept nogil:
+        return self.audible * self.target_rate // self.source_rate
+
     cdef long long audible_frames(self) noexcept nogil:
-        cdef long long samples = self.audible * self.target_rate // self.source_rate
+        cdef long long samples = self.audible_samples()
         return (samples - self.length) // self.hop + 1 if samples >= self.length else 0

@@ -30,7 +30,7 @@ class Stage(Settings):
 
     takes: ClassVar[tuple[Form, ...]]
     gives: ClassVar[Form | None] = None  # None: what it took
-    streams: ClassVar[bool] = False  # whether it works as the audio arrives, before the takes are stored
+    streams: ClassVar[bool] = False  # whether it is a block stage, which runs before the takes are stored
 
     stage: str
 
