@@ -1,0 +1,3 @@
+from rasr.runtime.pipeline.tape import TwoPassStage
+
+class Subtraction(TwoPassStage): ...

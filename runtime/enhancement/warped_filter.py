@@ -1,0 +1,45 @@
+"""The step from a Wiener filter's gains to its impulse response, as one matrix."""
+
+import math
+
+BANDS = 25  # with half a band at each end of the spectrum
+
+
+def design_warped_filter(matrix: "memoryview[float]", sample_rate: int) -> None:
+    """Add to a zeroed (bins, lags) what each bin's gain gives each lag of a symmetric filter, from lag 0.
+
+    Triangular mel bands average the gains. A cosine transform at the bands' uneven frequencies, each
+    weighted by its width, gives the response, and a Hann window cuts that short.
+    """
+    bins, lags = matrix.shape or ()
+    bands = _triangles(_centres(bins, sample_rate))
+    # In cycles a sample.
+    middles = [sum(index * share for index, share in band.items()) / (2 * bins - 2) for band in bands[1:-1]]
+    frequencies = [0, *middles, 0.5]
+    for number, band in enumerate(bands):
+        width = frequencies[min(number + 1, BANDS - 1)] - frequencies[max(number - 1, 0)]
+        for lag in range(lags):
+            window = math.cos(math.pi * lag / (2 * lags - 1)) ** 2
+            response = window * width * math.cos(2 * math.pi * frequencies[number] * lag)
+            for index, share in band.items():
+                matrix[index, lag] += share * response
+
+
+def _centres(bins: int, sample_rate: int) -> list[int]:
+    """Evenly spaced in mel, as far as whole bins allow."""
+    top = sample_rate / 2 / 700
+    places = (((1 + top) ** (band / (BANDS - 1)) - 1) / top for band in range(BANDS))
+    return [max(round(place * (bins - 1)), band) for band, place in enumerate(places)]
+
+
+def _triangles(centres: list[int]) -> list[dict[int, float]]:
+    """For each band, its bins' shares, which sum to 1."""
+    bands = []
+    for low, centre, high in zip([-1, *centres[:-1]], centres, [*centres[1:], centres[-1] + 1], strict=True):
+        heights = {
+            index: min((index - low) / (centre - low), (high - index) / (high - centre))
+            for index in range(low + 1, high)
+        }
+        total = sum(heights.values())
+        bands.append({index: height / total for index, height in heights.items()})
+    return bands

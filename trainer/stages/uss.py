@@ -1,0 +1,16 @@
+"""Unsupervised spectral subtraction."""
+
+from collections.abc import Sequence
+
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.stages.base import Form, Stage
+
+
+class Uss(Stage):
+    takes = (Form.SPECTRUM,)
+    streams = True
+
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        if earlier[-1].stage != "spectrum":
+            return f"it needs noise with Rayleigh magnitudes, which {earlier[-1].stage} doesn't leave"
+        return None

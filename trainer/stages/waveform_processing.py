@@ -1,0 +1,8 @@
+"""The advanced front end's weighting of each pitch period."""
+
+from rasr.trainer.stages.base import Form, Stage
+
+
+class WaveformProcessing(Stage):
+    takes = (Form.SAMPLES,)
+    streams = True

@@ -1,0 +1,8 @@
+"""The advanced front end's two-stage mel-warped Wiener filter."""
+
+from rasr.trainer.stages.base import Form, Stage
+
+
+class Wiener(Stage):
+    takes = (Form.SAMPLES,)
+    streams = True
