@@ -9,6 +9,7 @@ from rasr.profiles import builtin_profiles
 from rasr.runtime.errors import run_command
 from rasr.runtime.files import check_writable, write_atomically
 from rasr.runtime.model.container import pack
+from rasr.trainer.corpus.lexicon import read_lexicon
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
 from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
@@ -20,7 +21,7 @@ PROGRAM = "rasr-train"
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
-        description="Train a bank of word models for one vehicle.",
+        description="Train a bank of word or phone models for one vehicle.",
         epilog="example: rasr-train --corpus train.csv --profile saloon -o bank",
         allow_abbrev=False,
     )
@@ -33,6 +34,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument(
         "--method", default=DEFAULT_METHOD, metavar="NAME_OR_FILE", help="or a TOML recipe (default: %(default)s)"
+    )
+    parser.add_argument(
+        "--lexicon",
+        type=Path,
+        metavar="FILE",
+        help="pronunciations as in CMUdict: train phones, and hear all its words",
     )
     parser.add_argument("--list-methods", action=_ListMethods, nargs=0, help="show the methods and their stages")
     parser.add_argument("--seed", type=_seed, default=0, help="for the split and the mixing (default: %(default)s)")
@@ -50,8 +57,9 @@ class _ListMethods(argparse.Action):
 def _train(options: argparse.Namespace) -> None:
     recipe, profile = load_recipe(options.method), read_profile(options.profile)
     check_writable(options.output)
+    lexicon = read_lexicon(options.lexicon) if options.lexicon else None
     corpus = read_corpus(options.corpus)
-    bank, summary = train(corpus, profile, recipe, seed=options.seed, show_progress=True)
+    bank, summary = train(corpus, profile, recipe, lexicon=lexicon, seed=options.seed, show_progress=True)
     packed = pack(bank)
     write_atomically(options.output, packed)
     print(f"{summary}\n\nWrote {options.output}: {len(packed):,} bytes")

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -17,6 +17,7 @@ from rasr.runtime.pipeline.utterance import Utterance
 from rasr.trainer.draft import Draft
 from rasr.trainer.hmm.baum_welch import Example, Hmm, StatePath
 from rasr.trainer.hmm.durations import topology_for
+from rasr.trainer.hmm.phones import PhoneTopology
 from rasr.trainer.hmm.topology import Topology, WordGraph
 from rasr.trainer.material.layout import Layout
 from rasr.trainer.material.mixer import Label, Mixer
@@ -47,6 +48,16 @@ class Take:
     label: Label
     features: Features
     offset: float
+    recording: int  # its place among the training recordings
+
+
+@dataclass(frozen=True)
+class Phones:
+    """What the first pass with a lexicon settles."""
+
+    topology: PhoneTopology
+    courses: dict[int, StatePath] = field(default_factory=dict)  # by training recording: the states of its speech
+    description: dict[str, Any] = field(default_factory=dict)  # for the bank
 
 
 @dataclass
@@ -59,6 +70,7 @@ class Job:
     seed: int
     show_progress: bool
     takes: list[Take] = field(default_factory=list)  # in random order, so that any slice is a fair sample
+    phones: Phones | None = None
 
     # What one stage's fitting leaves for later ones.
     paths: list[StatePath] = field(default_factory=list)  # the first takes' states, frame by frame
@@ -68,13 +80,25 @@ class Job:
     def layout(self) -> Layout:
         return Layout(len(self.profile.conditions))
 
-    @cached_property
+    @property
     def topology(self) -> Topology:
+        """Its states are the same throughout. Phones get quicker ways through them once a stage drops frames."""
+        if self.phones is None:
+            return self._whole_words
+        return self.phones.topology.for_frames_of(self._frame_seconds(list(self.draft.stages)))
+
+    @cached_property
+    def _whole_words(self) -> Topology:
         return topology_for(self.recordings, self.search.state_ms / 1000)
 
-    def word_graph(self, word_penalty: float = USUAL_WORD_PENALTY) -> WordGraph:
-        """One word if every transcript was one, and otherwise any sequence."""
-        return self.topology.one_word() if self.recordings.isolated else self.topology.word_loop(word_penalty)
+    def word_graph(self, word_penalty: float = USUAL_WORD_PENALTY, *, unrecorded: bool = False) -> WordGraph:
+        """One word if every transcript was one, and otherwise any sequence.
+
+        A lexicon's `unrecorded` words belong only in the search. As rivals in discriminative training they could
+        never be right, and would be trained out of the model.
+        """
+        topology = self.topology if unrecorded else self.topology.recorded()
+        return topology.one_word() if self.recordings.isolated else topology.word_loop(word_penalty)
 
     def by_set(self, items: Sequence[Item]) -> list[list[Item]]:
         """`items`, one for each take, grouped by the set whose condition and SNR the take was mixed at."""
@@ -116,7 +140,7 @@ class Job:
                 engine.reset()
                 engine.accept(samples.data.cast("B"), True)
                 engine.finish()
-                return Take(label, np.array(engine.utterance.features), engine.seconds_at(0))
+                return Take(label, np.array(engine.utterance.features), engine.seconds_at(0), index)
 
             return make_take
 
@@ -147,8 +171,7 @@ class Job:
 
     def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None, step: int = 1) -> list[Example]:
         """The takes as `hear` gives them. Their `speech` counts in frames of which every `step`-th is kept."""
-        context = self.engine(self.draft.training_stages() if stages is None else stages)().context
-        frame_seconds = step * context.frame_step * context.frame_hop / context.sample_rate
+        frame_seconds = self._frame_seconds(self.draft.training_stages() if stages is None else stages, step)
 
         def example(take: Take, utterance: Utterance) -> Example:
             start, end = take.label.speech
@@ -159,3 +182,7 @@ class Job:
             return Example(features, take.label.words, range(first, last + 1), utterance.chosen_set)
 
         return self.hear(takes, example, stages)
+
+    def _frame_seconds(self, stages: Sequence[str], step: int = 1) -> float:
+        context = self.engine(stages)().context
+        return step * context.frame_step * context.frame_hop / context.sample_rate

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from textwrap import fill
 
 from tabulate import tabulate
 
@@ -10,6 +11,7 @@ from rasr.trainer.job import Job
 from rasr.trainer.tuning.trials import Trial, play
 
 SNRS_DB = (20, 10, 5, 0, -5)
+FACT_WIDTH = 100
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ def _facts(job: Job) -> list[tuple[str, str]]:
     return [
         ("method", description["method"]),
         ("words", f"{len(recordings.words)}, {grammar}, at {recordings.sample_rate} Hz"),
+        *_lexicon_facts(job),
         ("trained on", f"{len(job.takes)} takes of {len(recordings.training)} recordings"),
         ("held out", f"{len(recordings.held_out)} recordings {speakers}"),
         (
@@ -63,6 +66,20 @@ def _facts(job: Job) -> list[tuple[str, str]]:
             f"{description['sets']}, of {len(job.hmm.stay)} states and {len(job.hmm.mixtures.weights)} Gaussians",
         ),
     ]
+
+
+def _lexicon_facts(job: Job) -> list[tuple[str, str]]:
+    if job.phones is None:
+        return []
+    topology, words = job.phones.topology, job.recordings.words
+    facts = {
+        "phones": f"{len(topology.phone_sizes)}; words never recorded: {topology.word_counts.count(0)}",
+        "left out": job.recordings.vocabulary.left_out,
+        "homophones": ", ".join(
+            f"{words[word]} is given as {words[other]}" for word, other in topology.homophones.items()
+        ),
+    }
+    return [(name, fill(fact, FACT_WIDTH)) for name, fact in facts.items() if fact]
 
 
 def with_interval(errors: ErrorRate) -> str:

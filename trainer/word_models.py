@@ -34,9 +34,10 @@ def train_hmm(job: Job, examples: Sequence[Example], gaussians: int, doing: str 
         aligned = examples[: len(job.paths)]
         hmm = reestimate(hmm, gather(hmm, aligned, lambda index: path_alignment(topology, job.paths[index])))
     else:
-        pairs = zip(examples, job.takes, strict=False)
-        clear = [example for example, take in pairs if take.label.snr_db > FLAT_START_SNR_DB]
-        hmm = reestimate(hmm, gather(hmm, clear, lambda index: even_alignment(topology, clear[index])))
+        pairs = [pair for pair in zip(examples, job.takes, strict=False) if pair[1].label.snr_db > FLAT_START_SNR_DB]
+        clear = [example for example, _ in pairs]
+        courses = [job.phones.courses.get(take.recording) if job.phones else None for _, take in pairs]
+        hmm = reestimate(hmm, gather(hmm, clear, lambda index: even_alignment(topology, clear[index], courses[index])))
         for _ in range(FLAT_START_PASSES):
             hmm = reestimate(hmm, gather(hmm, clear))
     return grow(hmm, examples, gaussians, partial(job.track, doing=doing))
@@ -47,10 +48,14 @@ def align_takes(job: Job, count: int) -> list[StatePath]:
     job.draft.add_stage("deltas", Part({}), name="guide")
     examples = job.examples(job.takes[:count])
     del job.draft.stages["guide"]
-    guide = train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning")
+    return likeliest_paths(train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning"), examples)
+
+
+def likeliest_paths(hmm: Hmm, examples: Sequence[Example]) -> list[StatePath]:
+    """The likeliest state in each frame of each example."""
 
     def new_worker() -> Callable[[Example], StatePath]:
-        align = Aligner(guide)
+        align = Aligner(hmm)
         return lambda example: np.argmax(align(example)[1], axis=1)
 
     return list(map_items(new_worker, examples))

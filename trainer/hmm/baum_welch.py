@@ -67,9 +67,10 @@ class Aligner:
         self._graph = cache(lambda words: hmm.topology.transcript(words).for_search(hmm.stay))
 
     def __call__(self, example: Example) -> Alignment:
-        speech, words = example.speech, self._topology.word_states
+        chains = (chain for word in example.words for chain in self._topology.chains(word))
+        spoken = {state for chain in chains for state in chain.states}
         spans = [(state, 0, example.features.shape[1]) for state in SILENCE]
-        spans += [(state, speech.start, speech.stop) for word in set(example.words) for state in words[word]]
+        spans += [(state, example.speech.start, example.speech.stop) for state in spoken]
         scores = Frames(self._mixtures, example.features).score(np.array(spans, np.int32))
         return forward_backward(self._graph(example.words), scores)
 
@@ -109,12 +110,18 @@ def flat_hmm(topology: Topology, examples: Sequence[Example]) -> Hmm:
     return Hmm(topology, mixtures, np.full(topology.state_count, 0.6), VARIANCE_FLOOR_SHARE * variance)
 
 
-def even_alignment(topology: Topology, example: Example) -> Alignment:
-    """A first guess: the words' states share the speech equally, and silence's share each end."""
+def even_alignment(topology: Topology, example: Example, course: StatePath | None = None) -> Alignment:
+    """A first guess: the words' states share the speech equally, and silence's share each end.
+
+    `course` gives the states of the speech in another take of the same recording, to be stretched over this one.
+    """
     count = example.features.shape[1]
     first, end = min(example.speech.start, count), min(example.speech.stop, count)
-    spoken = [state for word in example.words for state in topology.word_states[word]]
-    stretches = ((SILENCE, first), (spoken, end - first), (SILENCE, count - end))
+    if course is None:
+        # The length picks among a word's pronunciations as if by lot, so that each gets a start.
+        choices = map(topology.chains, example.words)
+        course = np.concatenate([chains[count % len(chains)].states for chains in choices])
+    stretches = ((SILENCE, first), (course, end - first), (SILENCE, count - end))
     path = np.concatenate(
         [np.array(states)[np.arange(frames) * len(states) // frames] for states, frames in stretches if frames]
     )

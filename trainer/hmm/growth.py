@@ -12,7 +12,7 @@ SILENCE_FACTOR = 4  # silence must cover every background, or the words will
 PASSES_PER_SIZE = 3
 FINAL_PASSES = 2
 MIN_FRAMES_PER_GAUSSIAN = 30
-EXAMPLES_PER_WORD = 500  # in one pass while the mixtures grow; each pass takes the next ones
+EXAMPLES_PER_UNIT = 500  # a word or a phone, in one pass while the mixtures grow; each pass takes the next ones
 
 
 def grow(
@@ -21,7 +21,7 @@ def grow(
     """Baum-Welch, doubling the mixtures up to `gaussians` a state, or as many as a state's frames can bear."""
     doublings = [min(2**power, gaussians) for power in range((gaussians - 1).bit_length() + 1)]
     schedule = [size for size in doublings for _ in range(PASSES_PER_SIZE)] + [gaussians] * FINAL_PASSES
-    slices = max(1, len(examples) // (EXAMPLES_PER_WORD * len(hmm.topology.word_lengths)))
+    slices = max(1, len(examples) // (EXAMPLES_PER_UNIT * len(hmm.topology.unit_sizes)))
     factors = np.where(np.isin(np.arange(len(hmm.stay)), SILENCE), SILENCE_FACTOR, 1)
     bearable = np.ones_like(factors)
     for number, size in enumerate(track(schedule)):

@@ -17,7 +17,7 @@ class Contest:
     """The transcript's paths against all the paths of `rivals`, for a model whose transitions stay fixed.
 
     The objective is log p(transcript's paths) - log p(all paths), with log-likelihoods times `acoustic_scale`.
-    Among all paths, each frame spent in the right word costs `boost`, so the transcript must win by a margin.
+    Among all paths, each frame spent in the right word or phone costs `boost`, so the transcript must win by a margin.
     """
 
     def __init__(self, hmm: Hmm, rivals: WordGraph, acoustic_scale: float, boost: float) -> None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
+from itertools import accumulate
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,11 +17,18 @@ NO_WORD = -1
 CUT_COST = 0.5  # in log probability, for each state of a word that the edge of the audio cut off
 
 
+class Chain(NamedTuple):
+    """One way to say a word, and the log probability that it costs."""
+
+    states: Sequence[int]
+    cost: float = 0.0
+
+
 class Edge(NamedTuple):
     source: int
     target: int
     word: int
-    states: range
+    states: Sequence[int]
     weight: float = 0.0
 
 
@@ -64,22 +72,34 @@ class Topology:
     word_lengths: tuple[int, ...]
 
     @cached_property
-    def word_states(self) -> tuple[range, ...]:
+    def word_states(self) -> tuple[Sequence[int], ...]:
         ends = np.cumsum([len(SILENCE), *self.word_lengths])
         return tuple(map(range, ends[:-1], ends[1:]))
 
     @property
+    def unit_sizes(self) -> tuple[int, ...]:
+        """The number of states in each unit of speech, which here is a word."""
+        return self.word_lengths
+
+    @property
     def state_count(self) -> int:
-        return len(SILENCE) + sum(self.word_lengths)
+        return len(SILENCE) + sum(self.unit_sizes)
 
     @cached_property
     def unit_starts(self) -> list[int]:
-        """The first state of silence and of each word."""
-        return [SILENCE.start, *(states.start for states in self.word_states)]
+        """The first state of silence and of each unit."""
+        return list(accumulate((len(SILENCE), *self.unit_sizes[:-1]), initial=SILENCE.start))
+
+    def chains(self, word: int) -> Sequence[Chain]:
+        return (Chain(self.word_states[word]),)
+
+    def recorded(self) -> Self:
+        """The same states, with no way to say a word that the training recordings lack."""
+        return self
 
     def transcript(self, words: Sequence[int]) -> WordGraph:
         """These words in order."""
-        spoken = [Edge(node, node + 1, word, self.word_states[word]) for node, word in enumerate(words)]
+        spoken = [edge for node, word in enumerate(words) for edge in self._word(node, node + 1, word, 0.0)]
         return WordGraph((*spoken, *_silences(range(len(words) + 1))))
 
     def one_word(self) -> WordGraph:
@@ -91,7 +111,10 @@ class Topology:
         return WordGraph((*spoken, *_silences((0, 1))))
 
     def _any_word(self, source: int, target: int, weight: float) -> list[Edge]:
-        return [Edge(source, target, word, states, weight) for word, states in enumerate(self.word_states)]
+        return [edge for word in range(len(self.word_lengths)) for edge in self._word(source, target, word, weight)]
+
+    def _word(self, source: int, target: int, word: int, weight: float) -> list[Edge]:
+        return [Edge(source, target, word, chain.states, weight - chain.cost) for chain in self.chains(word)]
 
 
 def _silences(nodes: Iterable[int]) -> list[Edge]:
@@ -102,5 +125,9 @@ def _silences(nodes: Iterable[int]) -> list[Edge]:
 
 def _cut_weights(edge: Edge, allowed: bool) -> Floats:
     """The log weight of missing none of the edge's states, one, two and so on."""
-    cost = 0.0 if edge.word == NO_WORD else CUT_COST
-    return np.where(allowed, -cost * np.arange(len(edge.states)), -np.inf)
+    return _ramp(len(edge.states), 0.0 if edge.word == NO_WORD else CUT_COST, allowed)
+
+
+@cache  # every pass of training builds a graph for every transcript
+def _ramp(length: int, cost: float, allowed: bool) -> Floats:
+    return np.where(allowed, -cost * np.arange(length), -np.inf)

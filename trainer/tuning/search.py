@@ -27,6 +27,6 @@ def add_search(job: Job) -> None:
 
 def _set_graph(job: Job, word_penalty: float) -> None:
     assert job.hmm is not None
-    graph = job.word_graph(word_penalty)
+    graph = job.word_graph(word_penalty, unrecorded=True)
     settings = {"nodes": graph.nodes, **job.search.model_dump(include={"beam", "acoustic_scale"})}
     job.draft.sections["search"] = Part(settings, graph.arrays(job.hmm.stay))

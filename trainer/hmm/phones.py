@@ -1,0 +1,69 @@
+"""Words as chains of the states of their phones, which they share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from rasr.trainer.hmm.topology import Chain, Edge, Topology
+from rasr.trainer.hmm.tying import STATES_PER_PHONE
+
+SHORTEST_PHONE_SECONDS = 0.045  # a model that can't pass through a phone in this time gets hurried chains
+HURRY_COST = 2.0  # in log probability
+
+
+@dataclass(frozen=True)
+class PhoneTopology(Topology):
+    """Silence's states come first, and then each phone's. `word_states` has each word's first pronunciation."""
+
+    word_lengths: tuple[int, ...] = field(init=False)
+    word_chains: tuple[tuple[Chain, ...], ...]
+    phone_sizes: tuple[int, ...]  # in states
+    word_counts: tuple[int, ...]  # in the training recordings
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "word_lengths", tuple(map(len, self.word_states)))
+
+    @cached_property
+    def word_states(self) -> tuple[Sequence[int], ...]:
+        return tuple(chains[0].states if chains else () for chains in self.word_chains)
+
+    @property
+    def unit_sizes(self) -> tuple[int, ...]:
+        return self.phone_sizes
+
+    def chains(self, word: int) -> Sequence[Chain]:
+        return self.word_chains[word]
+
+    def recorded(self) -> Self:
+        pairs = zip(self.word_chains, self.word_counts, strict=True)
+        return replace(self, word_chains=tuple(chains if count else () for chains, count in pairs))
+
+    def for_frames_of(self, seconds: float) -> Self:
+        """A state takes at least one frame, so with long frames each chain gets a twin that skips some states."""
+        if STATES_PER_PHONE * seconds <= SHORTEST_PHONE_SECONDS:
+            return self
+        kept = (0, 2) if 2 * seconds <= SHORTEST_PHONE_SECONDS else (1,)
+
+        def hurried(chain: Chain) -> Chain:
+            states = np.reshape(chain.states, (-1, STATES_PER_PHONE))[:, kept]
+            return Chain(tuple(states.ravel().tolist()), chain.cost + HURRY_COST)
+
+        return replace(self, word_chains=tuple((*chains, *map(hurried, chains)) for chains in self.word_chains))
+
+    @cached_property
+    def homophones(self) -> dict[int, int]:
+        """Each word that is never a result, and the word that is given in its place."""
+        owners = [[self._owners[chain.states] for chain in chains] for chains in self.word_chains]
+        return {word: each[0] for word, each in enumerate(owners) if word not in each}
+
+    @cached_property
+    def _owners(self) -> dict[Sequence[int], int]:
+        """Of words that sound the same, the commonest. As rivals they would tie, and the result be rejected."""
+        rarest_first = sorted(range(len(self.word_chains)), key=lambda word: (self.word_counts[word], -word))
+        return {chain.states: word for word in rarest_first for chain in self.word_chains[word]}
+
+    def _any_word(self, source: int, target: int, weight: float) -> list[Edge]:
+        return [edge for edge in super()._any_word(source, target, weight) if self._owners[edge.states] == edge.word]
