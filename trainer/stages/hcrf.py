@@ -1,0 +1,39 @@
+"""A hidden conditional random field in place of the GMM-HMM."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from pydantic import Field
+
+from rasr.trainer.hmm.hcrf import train_field
+from rasr.trainer.hmm.mixtures import mixture_arrays
+from rasr.trainer.job import Job
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.stages.base import Form, Stage
+from rasr.trainer.stages.gaussians import Gaussians
+
+# Of the frames' scores in training. At the decoder's scale the HMM is sure of its own examples, and learns nothing.
+SCALE = 0.02
+
+
+class Hcrf(Stage):
+    """Its scores are those of Gaussians with free weights, so it runs as the stage `gaussians`."""
+
+    takes = (Form.SCORES,)
+
+    epochs: int = Field(default=2, ge=1, le=100)
+    rate: float = Field(default=0.02, ge=0, le=0.3)  # of the first step, in deviations
+
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        scorer = earlier[-1]
+        if not isinstance(scorer, Gaussians) or scorer.adaptation != "none":
+            return "it must follow Gaussians with no adaptation"
+        return None
+
+    def fit(self, job: Job) -> None:
+        assert job.hmm is not None
+        examples = job.examples(job.takes, job.draft.training_stages(before="gaussians"))
+        rng, track = np.random.default_rng(job.seed), partial(job.track, doing="Training the HCRF")
+        job.hmm = train_field(job.hmm, job.word_graph(), SCALE, examples, self.epochs, self.rate, rng, track).as_hmm()
+        job.draft.stages["gaussians"].arrays = mixture_arrays([job.hmm.mixtures])
