@@ -1,0 +1,22 @@
+cimport cython
+
+from rasr.runtime.pipeline.stage cimport Scorer
+from rasr.runtime.pipeline.utterance cimport Utterance
+from rasr.runtime.scoring.codebook cimport Codebook
+
+
+@cython.final
+cdef class Stream:
+    cdef Codebook codebook
+    cdef Stream following
+    cdef const int[::1] dimensions
+    cdef float[:, ::1] weights, block
+    cdef float[::1] total
+
+    cdef void hear(self, Utterance utterance, int first_frame) noexcept nogil
+    cdef void add_scores(self, int state, float* scores) noexcept nogil
+
+
+cdef class Codebooks(Scorer):
+    cdef Stream first
+    cdef int heard_frame

@@ -1,0 +1,3 @@
+from rasr.runtime.pipeline.stage import Scorer
+
+class Codebooks(Scorer): ...

@@ -1,0 +1,3 @@
+from rasr.runtime.scoring.codebooks import Codebooks
+
+class CombinedCodebook(Codebooks): ...

@@ -1,0 +1,76 @@
+"""The scorer whose LDA codebook is combined with the noise before each utterance."""
+
+cimport cython
+
+from rasr.runtime.model.section import Section
+
+from rasr.runtime.compensation.combination cimport Combination
+from rasr.runtime.compensation.noise_estimate cimport NoiseEstimate
+from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.model.table cimport Table
+from rasr.runtime.pipeline.utterance cimport Utterance
+from rasr.runtime.scoring.codebooks cimport Codebooks
+
+
+@cython.final
+cdef class CombinedCodebook(Codebooks):
+    """A projection can't be undone, so `spliced.means` keeps each codeword's mean over the `taps` frames of cepstra.
+
+    Each of those frames is combined with the noise, and the codeword moves by the projection of what changed.
+    `first_moved` is 1 if the projection was given a normalised energy in place of c0, and that is left unchanged.
+    """
+
+    cdef NoiseEstimate noise
+    cdef Combination combination
+    cdef Table spliced
+    cdef int taps, first_moved
+    cdef float[::1] shift
+    cdef float[:, ::1] clean, noisy, projection
+
+    def __init__(self, section, context):
+        Codebooks.__init__(self, section, context)
+        self.noise = getattr(context, "online_noise", None)
+        section.require(self.noise is not None, "it needs the online noise")
+        cdef int terms = self.noise.width, width = self.first.codebook.width
+        self.taps = section.integer("taps", 1, BLOCK)
+        self.first_moved = section.integer("first_moved", 0, 1)
+        self.spliced = Table(section, "spliced.means", 1, self.first.codebook.size, terms * self.taps)
+        self.combination = Combination(context.arena, terms, self.noise.bands)
+
+        take = context.arena.take
+        self.clean, self.noisy, self.shift = take("f", terms, self.taps), take("f", terms, BLOCK), take("f", width)
+        self.projection = take("f", terms * self.taps, width)
+        cdef Table weights = Table(Section(section.contents, "projection", {}), "weights", 1, terms * self.taps, width)
+        self.kernels.read_rows(&weights.matrix, 0, weights.rows, &self.projection[0, 0])
+
+    cdef void prepare(self, Utterance utterance) noexcept nogil:
+        Codebooks.prepare(self, utterance)
+        self.combination.set_noise(self.noise)
+        cdef int codeword
+        for codeword in range(self.spliced.rows):
+            self.combine(codeword)
+            self.project_change()
+            self.first.codebook.place(codeword, &self.shift[0])
+
+    cdef void combine(self, int codeword) noexcept nogil:
+        """Fill `clean` and `noisy`, which has one of the codeword's frames in each lane."""
+        cdef int term, tap
+        self.kernels.read_rows(&self.spliced.matrix, codeword, 1, &self.clean[0, 0])
+        self.noisy[:, :] = 0
+        for tap in range(self.taps):
+            for term in range(self.noise.width):
+                self.noisy[term, tap] = self.clean[term, tap]
+        self.combination.combine_means(&self.noisy[0, 0])
+
+    cdef void project_change(self) noexcept nogil:
+        cdef float* shift = &self.shift[0]
+        cdef const float* weights
+        cdef int term, tap, column
+        cdef float change
+        self.shift[:] = 0
+        for term in range(self.first_moved, self.noise.width):
+            for tap in range(self.taps):
+                change = self.noisy[term, tap] - self.clean[term, tap]
+                weights = &self.projection[term * self.taps + tap, 0]
+                for column in range(self.shift.shape[0]):
+                    shift[column] += change * weights[column]

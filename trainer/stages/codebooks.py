@@ -1,0 +1,85 @@
+"""Semi-continuous HMMs: every state mixes the same full-covariance Gaussians."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from rasr.trainer.draft import Part
+from rasr.trainer.hmm.baum_welch import Aligner, Example, StatePath
+from rasr.trainer.hmm.tied_mixtures import TiedMixtures, fit_tied_mixtures
+from rasr.trainer.job import Job
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.parallel import map_items
+from rasr.trainer.stages.base import FEATURES, Form, Stage, includes
+from rasr.trainer.stages.cepstra import Cepstra
+from rasr.trainer.tensors import Arrays, Features, Integers
+from rasr.trainer.word_models import GUIDE_GAUSSIANS, train_hmm
+
+CODEWORDS_PER_DIMENSION = 16  # at most: the three values of the energy need few
+
+
+class Codebooks(Stage):
+    """One codebook, or with `split` one each for the static cepstra, their derivatives and the energy."""
+
+    takes = FEATURES
+    gives = Form.SCORES
+
+    codewords: int = Field(default=128, ge=2, le=4096)
+    split: bool = False
+
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        cepstra = any(isinstance(stage, Cepstra) and stage.count > 1 for stage in earlier)
+        if self.split and not (cepstra and includes(earlier, "deltas")):
+            return "split codebooks need two cepstra or more, and their deltas"
+        return None
+
+    def fit(self, job: Job) -> None:
+        vectors, states, _ = aligned_frames(job)
+        rows = np.arange(vectors.shape[1])
+        streams = [rows]
+        if self.split:
+            orders = rows.reshape(3, -1)
+            streams = [orders[0, 1:], orders[1:, 1:].ravel(), orders[:, 0]]
+        arrays: dict[str, NDArray[Any]] = {}
+        for number, dimensions in enumerate(streams):
+            codewords = min(self.codewords, CODEWORDS_PER_DIMENSION * len(dimensions))
+            mixtures = train_codebook(job, np.ascontiguousarray(vectors[:, dimensions]), states, codewords)
+            arrays.update(stream_arrays(number, dimensions.tolist(), mixtures))
+        job.draft.add_stage(self.stage, Part({"streams": len(streams)}, arrays))
+
+
+def aligned_frames(job: Job) -> tuple[Features, Integers, Integers]:
+    """The frames of the takes that fit their transcripts, (frames, width), their states, and those takes' numbers.
+
+    A small continuous HMM aligns them. It stays as `job.hmm`, for its transitions.
+    """
+    examples = job.examples(job.takes)
+    job.hmm = guide = train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning")
+
+    def new_worker() -> Callable[[Example], StatePath | None]:
+        align = Aligner(guide)
+
+        def path_of(example: Example) -> StatePath | None:
+            log_likelihood, posteriors, _ = align(example)
+            return np.argmax(posteriors, axis=1) if np.isfinite(log_likelihood) else None
+
+        return path_of
+
+    paths = {number: path for number, path in enumerate(map_items(new_worker, examples)) if path is not None}
+    vectors = np.ascontiguousarray(np.hstack([examples[number].features for number in paths]).T)
+    return vectors, np.concatenate(list(paths.values()), dtype=np.int32), np.array(list(paths), np.int32)
+
+
+def train_codebook(job: Job, vectors: Features, states: Integers, codewords: int) -> TiedMixtures:
+    assert job.hmm is not None
+    track = partial(job.track, doing="Training a codebook")
+    return fit_tied_mixtures(vectors, states, len(job.hmm.stay), codewords, np.random.default_rng(job.seed), track)
+
+
+def stream_arrays(number: int, dimensions: Sequence[int], mixtures: TiedMixtures) -> Arrays:
+    arrays = {**mixtures.arrays(), "dimensions": np.array(dimensions)}
+    return {f"{number}.{key}": array for key, array in arrays.items()}

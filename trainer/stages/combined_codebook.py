@@ -1,0 +1,71 @@
+"""An LDA codebook with a copy from before the projection, by which the runtime combines it with the noise."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from rasr.trainer.draft import Draft, Part
+from rasr.trainer.hmm.lda import splice
+from rasr.trainer.job import Job
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.stages.base import Form, Stage
+from rasr.trainer.stages.cms import Cms
+from rasr.trainer.stages.codebooks import aligned_frames, stream_arrays, train_codebook
+from rasr.trainer.stages.projection import Projection
+
+MAX_CONTEXT = 7  # the runtime combines a codeword's frames as one block
+OPTIONAL_STAGES = ("cms", "normalised_energy")
+
+
+class CombinedCodebook(Stage):
+    """It also puts the runtime's `online_noise` at the last place where the features are plain cepstra."""
+
+    takes = (Form.VECTORS,)
+    gives = Form.SCORES
+
+    codewords: int = Field(default=128, ge=2, le=4096)
+    memory_seconds: float = Field(default=2, ge=0, le=600)  # of noise, after which older noise has faded by 1/e
+
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        names = [stage.stage for stage in earlier if not stage.streams]
+        expected = ["levels", "cepstra", *(name for name in OPTIONAL_STAGES if name in names), "projection"]
+        if names != expected:
+            return "it must follow levels, cepstra, cms and normalised_energy if wanted, and a projection, and no more"
+        if any(isinstance(stage, Cms) and not stage.running for stage in earlier):
+            return "a mean over one utterance hides the speech's level; set running = true in cms"
+        if "cms" in names and "normalised_energy" not in names:
+            return "after cms, c0 falls as the noise rises; add normalised_energy"
+        if any(isinstance(stage, Projection) and stage.context > MAX_CONTEXT for stage in earlier):
+            return f"it can't combine a projection's context of more than {MAX_CONTEXT} frames"
+        return "it adds the noise to clean speech; set noisy = false in [mixing]" if mixing.noisy else None
+
+    def fit(self, job: Job) -> None:
+        draft = job.draft
+        vectors, states, numbers = aligned_frames(job)
+        mixtures = train_codebook(job, vectors, states, self.codewords)
+
+        normalised = "normalised_energy" in draft.stages
+        after_cepstra = "normalised_energy" if normalised else "projection"
+        context, step = (draft.stages["projection"].settings[key] for key in ("context", "step"))
+        spliced = job.hear(
+            [job.takes[number] for number in numbers],
+            lambda _, utterance: splice(np.array(utterance.features), context, step),
+            draft.training_stages(before=after_cepstra),
+        )
+        counts = mixtures.count(vectors, states, np.ascontiguousarray(np.vstack(spliced)))
+
+        settings = {"streams": 1, "taps": 2 * context + 1, "first_moved": int(normalised)}
+        arrays = {
+            **stream_arrays(0, range(vectors.shape[1]), mixtures),
+            "spliced.means": (counts.sums / counts.sizes)[None],
+        }
+        _insert(draft, "online_noise", Part({"memory_seconds": self.memory_seconds}), before=after_cepstra)
+        draft.add_stage(self.stage, Part(settings, arrays))
+
+
+def _insert(draft: Draft, stage: str, part: Part, before: str) -> None:
+    names = list(draft.stages)
+    draft.add_stage(stage, part)
+    for name in names[names.index(before) :]:
+        draft.stages[name] = draft.stages.pop(name)

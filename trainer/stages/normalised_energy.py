@@ -1,0 +1,7 @@
+"""An energy that the noise's level leaves unchanged."""
+
+from rasr.trainer.stages.base import Form, Stage
+
+
+class NormalisedEnergy(Stage):
+    takes = (Form.CEPSTRA,)
