@@ -11,7 +11,6 @@ from rasr.trainer.hmm.topology import Chain, Edge, Topology
 from rasr.trainer.hmm.tying import STATES_PER_PHONE
 
 SHORTEST_PHONE_SECONDS = 0.045  # a model that can't pass through a phone in this time gets hurried chains
-HURRY_COST = 2.0  # in log probability
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class PhoneTopology(Topology):
 
         def hurried(chain: Chain) -> Chain:
             states = np.reshape(chain.states, (-1, STATES_PER_PHONE))[:, kept]
-            return Chain(tuple(states.ravel().tolist()), chain.cost + HURRY_COST)
+            return Chain(tuple(states.ravel().tolist()), chain.cost)
 
         return replace(self, word_chains=tuple((*chains, *map(hurried, chains)) for chains in self.word_chains))
 
