@@ -58,7 +58,8 @@ class TiedMixtures:
             codebook, part = Codebook(section, Arena("training"), vectors.shape[1]), slice(shard[0], shard[-1] + 1)
             return count_frames(codebook, self.weights, vectors[part], states[part], summed[part])
 
-        return Counts(*map(sum, zip(*map_shards(count_shard, range(len(states)), SHARD_FRAMES), strict=True)))
+        shards = map_shards(count_shard, range(len(states)), SHARD_FRAMES)
+        return Counts._make(map(sum, zip(*shards, strict=True)))
 
     def reestimated(self, counts: Counts, prior: Floats) -> "TiedMixtures":
         """The M step, with each covariance drawn toward `prior`. A codeword with no frames stays where it is."""
