@@ -1,8 +1,8 @@
 """Adds a noise to the means of Gaussians over cepstra. The rules that also move variances extend this one."""
 
-from libc.math cimport M_PI, cos, sqrt
 
 from rasr.runtime.compensation.mismatch cimport Mismatch, mismatch
+from rasr.runtime.features.basis cimport cosine_basis
 from rasr.runtime.kernels.dispatch cimport BLOCK, chosen_kernels
 
 
@@ -22,11 +22,9 @@ cdef class Combination:
         self.noise_power = arena.take("f", bands + BLOCK)
         self.log_mel, self.speech_shares = arena.take("f", bands, BLOCK), arena.take("f", bands, BLOCK)
         cdef int term, band
-        cdef double norm
         for term in range(terms):
-            norm = sqrt((2.0 if term else 1.0) / bands)
             for band in range(bands):
-                self.to_bands[term, band] = self.to_terms[band, term] = norm * cos(M_PI * term * (band + 0.5) / bands)
+                self.to_bands[term, band] = self.to_terms[band, term] = cosine_basis(term, band, bands)
 
     cdef void set_noise(self, NoiseEstimate noise) noexcept nogil:
         """`noise` must be at least `width` wide."""

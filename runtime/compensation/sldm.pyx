@@ -1,7 +1,7 @@
 """The stage that estimates clean cepstra under a switching linear dynamic model of speech."""
 
 cimport cython
-from libc.math cimport M_PI, cos, sqrt
+from libc.math cimport sqrt
 from libc.string cimport memcpy, memset
 
 from rasr.runtime.compensation.kalman cimport (
@@ -9,6 +9,7 @@ from rasr.runtime.compensation.kalman cimport (
 )
 from rasr.runtime.compensation.mismatch cimport Mismatch, mismatch
 from rasr.runtime.compensation.quiet_noise cimport Fluctuation, noise_discount, quiet_fluctuation
+from rasr.runtime.features.basis cimport cosine_basis
 from rasr.runtime.kernels.dispatch cimport BLOCK
 from rasr.runtime.pipeline.stage cimport UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
@@ -279,8 +280,3 @@ cdef inline void correct_row(float* covariances, float link, const float* links,
     cdef int column
     for column in range(BLOCK):
         covariances[column] = corrected_covariance(covariances[column], link, links[column], innovation)
-
-
-cdef double cosine_basis(int term, int band, int bands) noexcept:
-    """The orthonormal transform of the `cepstra` stage."""
-    return sqrt((2.0 if term else 1.0) / bands) * cos(M_PI * term * (band + 0.5) / bands)

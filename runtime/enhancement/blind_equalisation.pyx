@@ -1,8 +1,9 @@
 """The advanced front end's stage that takes the channel out of the cepstra."""
 
 cimport cython
-from libc.math cimport M_PI, cos, log, sqrt
+from libc.math cimport log, sqrt
 
+from rasr.runtime.features.basis cimport cosine_basis
 from rasr.runtime.pipeline.stage cimport UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
 
@@ -33,7 +34,7 @@ cdef class BlindEqualisation(UtteranceStage):
         for band in range(bands):
             log_power = log(700 + context.band_hz[band])  # a mel band's width, but for a factor
             for term in range(1, self.width):
-                self.flat[term] += sqrt(2.0 / bands) * cos(M_PI * term * (band + 0.5) / bands) * log_power
+                self.flat[term] += cosine_basis(term, band, bands) * log_power
 
     cdef void forget(self) noexcept nogil:
         self.bias[:] = 0

@@ -1,7 +1,14 @@
 """A linear map of each frame on its own."""
 
+from libc.math cimport M_PI, cos, sqrt
+
 from rasr.runtime.kernels.dispatch cimport BLOCK, Kernels
 from rasr.runtime.pipeline.utterance cimport Utterance
+
+
+cdef inline double cosine_basis(int term, int band, int bands) noexcept nogil:
+    """The orthonormal cosine transform from log-mel power to cepstra."""
+    return sqrt((2.0 if term else 1.0) / bands) * cos(M_PI * term * (band + 0.5) / bands)
 
 
 cdef inline void change_basis(

@@ -1,9 +1,8 @@
 """The stage that turns log-mel power into cepstra."""
 
 cimport cython
-from libc.math cimport M_PI, cos, sqrt
 
-from rasr.runtime.features.basis cimport change_basis
+from rasr.runtime.features.basis cimport change_basis, cosine_basis
 from rasr.runtime.pipeline.stage cimport UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
 
@@ -20,7 +19,7 @@ cdef class Cepstra(UtteranceStage):
         self.basis = context.arena.take("f", bands, self.width)
         for band in range(bands):
             for term in range(self.width):
-                self.basis[band, term] = sqrt((2.0 if term else 1.0) / bands) * cos(M_PI * term * (band + 0.5) / bands)
+                self.basis[band, term] = cosine_basis(term, band, bands)
 
     cdef void run(self, Utterance utterance) noexcept nogil:
         change_basis(self.kernels, utterance, &self.basis[0, 0], self.width)

@@ -33,6 +33,7 @@ class Context:
         self.pre_emphasis = 0.0
         self.band_hz: list[float] = []  # the centres of the mel bands
         self.noise_bands = 0  # 0 until the noise is estimated
+        self.cepstral_mean: object = None  # the floats in which `cms` leaves what it took out
 
     def capacity(self) -> int:
         """The frames in the longest utterance."""

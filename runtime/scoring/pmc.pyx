@@ -21,10 +21,10 @@ cdef class Pmc(CompensatedScorer):
 
     def __init__(self, section, context):
         CompensatedScorer.__init__(self, section, context)
-        cepstral_mean = getattr(context, "cepstral_mean", None)
-        self.after_cms = cepstral_mean is not None
+        self.after_cms = context.cepstral_mean is not None
         if self.after_cms:
-            self.cepstral_mean, self.training_level = cepstral_mean, section.number("training_level", -1e4, 1e4)
+            self.cepstral_mean = context.cepstral_mean
+            self.training_level = section.number("training_level", -1e4, 1e4)
 
     def rule(self, section, context, terms):
         return LogNormal(context.arena, terms, context.noise_bands, section.integer("variances", 0, 1))
