@@ -1,6 +1,5 @@
 """Adds a noise to the means of Gaussians over cepstra. The rules that also move variances extend this one."""
 
-
 from rasr.runtime.compensation.mismatch cimport Mismatch, mismatch
 from rasr.runtime.features.basis cimport cosine_basis
 from rasr.runtime.kernels.dispatch cimport BLOCK, chosen_kernels

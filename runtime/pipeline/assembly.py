@@ -34,6 +34,7 @@ class Context:
         self.band_hz: list[float] = []  # the centres of the mel bands
         self.noise_bands = 0  # 0 until the noise is estimated
         self.cepstral_mean: object = None  # the floats in which `cms` leaves what it took out
+        self.online_noise: object = None  # the `NoiseEstimate` that the stage of this name keeps
 
     def capacity(self) -> int:
         """The frames in the longest utterance."""

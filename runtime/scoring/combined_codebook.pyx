@@ -29,7 +29,7 @@ cdef class CombinedCodebook(Codebooks):
 
     def __init__(self, section, context):
         Codebooks.__init__(self, section, context)
-        self.noise = getattr(context, "online_noise", None)
+        self.noise = context.online_noise
         section.require(self.noise is not None, "it needs the online noise")
         cdef int terms = self.noise.width, width = self.first.codebook.width
         self.taps = section.integer("taps", 1, BLOCK)
