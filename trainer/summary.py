@@ -61,10 +61,8 @@ def _facts(job: Job) -> list[tuple[str, str]]:
         *_lexicon_facts(job),
         ("trained on", f"{len(job.takes)} takes of {len(recordings.training)} recordings"),
         ("held out", f"{len(recordings.held_out)} recordings {speakers}"),
-        (
-            "HMM sets",
-            f"{description['sets']}, of {len(job.hmm.stay)} states and {len(job.hmm.mixtures.weights)} Gaussians",
-        ),
+        ("HMM sets", f"{description['sets']}, of {len(job.hmm.stay)} states"),
+        ("stages", fill(" > ".join(job.draft.stages), FACT_WIDTH)),
     ]
 
 
