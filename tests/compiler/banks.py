@@ -23,6 +23,8 @@ def random_bank(sets=2):
         "gaussians.sharpness": sharpness,
         "gaussians.log_peaks": np.log(sharpness / np.sqrt(2 * np.pi)).sum(-1) - np.log(GAUSSIANS_PER_STATE),
         "search.weights": np.zeros(edges),
+        "search.beginnings": np.zeros(states),
+        "search.endings": np.zeros(states),
         "search.stay": np.full(states, np.log(0.8)),
         "search.leave": np.full(states, np.log(0.2)),
     }
@@ -31,7 +33,6 @@ def random_bank(sets=2):
         "search.sources": np.zeros(edges),
         "search.targets": np.ones(edges),
         "search.words": np.arange(edges),
-        "search.finals": np.ones(1),
         "search.states": np.arange(states),
         "search.starts": np.arange(edges + 1) * STATES_PER_WORD,
     }
@@ -43,12 +44,13 @@ def random_bank(sets=2):
         "sets": sets,
         "max_seconds": 5,
         "stages": [
-            {"stage": "spectrum", "frame_ms": 25, "hop_ms": 10, "pre_emphasis": 0.97},
-            {"stage": "mel", "low_hz": 100, "high_hz": 3800, "bands": BANDS},
-            {"stage": "projection", "context": 1},
-            {"stage": "gaussians"},
+            {"stage": "spectrum", "name": "spectrum", "frame_ms": 25, "hop_ms": 10, "pre_emphasis": 0.97},
+            {"stage": "mel", "name": "mel", "low_hz": 100, "high_hz": 3800, "bands": BANDS},
+            {"stage": "projection", "name": "projection", "context": 1, "step": 1},
+            {"stage": "gaussians", "name": "gaussians"},
         ],
-        "search": {"nodes": 2, "beam": 1e6, "confidence_scale": 0.1, "silence_bias": 0, "threshold": 0},
+        "search": {"nodes": 2, "beam": 1e6, "acoustic_scale": 0.1},
+        "confidence": {"slope": 1, "silence_bias": 0, "threshold": 0},
     }
     tensors = {name: array.astype(np.float32).data for name, array in floats.items()}
     tensors |= {name: array.astype(np.int32).data for name, array in integers.items()}
