@@ -11,7 +11,7 @@ demo: setup
 	@PATH="$(BIN):$$PATH" tools/demo.sh demo
 
 test: setup
-	PATH="$(BIN):$$PATH" pytest
+	PATH="$(BIN):$$PATH" pytest --numprocesses auto --dist worksteal
 
 lint: setup
 	.venv/bin/ruff check

@@ -1,11 +1,12 @@
 """Where noise comes from: a profile's conditions, a recording, or a random generator."""
 
 import zlib
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
-from rasr.profiles import Condition, Profile, ProfileError, load_profile, simulate_cabin
+from rasr.profiles import Condition, Profile, ProfileError, Vehicle, load_profile, simulate_cabin
 from rasr.runtime.audio import read_audio
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.mixing import Noise
@@ -26,9 +27,7 @@ def read_profile(name_or_path: str) -> Profile:
 def condition_noise(profile: Profile, condition: Condition, sample_rate: int, seed: int) -> Noise:
     """The condition's recordings end to end, or else a simulation of it. It bears the condition's name."""
     if condition.simulated:
-        rng = np.random.default_rng([seed, zlib.crc32(condition.name.encode())])
-        speed_kmh, surface = condition.simulated_speed_kmh, condition.surface
-        samples = simulate_cabin(profile.vehicle, speed_kmh, surface, GENERATED_SECONDS, sample_rate, rng)
+        samples = _simulated(profile.vehicle, condition, sample_rate, seed)
     else:
         samples = np.concatenate([_read_recording(path, sample_rate) for path in condition.recordings])
     return Noise(condition.name, samples, sample_rate)
@@ -43,6 +42,14 @@ def white_noise(sample_rate: int, seed: int) -> Noise:
     """White Gaussian noise, named `white`."""
     samples = np.random.default_rng(seed).standard_normal(GENERATED_SECONDS * sample_rate, dtype=np.float32)
     return Noise("white", samples, sample_rate)
+
+
+@lru_cache(maxsize=16)
+def _simulated(vehicle: Vehicle, condition: Condition, sample_rate: int, seed: int) -> Samples:
+    """Kept, since simulating takes longer than training a small model."""
+    rng = np.random.default_rng([seed, zlib.crc32(condition.name.encode())])
+    speed_kmh, surface = condition.simulated_speed_kmh, condition.surface
+    return simulate_cabin(vehicle, speed_kmh, surface, GENERATED_SECONDS, sample_rate, rng)
 
 
 def _read_recording(path: Path, sample_rate: int) -> Samples:
