@@ -64,6 +64,7 @@ def translate(
         "wraparound": False,
         "boundscheck": checked,
         "initializedcheck": checked,
+        "show_performance_hints": not checked,
     }
     translated = cythonize(
         [extension for extension in extensions if not only or extension.name in only],
