@@ -6,9 +6,7 @@ from pathlib import Path
 from rasr.runtime.audio.samples import Audio, DecodeError
 from rasr.runtime.audio.wav import decode_wav
 from rasr.runtime.errors import RasrError
-
-MIN_SAMPLE_RATE = 4_000
-MAX_SAMPLE_RATE = 192_000
+from rasr.runtime.pipeline.assembly import HIGHEST_RATE, LOWEST_RATE
 
 # Only for naming a format in a refusal: the offset of a mark, the mark, and the name.
 SIGNATURES = (
@@ -68,9 +66,9 @@ def _decode_other_format(content: bytes) -> Audio:
 
 
 def _checked(audio: Audio) -> Audio:
-    if not MIN_SAMPLE_RATE <= audio.sample_rate <= MAX_SAMPLE_RATE:
+    if not LOWEST_RATE <= audio.sample_rate <= HIGHEST_RATE:
         raise DecodeError(
-            f"has a sample rate of {audio.sample_rate:,} Hz, outside {MIN_SAMPLE_RATE:,} to {MAX_SAMPLE_RATE:,} Hz"
+            f"has a sample rate of {audio.sample_rate:,} Hz, outside {LOWEST_RATE:,} to {HIGHEST_RATE:,} Hz"
         )
     if not audio.samples:
         raise DecodeError("holds no samples")
