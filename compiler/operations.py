@@ -10,6 +10,7 @@ from typing import Any
 
 from rasr.runtime.model.container import Contents
 from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.scoring.network import Network
 
 PER_GAUSSIAN_VALUE = 2  # to standardise it, and to add its square
 PER_FOURIER_POINT = 2  # in each of a real transform's log2(size) passes
@@ -24,9 +25,11 @@ def operations_per_frame(contents: Contents) -> dict[str, int]:
     counts, width, step = {}, context.frame_hop, 1
     for settings, stage in zip(contents.description["stages"], context.stages, strict=True):
         count = _count(contents, settings, width, stage.width, context.frame_length, context.frame_hop)
+        if isinstance(stage, Network):
+            count = sum(layer.positions * math.prod(layer.filters.shape or ()) for layer in stage.layers)
         counts[settings["name"]] = math.ceil(count / step)
         width = stage.width or width
-        step *= settings["step"] if settings["stage"] == "projection" else 1
+        step *= {"projection": settings.get("step"), "pairs": 2}.get(settings["stage"], 1)
     return counts
 
 

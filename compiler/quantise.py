@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rasr.compiler.filters import quantised_filters
 from rasr.compiler.trials import without_held_out
 from rasr.runtime.model.container import Contents
 
@@ -28,7 +29,7 @@ class QuantisedTable(NamedTuple):
 
 def quantise(contents: Contents) -> Contents:
     """The same model with each table as int8 where that is smaller, and no audio. A second pass changes nothing."""
-    contents = without_held_out(contents)
+    contents = quantised_filters(without_held_out(contents))
     tensors = dict(contents.tensors)
     for name, tensor in contents.tensors.items():
         if not (name.endswith(TABLE_ENDINGS) and tensor.format == "f" and tensor.ndim == 3):

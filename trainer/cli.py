@@ -15,7 +15,8 @@ from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
 from rasr.trainer.corpus.noises import read_profile
 from rasr.trainer.corpus.options import add_corpus_options
 from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
-from rasr.trainer.training import train
+from rasr.trainer.stages.base import includes
+from rasr.trainer.training import check_installed, train
 
 PROGRAM = "rasr-train"
 
@@ -61,15 +62,26 @@ class _ListMethods(argparse.Action):
 
 def _train(options: argparse.Namespace) -> None:
     recipe, profile = load_recipe(options.method), read_profile(options.profile)
+    check_installed([recipe])
     check_writable(options.output)
+    checkpoint = options.output.with_name(f"{options.output.name}.checkpoint")
     lexicon = read_lexicon(options.lexicon) if options.lexicon else None
     corpus = read_corpus(options.corpus, skip_bad=not options.strict)
     others = read_corpus(options.reject, skip_bad=not options.strict, need_text=False) if options.reject else None
     bank, summary = train(
-        corpus, profile, recipe, lexicon=lexicon, others=others, seed=options.seed, show_progress=True
+        corpus,
+        profile,
+        recipe,
+        lexicon=lexicon,
+        others=others,
+        seed=options.seed,
+        show_progress=True,
+        checkpoint=checkpoint,
     )
     packed = pack(bank)
     write_atomically(options.output, packed)
+    if includes(recipe.stages, "network"):
+        checkpoint.unlink(missing_ok=True)
     print(f"{summary}\n\nWrote {options.output}: {len(packed):,} bytes")
     if warning := corpus_bandwidth_warning(corpus, bank.description["sample_rate"]):
         warn(warning)

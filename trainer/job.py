@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -73,10 +74,12 @@ class Job:
     takes: list[Take] = field(default_factory=list)  # in random order, so that any slice is a fair sample
     phones: Phones | None = None
     others: Sequence[Samples] = ()  # recordings to say no to
+    checkpoint: Path | None = None  # where a long stage may keep its progress
 
     # What one stage's fitting leaves for later ones.
     paths: list[StatePath] = field(default_factory=list)  # the first takes' states, frame by frame
     hmm: Hmm | None = None
+    taught_others: int = 0  # the first so many of `others` have been trained on
 
     @cached_property
     def layout(self) -> Layout:
@@ -87,7 +90,7 @@ class Job:
         """Its states are the same throughout. Phones get quicker ways through them once a stage drops frames."""
         if self.phones is None:
             return self._whole_words
-        return self.phones.topology.for_frames_of(self._frame_seconds(list(self.draft.stages)))
+        return self.phones.topology.for_frames_of(self.frame_seconds(list(self.draft.stages)))
 
     @cached_property
     def _whole_words(self) -> Topology:
@@ -151,7 +154,7 @@ class Job:
 
     def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None, step: int = 1) -> list[Example]:
         """The takes as `hear` gives them. Their `speech` counts in frames of which every `step`-th is kept."""
-        frame_seconds = self._frame_seconds(self.draft.training_stages() if stages is None else stages, step)
+        frame_seconds = self.frame_seconds(self.draft.training_stages() if stages is None else stages, step)
 
         def example(take: Take, utterance: Utterance) -> Example:
             start, end = take.label.speech
@@ -163,7 +166,7 @@ class Job:
 
         return self.hear(takes, example, stages)
 
-    def _frame_seconds(self, stages: Sequence[str], step: int = 1) -> float:
+    def frame_seconds(self, stages: Sequence[str], step: int = 1) -> float:
         context = self.engine(stages)().context
         return step * context.frame_step * context.frame_hop / context.sample_rate
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
@@ -36,18 +37,21 @@ def train(
     others: Corpus | None = None,
     seed: int = 0,
     show_progress: bool = False,
+    checkpoint: Path | None = None,
 ) -> tuple[Contents, Summary | WaveformSummary]:
     """Whole-word models, or with a lexicon phone models. A desk method has no use for the profile.
 
-    `others` are recordings to say no to. They change the confidence and nothing else.
+    `others` are recordings to say no to. They change only the confidence, unless there is a network to learn from them.
+    A network's progress is kept in the file `checkpoint`, and taken up from there.
     The same inputs and seed give the same bank, on any number of cores.
     """
+    check_installed([recipe])
     if recipe.desk:
         if others:
             raise RasrError(f"{others.path}: is of no use to {recipe.name}, a desk method, which rejects nothing")
         bank, summary = train_waveform_models(corpus, recipe, lexicon=lexicon, seed=seed, show_progress=show_progress)
         return bank, summary()
-    (job,) = _Workshop(corpus, profile, lexicon, seed, show_progress, others).finished_jobs([recipe])
+    (job,) = _Workshop(corpus, profile, lexicon, seed, show_progress, others).finished_jobs([recipe], checkpoint)
     with threadpool_limits(1):
         return job.draft.contents(), summarise(job)
 
@@ -65,6 +69,7 @@ def train_each(
 
     Neighbours that mix alike share their mixtures, and their features too if their block stages are the same.
     """
+    check_installed(recipes)
     workshop = None
     for (desk, _), alike in groupby(recipes, lambda recipe: (recipe.desk, recipe.mixing)):
         if desk:
@@ -73,6 +78,12 @@ def train_each(
         else:
             workshop = workshop or _Workshop(corpus, profile, lexicon, seed, show_progress)
             yield from (job.draft.contents() for job in workshop.finished_jobs(list(alike)))
+
+
+def check_installed(recipes: Sequence[Recipe]) -> None:
+    for recipe in recipes:
+        if recipe.lack:
+            raise RasrError(recipe.lack)
 
 
 def sharing_order(recipes: Sequence[Recipe]) -> list[Recipe]:
@@ -100,12 +111,12 @@ class _Workshop:
         self._noises = [condition_noise(profile, condition, sample_rate, seed) for condition in profile.conditions]
         self._phones = self._first_pass() if lexicon else None
 
-    def finished_jobs(self, recipes: Sequence[Recipe]) -> Iterator[Job]:
+    def finished_jobs(self, recipes: Sequence[Recipe], checkpoint: Path | None = None) -> Iterator[Job]:
         """The recipes must mix alike."""
         jobs = self._mixed_jobs(recipes, recipes[0].mixing.copies)
         for recipe in recipes:
             job = jobs.pop(0)  # so that features are freed once no later job needs them
-            job.others = self._others
+            job.others, job.checkpoint = self._others, checkpoint
             if self._phones:
                 job.phones = self._phones
                 job.draft.description["phones"] = self._phones.description

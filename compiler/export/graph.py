@@ -123,6 +123,11 @@ def log(value: Value) -> Value:
     return _elementwise("log", value)
 
 
+def rounded(value: Value) -> Value:
+    """To the nearest whole number, ties to even."""
+    return _elementwise("round", value)
+
+
 def maximum(first: Operand, second: Operand) -> Value:
     return _elementwise("maximum", first, second)
 

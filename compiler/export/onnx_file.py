@@ -17,6 +17,7 @@ OPERATORS = {
     **{"add": "Add", "subtract": "Sub", "multiply": "Mul", "divide": "Div", "maximum": "Max", "minimum": "Min"},
     **{"exp": "Exp", "log": "Log", "greater": "Greater", "cast": "Cast", "affine": "Gemm", "sum": "ReduceSum"},
     **{"max": "ReduceMax", "reshape": "Reshape", "transpose": "Transpose", "take": "Gather", "join": "Concat"},
+    "round": "Round",
 }
 
 

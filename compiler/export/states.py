@@ -8,11 +8,14 @@ import numpy as np
 from rasr.compiler.export.combination import Noise, combined, cosine_basis, log_add
 from rasr.compiler.export.gaussians import mixture_scores, shares_of_top
 from rasr.compiler.export.graph import FRAMES, Graph, Value, affine, exp, graph_input, log
+from rasr.compiler.export.network import network_graph
 from rasr.compiler.export.weights import ModelStage
 from rasr.runtime.backends.parts import COMPENSATED_SCORERS, ONLINE_NOISE_SCORERS
 
 
 def states_graph(scorer: ModelStage, transform: ModelStage | None) -> Graph:
+    if scorer.settings["stage"] == "network":
+        return network_graph(scorer)
     features = graph_input("features", FRAMES, (transform or scorer).width)
     chosen_set = graph_input("set", 1, dtype="int32")
     kind = scorer.settings["stage"]

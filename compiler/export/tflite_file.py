@@ -19,7 +19,7 @@ TYPES = {"float32": 0, "int32": 2, "bool": 6, "int8": 9}
 OPERATORS = {
     **{"add": 0, "join": 2, "dequantise": 6, "affine": 9, "multiply": 18, "reshape": 22, "take": 36, "transpose": 39},
     **{"subtract": 41, "divide": 42, "exp": 47, "cast": 53, "maximum": 55, "minimum": 57, "greater": 61, "log": 73},
-    **{"sum": 74, "max": 82},
+    **{"sum": 74, "max": 82, "round": 116},
 }
 # The type of the operator's table of options, where it has one.
 OPTIONS = {"affine": 8, "join": 10, "add": 11, "multiply": 21, "take": 23, "sum": 27, "max": 27, "subtract": 28}

@@ -27,6 +27,7 @@ USUAL_COSTS = {
     "gaussians": (0.002, 1.5),
     "priors": (0.002, 1.6),
     "projection_bits": (0.001, 3.5),
+    "filter_bits": (0.001, 4.0),
 }
 MOST_UNMEASURED_COST = 0.08
 

@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple, Self
 
 from rasr.compiler.compact import compacted
+from rasr.compiler.filters import has_network, quantised_filters
 from rasr.compiler.quantise import quantise
 from rasr.compiler.shrinking.bits import coarsened
 from rasr.compiler.shrinking.codewords import pruned_codebook
@@ -30,6 +31,7 @@ class Plan(NamedTuple):
     gaussians: int = 0
     priors: int = 0
     projection_bits: int = 0
+    filter_bits: int = 0
 
     def at(self, kind: str, level: int) -> Self:
         return self._replace(**{kind: level})
@@ -43,7 +45,7 @@ class Plan(NamedTuple):
         return [self.at(kind, level - 1) for kind, level in self._asdict().items() if level]
 
 
-DEEPEST = Plan(16, 16, len(BITS) - 1, len(BITS) - 1, len(SHARED_VARIANCES), 24, 12, BITS.index(3))
+DEEPEST = Plan(16, 16, len(BITS) - 1, len(BITS) - 1, len(SHARED_VARIANCES), 24, 12, BITS.index(3), BITS.index(3))
 
 
 class Shrinker:
@@ -59,9 +61,12 @@ class Shrinker:
         self._fewer_sets = remembered(partial(fewer_sets, self._whole))
         self._pruned, self._stored = remembered(self._prune), remembered(self._store)
         self._pruned_priors, self._sharing_variances = remembered(_prune_priors), remembered(_share_variances)
+        self._with_filter_bits = remembered(lambda bits: quantise(quantised_filters(self._whole.contents, bits)))
 
     def shrink(self, plan: Plan) -> tuple[Contents, list[str]]:
         """The model, and a line for each step that changed it."""
+        if has_network(self._whole.contents):
+            return self._shrunk_network(plan)
         weights = self._pruned(self._fewer_sets(plan.conditions, plan.snr_steps), plan.gaussians)
         kind = "codewords" if weights.codebooks else "Gaussians in the states"
         weights = _noting_fewer(weights, kind, _gaussian_count(self._whole), _gaussian_count(weights))
@@ -72,6 +77,12 @@ class Shrinker:
             tied = count is not None and count < _gaussian_count(weights)
             weights = self._sharing_variances(weights, count if tied else None)
         return self._stored(weights, plan.mean_bits, plan.variance_bits, plan.projection_bits, tied)
+
+    def _shrunk_network(self, plan: Plan) -> tuple[Contents, list[str]]:
+        """A network is all but the whole of its model, and has no sets and no Gaussians."""
+        bits = BITS[plan.filter_bits]
+        steps = [f"fewer bits: {bits} for each of the network's weights"] if plan.filter_bits else []
+        return self._with_filter_bits(bits), steps
 
     def _prune(self, weights: Weights, times: int) -> Weights:
         if not times:

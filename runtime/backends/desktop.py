@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rasr.runtime.backends.parts import COMPENSATED_SCORERS, ONLINE_NOISE_SCORERS, exported_stages
+from rasr.runtime.backends.parts import COMPENSATED_SCORERS, NETWORK_FRAMES, ONLINE_NOISE_SCORERS, exported_stages
 from rasr.runtime.backends.seal import read_sealed
 from rasr.runtime.backends.stand_ins import ScorerStandIn, StageStandIn
 from rasr.runtime.errors import RasrError
@@ -119,6 +119,8 @@ def attach(contents: Contents, model_path: Path, backend: str) -> Contents:
 def _stand_in(session: Session, job: str, native: Any, section: Section, context: Context) -> Stage:
     if job == "states":
         kind = section.text("stage")
+        if kind == "network":
+            return ScorerStandIn(section, context).replacing(native, partial(_run_network, session, native), False)
         work = partial(_score_states, session, native.width, _noise_inputs(kind, native, context))
         estimates_noise = kind in (*COMPENSATED_SCORERS, *ONLINE_NOISE_SCORERS)
         return ScorerStandIn(section, context).replacing(native, work, estimates_noise)
@@ -154,6 +156,26 @@ def _score_states(session: Session, states: int, noise: Callable[[], Inputs], ut
             "states", {"features": frames[piece], **inputs}, {"state_scores": scores[piece].shape}
         )
     return scores
+
+
+def _run_network(session: Session, network: Any, utterance: Utterance) -> Floats:
+    frames, end = _frames(utterance), utterance.count + network.delay
+    frames = np.pad(frames, ((0, network.delay + NETWORK_FRAMES), (0, 0)), "edge")
+    findings = np.asarray(network.findings.of(utterance))
+    histories = {
+        f"history_{number}": np.zeros((layer.history * layer.bands, layer.channels), np.float32)
+        for number, layer in enumerate(network.layers)
+        if layer.history
+    }
+    shapes = {"state_scores": (NETWORK_FRAMES, network.width)}
+    shapes |= {f"next_{name}": history.shape for name, history in histories.items()}
+    blocks = []
+    for first in range(0, end, NETWORK_FRAMES):
+        inputs = {"features": frames[first : first + NETWORK_FRAMES], "findings": findings, **histories}
+        scores, *remembered = session.run("states", inputs, shapes)
+        histories = dict(zip(histories, remembered, strict=True))
+        blocks.append(scores)
+    return np.vstack(blocks)[network.delay : end]
 
 
 def _noise_inputs(kind: str, scorer: Any, context: Any) -> Callable[[], Inputs]:

@@ -6,6 +6,7 @@ from typing import Any
 # Scorers that move their Gaussians by an estimate of the noise, which the runtime makes and hands over.
 COMPENSATED_SCORERS = ("log_add", "pmc", "vts_model")
 ONLINE_NOISE_SCORERS = ("combined_codebook",)
+NETWORK_FRAMES = 16  # in each call of a network's graph
 
 
 def exported_stages(stages: Sequence[Mapping[str, Any]]) -> dict[str, int]:

@@ -233,6 +233,9 @@ KERNEL void softmax(float *scores, int count, float *total) {
     }
 }
 
+#include "layers.h"
+
 static const rasr_kernels KERNELS = {
     KERNELS_NAME, dot, exp_of, log_of, read_rows, power_spectrum, convolve, gaussians, softmax,
+    weigh_floats, weigh_quads, pack_quads,
 };

@@ -4,6 +4,7 @@
 #ifdef __x86_64__
 #include <cpuid.h>
 #include <immintrin.h>
+#include <string.h>
 
 #define KERNELS_NAME "avx2"
 #define KERNEL static inline __attribute__((target("avx2,fma")))
@@ -38,6 +39,28 @@ KERNEL vec vec_power_of_two(vec n) {
 KERNEL vec vec_exponent(vec x) {
     __m256i biased = _mm256_srli_epi32(_mm256_castps_si256(x), 23);
     return _mm256_cvtepi32_ps(_mm256_sub_epi32(biased, _mm256_set1_epi32(127)));
+}
+
+typedef __m256i ivec;
+
+KERNEL ivec ivec_zero(void) { return _mm256_setzero_si256(); }
+KERNEL ivec ivec_load(const float *p) { return _mm256_loadu_si256((const __m256i *)p); }
+KERNEL vec ivec_as_floats(ivec a) { return _mm256_cvtepi32_ps(a); }
+
+KERNEL ivec ivec_add_products(ivec sums, ivec quads, const int8_t *weights) {
+    int32_t quad;
+    memcpy(&quad, weights, sizeof quad);
+    ivec pairs = _mm256_maddubs_epi16(quads, _mm256_set1_epi32(quad));
+    return _mm256_add_epi32(sums, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+}
+
+KERNEL void vec_store_quads(float *p, const vec *rows) {
+    ivec quads = ivec_zero();
+    for (int j = 0; j < 4; j++) {
+        ivec lowest = _mm256_and_si256(_mm256_castps_si256(rows[j]), _mm256_set1_epi32(0xff));
+        quads = _mm256_or_si256(quads, _mm256_slli_epi32(lowest, 8 * j));
+    }
+    _mm256_storeu_si256((__m256i *)p, quads);
 }
 
 #include "algorithms.h"

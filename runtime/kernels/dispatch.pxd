@@ -5,6 +5,7 @@ cdef extern from "kernels.h" nogil:
     enum:
         BLOCK "RASR_BLOCK"
         MAX_WIDTH "RASR_MAX_WIDTH"
+        TOP_CODE "RASR_TOP_CODE"
 
     ctypedef struct Matrix "rasr_matrix":
         const void* values
@@ -20,6 +21,12 @@ cdef extern from "kernels.h" nogil:
         const int32_t* reversed
         float* scratch
 
+    ctypedef struct Filters "rasr_layer":
+        const void* filters
+        const float* scale
+        const float* bias
+        int outputs, taps, dilation, rows
+
     ctypedef struct Kernels "rasr_kernels":
         const char* name
         float (*dot)(const float*, const float*, int) noexcept nogil
@@ -32,6 +39,9 @@ cdef extern from "kernels.h" nogil:
             const Matrix*, size_t, const Matrix*, size_t, const float*, int, const float*, size_t, float*
         ) noexcept nogil
         void (*softmax)(float*, int, float*) noexcept nogil
+        void (*weigh_floats)(const Filters*, const float*, size_t, float*) noexcept nogil
+        void (*weigh_quads)(const Filters*, const float*, size_t, float*) noexcept nogil
+        void (*pack_quads)(const float*, int, float*, size_t) noexcept nogil
 
 
 cdef const Kernels* chosen_kernels() except NULL

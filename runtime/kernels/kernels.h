@@ -10,8 +10,9 @@
 #include <stdint.h>
 
 enum {
-    RASR_BLOCK = 16,     /* frames in one call */
-    RASR_MAX_WIDTH = 128 /* dimensions of a Gaussian */
+    RASR_BLOCK = 16,      /* frames in one call */
+    RASR_MAX_WIDTH = 128, /* dimensions of a Gaussian */
+    RASR_TOP_CODE = 127   /* of an activation: two products then fit 16 bits, so no instruction saturates */
 };
 
 /* A matrix of floats or, if `scale` is set, of int8 codes that stand for code * scale + offset. */
@@ -31,6 +32,15 @@ typedef struct {
     const int32_t *reversed; /* (size / 2,): k with its bits reversed */
     float *scratch;          /* (size, RASR_BLOCK / 2) */
 } rasr_transform;
+
+/* One layer of a network. It reads cells of four bytes. A cell is a float, or else a quad: the codes of four
+ * channels, from 0 to RASR_TOP_CODE in the input and int8 in the filters. */
+typedef struct {
+    const void *filters; /* (outputs, taps, rows) cells */
+    const float *scale;  /* (outputs,), for quads only */
+    const float *bias;   /* (outputs,) */
+    int outputs, taps, dilation, rows;
+} rasr_layer;
 
 typedef struct {
     const char *name;
@@ -60,11 +70,20 @@ typedef struct {
 
     /* Turns `scores`, (count, RASR_BLOCK) joint log densities, into posteriors. `total` gets their log sum. */
     void (*softmax)(float *scores, int count, float *total);
+
+    /* out[r][t] = bias[r] + scale[r] * the sum of filters[r][k][d] . in[d][t + k * dilation] over k and d.
+     * For quads the sum is an exact integer, and every instruction set gives the same bits. */
+    void (*weigh_floats)(const rasr_layer *layer, const float *in, size_t stride, float *out);
+    void (*weigh_quads)(const rasr_layer *layer, const float *in, size_t stride, float *out);
+
+    /* Rounds `in`, (4 * rows, RASR_BLOCK), to the nearest codes, ties to even, as `rows` rows of quads. */
+    void (*pack_quads)(const float *in, int rows, float *out, size_t stride);
 } rasr_kernels;
 
 /* Each gives NULL on a processor that can't run it. */
 const rasr_kernels *rasr_plain_kernels(void);
 const rasr_kernels *rasr_avx2_kernels(void);
 const rasr_kernels *rasr_neon_kernels(void);
+const rasr_kernels *rasr_neon_dot_kernels(void);
 
 #endif

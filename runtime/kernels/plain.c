@@ -1,4 +1,6 @@
 /* The kernels in plain C, for any processor. This file also defines what each primitive means. */
+#include <string.h>
+
 #include "kernels.h"
 
 #define KERNELS_NAME "plain"
@@ -41,6 +43,36 @@ KERNEL vec vec_exponent(vec x) { EACH_LANE((int)((binary32){.value = x.lane[i]}.
 
 KERNEL void vec_store(float *p, vec a) {
     for (int i = 0; i < 8; i++) p[i] = a.lane[i];
+}
+
+/* Eight quads, or eight 32-bit sums. */
+typedef union {
+    uint8_t code[8][4];
+    int32_t sum[8];
+} ivec;
+
+KERNEL ivec ivec_zero(void) { return (ivec){.sum = {0}}; }
+KERNEL vec ivec_as_floats(ivec a) { EACH_LANE((float)a.sum[i]); }
+
+KERNEL ivec ivec_load(const float *p) {
+    ivec quads;
+    memcpy(&quads, p, sizeof quads);
+    return quads;
+}
+
+/* Adds the dot product of each lane's quad with the four `weights`. */
+KERNEL ivec ivec_add_products(ivec sums, ivec quads, const int8_t *weights) {
+    for (int i = 0; i < 8; i++)
+        for (int j = 0; j < 4; j++) sums.sum[i] += quads.code[i][j] * weights[j];
+    return sums;
+}
+
+/* Each lane's quad is the lowest byte of that lane in each of the four `rows`. */
+KERNEL void vec_store_quads(float *p, const vec *rows) {
+    ivec quads;
+    for (int i = 0; i < 8; i++)
+        for (int j = 0; j < 4; j++) quads.code[i][j] = (uint8_t)(binary32){.value = rows[j].lane[i]}.bits;
+    memcpy(p, &quads, sizeof quads);
 }
 
 #include "algorithms.h"

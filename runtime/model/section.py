@@ -50,6 +50,13 @@ class Section:
             raise self.damaged(f"{key} is not a list of names")
         return tuple(value)
 
+    def tables(self, key: str, most: int) -> list[object]:
+        """From 1 to `most` items, each to be the settings of another section."""
+        value = self._settings.get(key)
+        if not isinstance(value, list) or not 0 < len(value) <= most:
+            raise self.damaged(f"{key} is not a list of 1 to {most} items")
+        return value
+
     def has(self, key: str) -> bool:
         """Whether there is a tensor `key`."""
         return f"{self.name}.{key}" in self.contents.tensors

@@ -21,7 +21,7 @@ StageSettings = dict[str, Any]
 # The stages of a plain front end, and the plain stage that stands in for one that needs its enhancement.
 PLAIN_STAGES = {"spectrum": "spectrum", "mel": "mel", "bark": "bark", "levels": "levels", "uss_levels": "levels"}
 PLAIN_FLOOR_DB = 50
-LEAVES_NO_PICTURE = ("plp", "normalised_energy", "projection")
+LEAVES_NO_PICTURE = ("plp", "normalised_energy", "projection", "pairs")
 CHANGES_NO_PICTURE = ("selection", "cepstra", "deltas")
 WIDEST_BEAM = 1e6
 

@@ -80,7 +80,9 @@ def gradient_of(
     for example in examples:
         frames = Frames(mixtures, example.features)
         scores = frames.score(everywhere) * np.float32(scale)
-        right, right_posteriors, right_exits = forward_backward(transcript(example.words), anchored(scores, example))
+        right, right_posteriors, right_exits = forward_backward(
+            transcript(example.words), anchored(scores, example.speech)
+        )
         scores -= np.float32(margin) * accuracy(right_posteriors, hmm.topology)
         total, posteriors, exits = forward_backward(everything, scores)
         if np.isfinite(right + total):

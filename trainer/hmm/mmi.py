@@ -13,10 +13,10 @@ from rasr.trainer.hmm.topology import SILENCE, Topology, WordGraph
 from rasr.trainer.tensors import Features, Floats
 
 
-def anchored(scores: Features, example: Example) -> Features:
-    """The scores, (frames, states), with words ruled out before and after the example's speech."""
+def anchored(scores: Features, speech: range) -> Features:
+    """The scores, (frames, states), with words ruled out before and after the frames of `speech`."""
     scores = scores.copy()
-    scores[: example.speech.start, SILENCE.stop :] = scores[example.speech.stop :, SILENCE.stop :] = -np.inf
+    scores[: speech.start, SILENCE.stop :] = scores[speech.stop :, SILENCE.stop :] = -np.inf
     return scores
 
 
@@ -38,14 +38,18 @@ class Contest:
         topology = hmm.topology
         self._rivals = rivals.for_search(hmm.stay)
         self._transcript = cache(lambda words: topology.transcript(words).for_search(hmm.stay))
-        self._acoustic_scale, self._boost = np.float32(acoustic_scale), np.float32(boost)
+        self.acoustic_scale, self._boost = np.float32(acoustic_scale), np.float32(boost)
         self._topology = topology
         self._everywhere = np.array([(state, 0, 1 << 30) for state in range(topology.state_count)], np.int32)
 
     def weigh(self, frames: Frames, example: Example) -> tuple[float, Features] | None:
         """The objective, and its derivative by each scaled score, (frames, states). None if no path fits."""
-        scores = frames.score(self._everywhere) * self._acoustic_scale
-        right, right_posteriors, _ = forward_backward(self._transcript(example.words), anchored(scores, example))
+        return self.weigh_scores(frames.score(self._everywhere), example.words, example.speech)
+
+    def weigh_scores(self, scores: Features, words: tuple[int, ...], speech: range) -> tuple[float, Features] | None:
+        """The same, for `scores` from any scorer, with the `words` kept to the frames of `speech`."""
+        scores = scores * self.acoustic_scale
+        right, right_posteriors, _ = forward_backward(self._transcript(words), anchored(scores, speech))
         scores -= self._boost * accuracy(right_posteriors, self._topology)
         everything, posteriors, _ = forward_backward(self._rivals, scores)
         return (right - everything, right_posteriors - posteriors) if np.isfinite(right + everything) else None

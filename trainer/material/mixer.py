@@ -12,7 +12,7 @@ from rasr.trainer.corpus.noises import white_noise
 from rasr.trainer.corpus.signals import Samples
 from rasr.trainer.material.layout import SNR_STEP_DB, SNR_STEPS_DB
 from rasr.trainer.material.recordings import Recording, Recordings
-from rasr.trainer.material.variation import NARROW_RATES, narrowed, vary
+from rasr.trainer.material.variation import NARROW_RATES, echoed, narrowed, vary
 from rasr.trainer.settings import Settings
 from rasr.trainer.tensors import Floats
 
@@ -37,6 +37,7 @@ class Mixing(Settings):
     noise_colour_db: float = Field(default=5, ge=0, le=12)
     snr_db: float | None = Field(default=None, ge=-20, le=60)  # of every noisy take; by default they are spread
     narrow_band_share: float = Field(default=0, ge=0, le=1)  # of a wide-band corpus's takes
+    echo_share: float = Field(default=0, ge=0, le=1)  # of the takes
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Label:
 
 class Mixer:
     def __init__(self, recordings: Recordings, noises: Sequence[Noise], mixing: Mixing, seed: int) -> None:
+        self._recordings = recordings
         self._sample_rate = recordings.sample_rate
         self._trimmed = recordings.trimmed
         self._mixing = mixing
@@ -68,9 +70,16 @@ class Mixer:
         varied = mixing.noisy and mixing.noise_colour_db
         self._variants = [self._variants_of(noise, mixing.noise_colour_db, rng) for noise in noises if varied]
 
+    def renewed(self, more_noises: Sequence[Noise], seed: int) -> "Mixer":
+        """One that also has `more_noises`, and recolours them all afresh."""
+        return Mixer(self._recordings, [*self._noises, *more_noises], self._mixing, seed)
+
     def training_mixture(self, recording: Recording, copy: int, rng: np.random.Generator) -> tuple[Samples, Label]:
         if copy == 0:
             return recording.samples, Label(recording.words, recording.speech)
+        return self.varied_take(recording, rng)
+
+    def varied_take(self, recording: Recording, rng: np.random.Generator) -> tuple[Samples, Label]:
         samples, label = self._varied_mixture(recording, rng)
         if self._narrow_band_share and rng.random() < self._narrow_band_share:
             samples = narrowed(samples, self._sample_rate, rng)
@@ -93,6 +102,8 @@ class Mixer:
         samples, speech = self._reframed(
             samples, np.array(recording.speech) * len(samples) / len(recording.samples), rng
         )
+        if mixing.echo_share and rng.random() < mixing.echo_share:
+            samples = echoed(samples, self._sample_rate, rng)
         if not mixing.noisy or rng.random() < CLEAN_SHARE:
             if self._trimmed:  # silence needs something to learn from, and digital zeros are never heard
                 room = self._rooms[rng.integers(NOISE_VARIANTS)]

@@ -2,12 +2,15 @@
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
+from scipy.signal import fftconvolve
 
 from rasr.trainer.corpus.signals import Samples, resample
 
 RIPPLES = np.arange(1, 5)  # half-periods across the mel scale
 RESPONSE_POINTS = np.linspace(0, 1, 64)
 NARROW_RATES = (8000, 8000, 11025)  # the telephone's is the likelier
+ECHO_SECONDS = (0.03, 0.3)  # to die away by 60 dB: a cabin takes about 0.06, and a small room more
+ECHO_LEVEL_DB = (-15, 3)  # against the direct sound
 
 
 def vary(samples: Samples, sample_rate: int, speed: float, colour_db: float, rng: np.random.Generator) -> Samples:
@@ -22,6 +25,15 @@ def vary(samples: Samples, sample_rate: int, speed: float, colour_db: float, rng
     mel = np.log1p(np.linspace(0, sample_rate / 2 / 700, len(spectrum), dtype=np.float32))
     spectrum *= np.interp(mel / mel[-1], RESPONSE_POINTS, 10 ** (response_db / 20)).astype(np.float32)
     return np.asarray(irfft(spectrum, new_size)[: max(1, len(samples) * new_size // size)], np.float32)
+
+
+def echoed(samples: Samples, sample_rate: int, rng: np.random.Generator) -> Samples:
+    """`samples` with reflections: a response of noise that dies away exponentially."""
+    length = round(np.exp(rng.uniform(*np.log(ECHO_SECONDS))) * sample_rate)
+    response = rng.standard_normal(length, np.float32) * np.geomspace(1, 1e-3, length, dtype=np.float32)
+    response *= 10 ** (rng.uniform(*ECHO_LEVEL_DB) / 20) / np.linalg.norm(response)
+    response[0] = 1
+    return np.asarray(fftconvolve(samples, response)[: len(samples)], np.float32)
 
 
 def narrowed(samples: Samples, sample_rate: int, rng: np.random.Generator) -> Samples:

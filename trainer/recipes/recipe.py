@@ -22,6 +22,11 @@ class Recipe(Settings):
         """Whether the method only trains and scores on the workstation, through `rasr.trainer.waveform`."""
         return any(stage.desk for stage in self.stages)
 
+    @property
+    def lack(self) -> str | None:
+        """Why it can't be trained with what is installed, if it can't."""
+        return next((f"{self.name}: {lack}" for stage in self.stages if (lack := stage.lack())), None)
+
     @model_validator(mode="after")
     def _stages_fit_together(self) -> Self:
         form = Form.SAMPLES

@@ -39,6 +39,10 @@ class Stage(Settings):
         """Why the stage makes no sense after these, other than by the form of its input."""
         return None
 
+    def lack(self) -> str | None:
+        """What must be installed before it can be fitted, and how."""
+        return None
+
     def fit(self, job: Job) -> None:
         """Add the stage to `job.draft`, after those that are there."""
         job.draft.add_stage(self.stage, Part(self.model_dump()))

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from rasr.profiles import Profile
+from rasr.profiles.text import warn
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.lexicon import Lexicon
 from rasr.trainer.corpus.manifest import Corpus
@@ -16,6 +17,7 @@ from rasr.trainer.material.recordings import _hold_out
 from rasr.trainer.material.vocabulary import corpus_vocabulary, lexicon_vocabulary
 from rasr.trainer.recipes import Recipe, car_methods, load_recipe
 from rasr.trainer.study.fingerprints import fingerprint, of_file, of_recordings
+from rasr.trainer.training import check_installed
 
 USUAL_METHODS = ("clean", "multi", "pmc", "bank-vts", "esniff")  # two baselines, and the best of each family
 EVERY_CAR_METHOD = "all"
@@ -59,8 +61,11 @@ def load_recipes(methods: Sequence[str]) -> list[Recipe]:
     recipes: dict[str, Recipe] = {}
     for method in methods:
         for recipe in map(load_recipe, car_methods() if method == EVERY_CAR_METHOD else [method]):
-            if recipes.setdefault(recipe.name, recipe) != recipe:
+            if recipe.lack and method == EVERY_CAR_METHOD:
+                warn(f"leaving out {recipe.lack}")
+            elif recipes.setdefault(recipe.name, recipe) != recipe:
                 raise RasrError(f"{method}: another method is named {recipe.name} too; results need distinct names")
+    check_installed(list(recipes.values()))
     return list(recipes.values())
 
 

@@ -1,0 +1,3 @@
+from rasr.runtime.pipeline.stage import UtteranceStage
+
+class Pairs(UtteranceStage): ...

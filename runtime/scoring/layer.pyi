@@ -1,0 +1,12 @@
+class Layer:
+    bands: int
+    channels: int
+    span: int
+    stride: int
+    positions: int
+    outputs: int
+    taps: int
+    dilation: int
+    history: int
+    bits: int
+    filters: memoryview

@@ -1,0 +1,1 @@
+"""Trains the network that scores HMM states. Only `model`, `fitting` and `checkpoint` need PyTorch."""

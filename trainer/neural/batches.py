@@ -1,0 +1,51 @@
+"""Lessons laid end to end in rows, for one step of training.
+
+The first in a row starts from nothing, as an utterance does. The others follow a word, as they would in a string,
+so a network that is taught single words also hears them under a grammar.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rasr.trainer.neural.lessons import Lesson
+from rasr.trainer.tensors import Features
+
+BATCH_FRAMES = 1200
+LEAST_BATCHES = 4  # in an epoch, or a small corpus would get too few steps
+LESSONS_PER_ROW = 3
+ROUNDED_FRAMES = 8  # PyTorch compiles and keeps a convolution for each shape, so there should be few
+NO_STATE = -100
+
+
+class Batch(NamedTuple):
+    planes: Features  # (rows, frames, bands, 4)
+    states: NDArray[np.int64]  # (rows, frames), which lag by the network's delay
+    places: list[tuple[int, slice, Lesson]]  # the row and the frames of each lesson's states
+
+
+def batches(lessons: Sequence[Lesson], delay: int) -> Iterator[Batch]:
+    ends = np.cumsum([len(lesson.states) for lesson in lessons])
+    count = max(LEAST_BATCHES, round(ends[-1] / BATCH_FRAMES))
+    numbers = (ends - 1) * count // ends[-1]
+    for members in np.split(np.arange(len(lessons)), np.flatnonzero(np.diff(numbers)) + 1):
+        yield _batch([lessons[index] for index in members], delay)
+
+
+def _batch(lessons: Sequence[Lesson], delay: int) -> Batch:
+    lengths, row_of = np.zeros(max(1, len(lessons) // LESSONS_PER_ROW), int), {}
+    for index in sorted(range(len(lessons)), key=lambda each: -len(lessons[each].states)):
+        row_of[index] = row = int(lengths.argmin())
+        lengths[row] += len(lessons[index].states)
+    frames = -(-(lengths.max() + delay) // ROUNDED_FRAMES) * ROUNDED_FRAMES
+    planes = np.empty((len(lengths), frames, *lessons[0].planes.shape[1:]), np.float32)
+    batch, filled = Batch(planes, np.full(planes.shape[:2], NO_STATE, np.int64), []), [0] * len(lengths)
+    for index, lesson in enumerate(lessons):
+        row = row_of[index]
+        start, end = filled[row], filled[row] + len(lesson.states)
+        planes[row, start:end], planes[row, end:], filled[row] = lesson.planes, lesson.planes[-1], end
+        batch.states[row, start + delay : end + delay] = lesson.states
+        batch.places.append((row, slice(start + delay, end + delay), lesson))
+    return batch

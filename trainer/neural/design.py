@@ -1,0 +1,56 @@
+"""What a recipe says of the network: its shape, and how it is taught."""
+
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from rasr.runtime.scoring.network import PLANES
+from rasr.trainer.settings import Settings
+
+Channels = Annotated[int, Field(ge=4, le=512, multiple_of=4)]
+Finding = Literal["noise", "snr", "condition"]
+
+TAPS = 3
+BAND_SPAN, BAND_STRIDE = 4, 2
+
+
+class LayerShape(NamedTuple):
+    """A layer hears `taps` frames that are `dilation` apart, and `span` bands at every `stride`-th."""
+
+    inputs: int
+    outputs: int
+    taps: int = 1
+    dilation: int = 1
+    span: int = 1
+    stride: int = 1
+
+
+class Design(Settings):
+    filters: tuple[Channels, ...] = Field(default=(24, 32), max_length=3)  # of the layers that slide across the bands
+    width: Channels = 96
+    dilations: tuple[Annotated[int, Field(ge=1, le=16)], ...] = Field(default=(1, 2, 4, 6, 2), max_length=12)
+    delay: int = Field(default=9, ge=0, le=9)  # in pairs of frames: how far it looks ahead
+    hears: tuple[Finding, ...] = Field(default=("noise", "snr"), max_length=2)
+
+    def layers(self, bands: int, states: int) -> list[LayerShape]:
+        layers, channels = [], PLANES
+        for outputs in self.filters:
+            layers.append(LayerShape(channels, outputs, TAPS, span=BAND_SPAN, stride=BAND_STRIDE))
+            bands, channels = (bands - BAND_SPAN) // BAND_STRIDE + 1, outputs
+        return [
+            *layers,
+            LayerShape(channels, self.width, span=bands),
+            *(LayerShape(self.width, self.width, TAPS, dilation) for dilation in self.dilations),
+            LayerShape(self.width, states),
+        ]
+
+
+class Teaching(Settings):
+    epochs: int = Field(default=200, ge=1, le=10_000)
+    rate: float = Field(default=0.003, gt=0, le=0.1)
+    decay: float = Field(default=0.05, ge=0, le=1)
+    sequence_weight: float = Field(default=1, ge=0, le=100)  # of boosted MMI, beside the frames' cross-entropy
+    boost: float = Field(default=0.1, ge=0, le=10)
+    vehicles: int = Field(default=3, ge=0, le=16)  # that are simulated at any time, beside the profile's conditions
+    tempo: float = Field(default=0.2, ge=0, le=0.5)  # the greatest change of pace alone, as a natural log
+    masks: int = Field(default=2, ge=0, le=8)  # across time, and as many across the bands

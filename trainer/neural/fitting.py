@@ -1,0 +1,111 @@
+"""Trains the network by the frames' cross-entropy and by boosted MMI together."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from rasr.trainer.hmm.mmi import Contest
+from rasr.trainer.hmm.topology import SILENCE
+from rasr.trainer.job import Job
+from rasr.trainer.neural.batches import NO_STATE, Batch, batches
+from rasr.trainer.neural.checkpoint import Checkpoint, Part
+from rasr.trainer.neural.design import Design, Teaching
+from rasr.trainer.neural.lessons import Lesson, Lessons
+from rasr.trainer.neural.model import Model
+from rasr.trainer.neural.muon import Muon
+
+SMOOTHING = 0.05  # of the frames' targets
+SLACK_FRAMES = 3  # by which the transcript's words may reach beyond where they were aligned
+LARGEST_GRADIENT = 2.0
+WARMING_SHARE, COOLING_SHARE, LEAST_RATE_SHARE = 0.04, 0.7, 0.01  # the rate rises, holds and falls
+ADAM_MEMORIES = (0.9, 0.98)
+
+
+def fit_model(job: Job, design: Design, teaching: Teaching, lessons: Lessons, contest: Contest, states: int) -> Model:
+    """One thread mixes the next epoch while another learns, so the result is the same on any number of cores."""
+    with _own_torch(job.seed), ThreadPoolExecutor(1) as mixer:
+        first = lessons.epoch(0)
+        learner = _Learner(Model(design.layers(first[0].planes.shape[1], states)), teaching, contest, first)
+        checkpoint = Checkpoint(job.checkpoint, _digest((design, teaching, job.search), first), learner.parts)
+        done = checkpoint.resume()
+        coming = mixer.submit(lessons.epoch, done) if 0 < done < teaching.epochs else None
+        doing = f"Resuming at epoch {done + 1}" if coming else "Training the network"
+        for epoch in job.track(range(done, teaching.epochs), doing):
+            steps = list(batches(coming.result() if coming else first, design.delay))
+            if epoch + 1 < teaching.epochs:
+                coming = mixer.submit(lessons.epoch, epoch + 1)
+            torch.manual_seed(np.random.default_rng([job.seed, epoch]).integers(1 << 62))
+            for number, batch in enumerate(steps):
+                learner.step(batch, (epoch + number / len(steps)) / teaching.epochs)
+            checkpoint.save(epoch + 1)
+    return learner.model.eval()
+
+
+class _Learner:
+    """The scores stand for log-likelihoods, so each state's log prior is added to give the frames' posteriors."""
+
+    def __init__(self, model: Model, teaching: Teaching, contest: Contest, sample: Sequence[Lesson]) -> None:
+        self.model, self._teaching, self._contest = model, teaching, contest
+        counts = 1 + np.bincount(np.concatenate([each.states for each in sample]), minlength=model.output.out_features)
+        self._log_priors = torch.from_numpy(np.log(counts / counts.sum(), dtype=np.float32))
+        first, *inner, last = (each for each in model.parameters() if each.ndim == 2)
+        vectors = [each for each in model.parameters() if each.ndim == 1]
+        groups = [{"params": [first, last], "weight_decay": teaching.decay}, {"params": vectors, "weight_decay": 0}]
+        self._optimisers = (
+            Muon(inner, teaching.rate, teaching.decay),
+            torch.optim.AdamW(groups, teaching.rate, ADAM_MEMORIES, foreach=True),
+        )
+        self.parts: list[Part] = [model, *self._optimisers]
+
+    def step(self, batch: Batch, progress: float) -> None:
+        scores = self.model(torch.from_numpy(batch.planes))
+        logits, targets = (scores + self._log_priors).flatten(0, 1), torch.from_numpy(batch.states).flatten()
+        loss = functional.cross_entropy(logits, targets, ignore_index=NO_STATE, label_smoothing=SMOOTHING)
+        if self._teaching.sequence_weight:
+            loss = loss - self._teaching.sequence_weight * (scores * self._sequence_slopes(scores, batch)).sum()
+        self.model.zero_grad()
+        torch.autograd.backward(loss)
+        torch.nn.utils.clip_grad_norm_(self.model.parameters(), LARGEST_GRADIENT, foreach=True)
+        share = min(progress / WARMING_SHARE, 1, (1 - progress) / COOLING_SHARE) + LEAST_RATE_SHARE
+        for optimiser in self._optimisers:
+            for group in optimiser.param_groups:
+                group["lr"] = share * self._teaching.rate
+            optimiser.step()
+
+    def _sequence_slopes(self, scores: Tensor, batch: Batch) -> Tensor:
+        """The derivative of the lessons' mean objective by each score."""
+        values = scores.detach().numpy()
+        slopes = np.zeros_like(values)
+        for row, frames, lesson in batch.places:
+            spoken = np.flatnonzero(lesson.states >= SILENCE.stop)
+            speech = range(max(spoken[0] - SLACK_FRAMES, 0), spoken[-1] + 1 + SLACK_FRAMES) if len(spoken) else range(0)
+            if weighed := self._contest.weigh_scores(values[row, frames], lesson.words, speech):
+                slopes[row, frames] = weighed[1]
+        return torch.from_numpy(slopes * (self._contest.acoustic_scale / len(batch.places)))
+
+
+@contextmanager
+def _own_torch(seed: int) -> Iterator[None]:
+    """One thread and our own random numbers, and then the caller's settings again."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with torch.random.fork_rng(devices=[]):
+            torch.manual_seed(np.random.default_rng(seed).integers(1 << 62))
+            yield
+    finally:
+        torch.set_num_threads(threads)
+
+
+def _digest(settings: object, lessons: Sequence[Lesson]) -> bytes:
+    """One epoch's lessons show the corpus, the profile, the seed and the stages before the network."""
+    digest = hashlib.sha256(repr((settings, torch.__version__)).encode())
+    for lesson in lessons:
+        digest.update(lesson.planes.tobytes() + lesson.states.tobytes())
+    return digest.digest()

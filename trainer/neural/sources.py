@@ -1,0 +1,94 @@
+"""The recordings that lessons are made from, each with a state for every frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from rasr.trainer.corpus.signals import Samples
+from rasr.trainer.draft import Part
+from rasr.trainer.hmm.baum_welch import Hmm, StatePath
+from rasr.trainer.hmm.topology import SHORT_PAUSE, SILENCE
+from rasr.trainer.job import Job
+from rasr.trainer.material.endpoints import find_speech
+from rasr.trainer.material.recordings import Recording
+from rasr.trainer.material.sounds import random_sound
+from rasr.trainer.tensors import Floats
+from rasr.trainer.word_models import GUIDE_GAUSSIANS, likeliest_paths, train_hmm
+
+Item = TypeVar("Item")
+
+GUIDE_CEPSTRA = 13
+# For each command in an epoch, so many of what to say no to.
+OTHERS_SHARE, BACKWARDS_SHARE, SOUNDS_SHARE = 0.15, 0.04, 0.04
+LONGEST_SOUND_SECONDS = 1.3
+
+
+@dataclass(frozen=True)
+class Source:
+    """A recording, whose `states` each last from one of the times in `edges` to the next. Beyond them is a pause."""
+
+    recording: Recording
+    states: StatePath
+    edges: Floats
+
+    def states_at(self, seconds: Floats) -> StatePath:
+        return np.pad(self.states, 1, constant_values=SHORT_PAUSE.start)[np.searchsorted(self.edges, seconds)]
+
+
+def aligned_commands(job: Job) -> tuple[list[Source], Hmm]:
+    """The training recordings as they are, aligned by a small GMM-HMM on cepstra, and that model."""
+    bands, hop_seconds = len(job.takes[0].features), job.frame_seconds(job.draft.training_stages())
+    job.draft.add_stage("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)}), name="guide_cepstra")
+    job.draft.add_stage("deltas", Part({}), name="guide")
+    examples = job.examples(job.takes)
+    del job.draft.stages["guide_cepstra"], job.draft.stages["guide"]
+    hmm, training = train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning"), job.recordings.training
+
+    unchanged = {
+        take.recording: (take.offset, example)
+        for take, example in zip(job.takes, examples, strict=True)
+        if take.label.clean and take.label.speech == training[take.recording].speech
+    }
+    paths = likeliest_paths(hmm, [example for _, example in unchanged.values()])
+    sources = [
+        Source(training[number], path, offset + hop_seconds * np.arange(len(path) + 1))
+        for (number, (offset, _)), path in zip(unchanged.items(), paths, strict=True)
+        if (path >= SILENCE.stop).any()
+    ]
+    return sources, hmm
+
+
+class Decoys:
+    """Draws what to say no to. Speech is the word after the job's last, in the state after its last."""
+
+    def __init__(self, job: Job, commands: Sequence[Source], others: Sequence[Samples]) -> None:
+        self._rate, self._commands = job.recordings.sample_rate, commands
+        self._word, self._state = len(job.recordings.words), job.topology.state_count
+        self._others = [
+            self._speech(each, find_speech(each, self._rate, one_word=False, trimmed=job.recordings.trimmed))
+            for each in others
+        ]
+
+    def drawn(self, rng: np.random.Generator) -> list[Source]:
+        def some(pool: Sequence[Item], share: float) -> list[Item]:
+            return [pool[at] for at in rng.integers(len(pool), size=round(share * len(self._commands)))] if pool else []
+
+        return [
+            *some(self._others, OTHERS_SHARE),
+            *(self._backwards(each.recording) for each in some(self._commands, BACKWARDS_SHARE)),
+            *(self._sound(rng) for _ in some(self._commands, SOUNDS_SHARE)),
+        ]
+
+    def _speech(self, samples: Samples, span: tuple[float, float]) -> Source:
+        return Source(Recording(samples, (self._word,), span), np.array([self._state]), np.array(span))
+
+    def _backwards(self, recording: Recording) -> Source:
+        seconds, (start, end) = len(recording.samples) / self._rate, recording.speech
+        return self._speech(recording.samples[::-1], (seconds - end, seconds - start))
+
+    def _sound(self, rng: np.random.Generator) -> Source:
+        samples = random_sound(self._rate, rng)[: round(LONGEST_SOUND_SECONDS * self._rate)]
+        span = (0, len(samples) / self._rate)
+        return Source(Recording(samples, (), span), np.array(SHORT_PAUSE), np.array(span))

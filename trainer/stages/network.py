@@ -1,0 +1,65 @@
+"""A small network in place of the Gaussians."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.util import find_spec
+
+import numpy as np
+
+from rasr.runtime.errors import RasrError
+from rasr.trainer.draft import Part
+from rasr.trainer.hmm.mmi import Contest
+from rasr.trainer.job import Job
+from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.neural.design import Design, Teaching
+from rasr.trainer.neural.lessons import Lessons
+from rasr.trainer.neural.rivals import WithOtherWord
+from rasr.trainer.neural.sources import aligned_commands
+from rasr.trainer.stages.base import Form, Stage, includes
+from rasr.trainer.stages.mel import Mel
+
+TAUGHT_SHARE = 0.75  # of the recordings to say no to. The confidence is calibrated on the rest.
+LEAST_STAY, OTHER_STAY = 0.2, 0.9
+FLOAT_BITS = 32
+
+
+class Network(Stage, Design, Teaching):
+    """It runs as two stages: `pairs`, which halves the frame rate, and `network`."""
+
+    takes = (Form.LOG_MEL,)
+    gives = Form.SCORES
+
+    def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
+        bands = next((stage.bands for stage in earlier if isinstance(stage, Mel)), None)
+        if bands is None:
+            return "it needs mel bands"
+        if self.layers(bands, 1)[len(self.filters)].span < 1:
+            return f"{bands} bands are too few for {len(self.filters)} layers of filters"
+        if "condition" in self.hears and not includes(earlier, "selection"):
+            return "to hear the condition, it needs a selection stage before it"
+        return None
+
+    def lack(self) -> str | None:
+        return None if find_spec("torch") else "needs PyTorch to train; install it with: pip install 'rasr[neural]'"
+
+    def fit(self, job: Job) -> None:
+        from rasr.trainer.neural.fitting import fit_model
+
+        commands, guide = aligned_commands(job)
+        if not commands:
+            raise RasrError("no recording is long enough for its words' states; raise state_ms in the recipe")
+        job.taught_others = int(TAUGHT_SHARE * len(job.others))
+        lessons = Lessons(job, self, self, commands, job.others[: job.taught_others])
+        job.draft.add_stage("pairs", Part({}))
+        topology = WithOtherWord.beside(job.topology)
+        # A state lasts half as many pairs as frames.
+        stay = np.append(np.maximum(2 * guide.stay - 1, LEAST_STAY), OTHER_STAY)
+        job.hmm = replace(guide, topology=topology, stay=stay)
+        contest = Contest(job.hmm, topology.rivals(job.word_graph()), job.search.acoustic_scale, self.boost)
+        model = fit_model(job, self, self, lessons, contest, topology.state_count)
+        layers = [
+            {"taps": each.taps, "dilation": each.dilation, "span": each.span, "stride": each.stride, "bits": FLOAT_BITS}
+            for each in model.shapes
+        ]
+        settings = {"delay": self.delay, "hears": list(self.hears), "layers": layers}
+        job.draft.add_stage(self.stage, Part(settings, model.arrays()))
