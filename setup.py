@@ -11,6 +11,7 @@ from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles")
 PACKAGE_DATA = ["py.typed", "*.pyi", "*.pyx", "*.pxd", "*.c", "**/*.h", "**/*.toml", "**/*.gram", "templates/*"]
+PACKAGE_DATA += ["*.rasr", "*.md"]  # the stock models and their cards
 CHECKED = os.environ.get("RASR_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1", "-g1"] if CHECKED else []
 BUILD = Path("build/checked" if CHECKED else "build/release")

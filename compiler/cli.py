@@ -12,6 +12,7 @@ from rasr.compiler.targets import OLDEST_PYTHON, TARGET_NAMES, target_named
 from rasr.profiles import builtin_grammars
 from rasr.runtime.errors import run_command
 from rasr.runtime.sizes import parse_size
+from rasr.runtime.stock import model_path
 
 PROGRAM = "rasr-compile"
 
@@ -39,7 +40,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add(
-        "bank", type=Path, nargs="?", metavar="BANK", help="a bank from rasr-train, or a compiled model to bundle again"
+        "bank",
+        type=model_path,
+        nargs="?",
+        metavar="BANK",
+        help="a bank from rasr-train, or a compiled model to bundle again",
     )
     add("--target", choices=TARGET_NAMES, help="the unit's processor, or this machine")
     add("-o", "--output", type=Path, metavar="FOLDER", help=f"for {', '.join(OUTPUT_FILES)}")
@@ -61,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         help="put this back end's file in the bundle too, for a unit that can run it; may be repeated",
     )
-    add("--inspect", type=Path, metavar="FILE", help="describe a model or a bank, and compile nothing")
+    add("--inspect", type=model_path, metavar="FILE", help="describe a model or a bank, and compile nothing")
     return parser
 
 

@@ -4,7 +4,6 @@ import argparse
 import sys
 from collections.abc import Sequence
 from functools import cache, partial
-from pathlib import Path
 
 from rasr.runtime import Model, RasrError, Result
 from rasr.runtime.audio import Audio, bandwidth_warning, open_stream, read_utterance
@@ -18,6 +17,7 @@ from rasr.runtime.search.confidence import NO_SPEECH
 PROGRAM = "rasr-run"
 EXPLAINED_ALTERNATIVES = 3
 EXAMPLES = """examples:
+  rasr-run commands some.wav
   rasr-run out/model.rasr some.wav --json
   arecord -f S16_LE -r 16000 -t raw | rasr-run out/model.rasr - --rate 16000 --continuous"""
 
@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("model", type=Path, metavar="MODEL", help="a compiled model or a bank")
+    add("model", metavar="MODEL", help="a compiled model, a bank, or the stock model: commands")
     add("files", nargs="+", metavar="FILE", help="audio, at any sample rate; - is standard input")
     add("--rate", type=int, metavar="HZ", help="take audio with no header as mono 16-bit PCM at this rate")
     add("--continuous", action="store_true", help="find the utterances, and print each as it ends")

@@ -3,7 +3,6 @@
 import math
 from importlib import import_module
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rasr.runtime.errors import RasrError
@@ -18,6 +17,7 @@ from rasr.runtime.search.confidence import build_judge, unprompted_prior
 from rasr.runtime.search.grammars import read_grammars
 from rasr.runtime.search.ranking import Ranking
 from rasr.runtime.search.result import Alternative, Result, Word
+from rasr.runtime.stock import model_path
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -30,16 +30,18 @@ MAX_ALTERNATIVES = 20
 class Model:
     """A bank or a compiled model, checked and mapped into memory. Any number of threads may share it.
 
+    `path` may also be "commands", for the stock model.
     `grammars` names those that were compiled in, the default first. A `backend` other than "native" computes through
     the ONNX or TFLite file beside the model, on the workstation.
     """
 
     def __init__(self, path: str | PathLike[str], *, backend: str = "native") -> None:
-        contents = container.read(Path(path))
+        path = model_path(path)
+        contents = container.read(path)
         self._open(contents)
         if backend != "native":
             # By name, so that the bundle's list of modules leaves it out.
-            self._open(import_module("rasr.runtime.backends").attach(contents, Path(path), backend))
+            self._open(import_module("rasr.runtime.backends").attach(contents, path, backend))
 
     def _open(self, contents: Contents) -> None:
         self._contents = contents

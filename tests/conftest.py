@@ -14,6 +14,14 @@ from rasr.trainer.training import train_each
 from tools.synthetic_corpus import synthesise
 
 TINY_WORDS = ("cancel", "navigate", "radio")
+QUICK_NETWORK = {"filters": (8, 16), "width": 48, "dilations": (1, 3, 6), "epochs": 30, "vehicles": 1}
+
+
+def quick_recipe(method):
+    """The built-in method. Three words need a smaller network, and less time for it."""
+    recipe = load_recipe(method)
+    stages = [each.model_copy(update=QUICK_NETWORK) if each.stage == "network" else each for each in recipe.stages]
+    return recipe.model_copy(update={"stages": tuple(stages)})
 
 
 @pytest.fixture(scope="session")
@@ -37,7 +45,7 @@ def tiny_bank_of(tiny_corpus, tmp_path_factory):
 
     def bank_of(method):
         if not (folder / method).exists():
-            (bank,) = train_each(read_corpus(tiny_corpus.train), read_profile("saloon"), [load_recipe(method)])
+            (bank,) = train_each(read_corpus(tiny_corpus.train), read_profile("saloon"), [quick_recipe(method)])
             write_atomically(folder / method, pack(bank))
         return folder / method
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 from pocketsphinx import Decoder
@@ -11,6 +12,10 @@ from rasr.runtime import Model, Recognizer
 from rasr.trainer.corpus.signals import Samples, resample
 
 SPHINX_RATE = 16_000
+
+
+class Hearer(Protocol):
+    def hear(self, samples: Samples, rate: int) -> str: ...
 
 
 class Listener:
@@ -60,7 +65,7 @@ def pocketsphinx(words: Sequence[str]) -> Listener:
     return Listener(transcribe, SPHINX_RATE)
 
 
-def hear_in_turn(listeners: Mapping[str, Listener], audio: Iterable[Samples], rate: int) -> dict[str, list[str]]:
+def hear_in_turn(listeners: Mapping[str, Hearer], audio: Iterable[Samples], rate: int) -> dict[str, list[str]]:
     """Each file goes to all the listeners before the next, so that a busy machine slows them alike."""
     heard = [[listener.hear(samples, rate) for listener in listeners.values()] for samples in audio]
     return dict(zip(listeners, map(list, zip(*heard, strict=True)), strict=True))

@@ -50,6 +50,8 @@ class Trained(NamedTuple):
 class Workbench:
     """One corpus. Banks stay in `work`, so a stopped run carries on; delete them to train afresh."""
 
+    noise_part = "test"
+
     def __init__(self, data: Path, work: Path, name: str, *, lexicon: Lexicon | None = None) -> None:
         self.data, self.name, self._lexicon = data, name, lexicon
         self.folder = work / name
@@ -68,7 +70,7 @@ class Workbench:
         }
 
     def noises(self, names: Sequence[str]) -> list[Noise]:
-        rate, folder = self.playback.sample_rate, self.data / "noise/test"
+        rate, folder = self.playback.sample_rate, self.data / "noise" / self.noise_part
         return [
             white_noise(rate, 0) if name == WHITE else recorded_noise(folder / f"{name}.flac", rate) for name in names
         ]

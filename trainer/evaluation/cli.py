@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
+from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
 from rasr.trainer.corpus.mixing import PADDING_SECONDS
 from rasr.trainer.corpus.options import add_corpus_options
@@ -74,7 +75,7 @@ def _run(arguments: argparse.Namespace) -> None:
         raise RasrError("--snr, --take-turns and --pad are for mixing: give --noise FILE... or --white too")
     if arguments.output:
         check_folder(arguments.output)
-    entrants = [Entrant.open(name, Path(name)) for name in dict.fromkeys(arguments.models)]
+    entrants = [Entrant.open(name, model_path(name)) for name in dict.fromkeys(arguments.models)]
     models = {entrant.name: entrant.model for entrant in entrants}
     corpus = read_corpus(arguments.corpus, skip_bad=not arguments.strict)
     padded = noisy and (needs_padding(corpus) if arguments.pad is None else arguments.pad)

@@ -11,12 +11,13 @@ from rasr.trainer.draft import Part
 from rasr.trainer.hmm.mmi import Contest
 from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import Mixing
-from rasr.trainer.neural.design import Design, Teaching
+from rasr.trainer.neural.design import Design, LayerShape, Teaching
 from rasr.trainer.neural.lessons import Lessons
 from rasr.trainer.neural.rivals import WithOtherWord
 from rasr.trainer.neural.sources import aligned_commands
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.stages.mel import Mel
+from rasr.trainer.tensors import Arrays
 
 TAUGHT_SHARE = 0.75  # of the recordings to say no to. The confidence is calibrated on the rest.
 LEAST_STAY, OTHER_STAY = 0.2, 0.9
@@ -57,9 +58,12 @@ class Network(Stage, Design, Teaching):
         job.hmm = replace(guide, topology=topology, stay=stay)
         contest = Contest(job.hmm, topology.rivals(job.word_graph()), job.search.acoustic_scale, self.boost)
         model = fit_model(job, self, self, lessons, contest, topology.state_count)
-        layers = [
-            {"taps": each.taps, "dilation": each.dilation, "span": each.span, "stride": each.stride, "bits": FLOAT_BITS}
-            for each in model.shapes
-        ]
-        settings = {"delay": self.delay, "hears": list(self.hears), "layers": layers}
-        job.draft.add_stage(self.stage, Part(settings, model.arrays()))
+        job.draft.add_stage(self.stage, network_part(self, model.shapes, model.arrays()))
+
+
+def network_part(design: Design, shapes: Sequence[LayerShape], arrays: Arrays) -> Part:
+    layers = [
+        {"taps": each.taps, "dilation": each.dilation, "span": each.span, "stride": each.stride, "bits": FLOAT_BITS}
+        for each in shapes
+    ]
+    return Part({"delay": design.delay, "hears": list(design.hears), "layers": layers}, arrays)

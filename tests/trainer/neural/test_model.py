@@ -1,0 +1,76 @@
+"""The network in PyTorch, its optimiser and its batches."""
+
+import numpy as np
+import pytest
+import torch
+
+from rasr.trainer.neural.batches import NO_STATE, batches
+from rasr.trainer.neural.design import Design
+from rasr.trainer.neural.lessons import Lesson, retimed
+from rasr.trainer.neural.model import Model
+from rasr.trainer.neural.muon import Muon
+from rasr.trainer.stages.network import network_part
+from tests.network_oracles import TOPOLOGY, Scoring, input_codes, random_network
+from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, burst_in_noise, draft_of, heard
+
+
+def test_the_runtime_gives_pytorchs_scores():
+    torch.manual_seed(0)
+    design = Design(filters=(8, 12), width=16, dilations=(1, 5))
+    model = Model(design.layers(BANDS, TOPOLOGY.state_count))
+    for parameter in model.parameters():
+        parameter.data += torch.randn_like(parameter) / 10
+    for _ in range(20):  # gives batch normalisation some statistics
+        model(torch.rand(2, 30, BANDS, 4) * 127)
+    part = network_part(design, model.shapes, model.arrays())
+    stages = draft_of(SPECTRUM, MEL, LEVELS, ("pairs", {}), ("network", part.settings, part.arrays)).contents()
+    bank, samples = random_network(), burst_in_noise()
+    bank = bank._replace(description=bank.description | {"stages": stages.description["stages"]})
+
+    utterance = heard(samples, SPECTRUM, MEL, LEVELS)
+    codes = input_codes(np.array(utterance.features), utterance.noise[:BANDS], utterance.snr_db, design.delay)
+    expected = model.eval()(torch.from_numpy(codes.clip(0, 127))[None]).detach().numpy()[0, design.delay :]
+    scores = Scoring(bank._replace(tensors={**bank.tensors, **stages.tensors})).of_audio(samples)
+    assert scores == pytest.approx(expected, abs=1e-3)
+
+
+def test_muon_steps_as_pytorchs_own_does():
+    torch.manual_seed(0)
+    ours, theirs = (torch.zeros(8, 24, requires_grad=True) for _ in range(2))
+    reference = torch.optim.Muon([theirs], 0.1, weight_decay=0.5, momentum=0.9, adjust_lr_fn="match_rms_adamw")
+    optimisers = (Muon([ours], 0.1, 0.5), reference)
+    for _ in range(4):
+        ours.grad = theirs.grad = torch.randn(8, 24)
+        for optimiser in optimisers:
+            optimiser.step()
+    assert (ours - theirs).norm() < 0.03 * theirs.norm()  # theirs rounds to bfloat16
+
+
+def test_batches_hold_each_lesson_once_with_its_states_delayed():
+    rng = np.random.default_rng(0)
+    lengths = [1, 1500, *rng.integers(1, 90, 200)]
+    lessons = [
+        Lesson(rng.random((length, 2, 4), np.float32), rng.integers(9, size=length), (number,))
+        for number, length in enumerate(lengths)
+    ]
+    found = []
+    for batch in batches(lessons, delay=7):
+        assert (batch.states != NO_STATE).sum() == sum(len(lesson.states) for *_, lesson in batch.places)
+        assert ((batch.planes >= 0) & (batch.planes <= 1)).all()
+        for row, frames, lesson in batch.places:
+            assert np.array_equal(batch.states[row, frames], lesson.states)
+            assert np.array_equal(batch.planes[row, frames.start - 7 : frames.stop - 7], lesson.planes)
+            found += lesson.words
+    assert found == list(range(len(lessons)))
+
+
+def test_a_change_of_pace_keeps_the_whole_word_in_order():
+    states, rng = np.repeat([0, 3, 4, 5, 2], [60, 3, 30, 3, 60]), np.random.default_rng(0)
+    takes = [retimed(states, 0.2, rng) for _ in range(100)]
+    for frames in takes:
+        assert len(frames) % 2 == 0
+        assert (np.diff(frames) >= 0).all()
+        assert {3, 4, 5} <= set(states[frames])
+    middles = [(states[frames] == 4).sum() for frames in takes]
+    assert 19 < min(middles) < 27
+    assert 34 < max(middles) < 46
