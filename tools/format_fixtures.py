@@ -1,6 +1,6 @@
 """python -m tools.format_fixtures FOLDER: make the small banks and models by which the tests hold a format open.
 
-Run it once for each new format, into a new folder under tests/fixtures. Never remake an old one: its worth is that
+Run it once for each new format or stage, into a new folder under tests/fixtures. Never remake an old one: its worth is that
 the code of its day wrote it. The speech is synthetic.
 """
 
@@ -18,6 +18,7 @@ import soundfile
 from rasr.compiler.grammar import with_grammars
 from rasr.compiler.quantise import quantise
 from rasr.compiler.shrinking.plan import Plan, Shrinker
+from rasr.compiler.trials import without_held_out
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.audio import read_audio
 from rasr.runtime.files import write_atomically
@@ -41,8 +42,9 @@ GRAMMARS = {
 # Between them, the banks of format 1 use every stage. These have the scorers that a budget treats differently.
 FIRST_FORMAT = Path(__file__).parents[1] / "tests/fixtures/format-1"
 SHRUNK = ("esniff-afe", "vts-model", "plp-heq", "semi-continuous", "lda-pmc")
-SHRINKING = Plan(snr_steps=1, mean_bits=4, variance_bits=5, variances=5)
-SMALL_SETTINGS: dict[str, dict[str, int]] = {
+SHRINKING = Plan(snr_steps=1, mean_bits=4, variance_bits=5, variances=5, filter_bits=2)
+SMALL_SETTINGS: dict[str, dict[str, object]] = {
+    "network": {"filters": [4, 8], "width": 16, "dilations": [2, 5], "epochs": 40, "vehicles": 1},
     "cepstra": {"count": 6},
     "selection": {"gaussians": 2},
     "vts_mmse": {"gaussians": 2},
@@ -64,8 +66,10 @@ def small_recipe(method: str) -> Recipe:
     return parse_recipe({"name": method, **document}, method)
 
 
-def small_files(corpus: SyntheticCorpus, methods: Sequence[str], scratch: Path) -> Iterator[tuple[str, Contents]]:
-    """By name: a new bank and model for each method, and then the first format's banks, compiled in the new ways."""
+def small_files(
+    corpus: SyntheticCorpus, methods: Sequence[str], scratch: Path, recompile: bool
+) -> Iterator[tuple[str, Contents]]:
+    """By name: a new bank and models for each method, and the first format's banks if they are to be recompiled."""
     (scratch / "profile.toml").write_text(PROFILE)
     training, profile = read_corpus(corpus.train), read_profile(str(scratch / "profile.toml"))
     grammars = [scratch / f"{name}.gram" for name in GRAMMARS]
@@ -76,6 +80,9 @@ def small_files(corpus: SyntheticCorpus, methods: Sequence[str], scratch: Path) 
         yield f"{method}.bank", bank
         yield f"{method}.rasr", quantise(bank)
         yield f"{method}-grammars.rasr", quantise(with_grammars(bank, grammars))
+        yield f"{method}-shrunk.rasr", Shrinker(without_held_out(bank)).shrink(SHRINKING)[0]
+    if not recompile:
+        return
     yield "phones-grammars.rasr", quantise(with_grammars(read(FIRST_FORMAT / "phones.bank"), grammars))
     for method in SHRUNK:
         yield f"{method}-shrunk.rasr", Shrinker(read(FIRST_FORMAT / f"{method}.bank")).shrink(SHRINKING)[0]
@@ -106,13 +113,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--methods", nargs="*", default=["esniff"], help="to train; add any with a new stage")
+    parser.add_argument("--new-stage", action="store_true", help="the format is as it was: make only those methods")
     options = parser.parse_args()
     folder = options.folder
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as scratch:
         corpus = synthesise(Path(scratch), words=WORDS, takes=20, test_takes=1, sample_rate=SAMPLE_RATE)
         write_audio(corpus, folder)
-        for name, contents in small_files(corpus, options.methods, Path(scratch)):
+        for name, contents in small_files(corpus, options.methods, Path(scratch), not options.new_stage):
             write_atomically(folder / name, pack(contents))
     files = sorted(path for path in folder.iterdir() if path.suffix != ".wav")
     lines = [f"{json.dumps(path.name)}: {json.dumps(observed(path))}" for path in files]

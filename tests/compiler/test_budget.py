@@ -120,3 +120,16 @@ def test_a_packed_model_stays_packed_when_its_memory_is_cut():
     packed, _ = Shrinker(random_bank()).shrink(Plan(mean_bits=3))
     cut, _ = fit(packed, max_memory=model_of(packed).memory_bytes - 1)
     assert cut.tensors["gaussians.means"].nbytes == packed.tensors["gaussians.means"].nbytes
+
+
+def test_a_network_takes_fewer_bits_to_fit_and_says_how_small_it_can_be(tiny_bank_of):
+    bank = read(tiny_bank_of("esniff-neural"))
+    limit = int(0.85 * len(pack(quantise(bank))))
+    model, (step,) = fit(bank, max_size=limit)
+    assert len(pack(model)) <= limit
+    assert re.fullmatch(r"fewer bits: [3-6] for each of the network's weights", step)
+    assert pack(quantise(model)) == pack(model)
+    trials = held_out_trials(bank)[::4]
+    assert [result.text for result in hear(model_of(model), trials)] == [trial.text for trial in trials]
+    with pytest.raises(RasrError, match="the smallest size that it can reach"):
+        fit(bank, max_size=limit // 4)

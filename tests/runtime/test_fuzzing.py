@@ -22,9 +22,9 @@ def test_damaged_file_gives_a_clear_error_or_a_valid_run(models, seed):
     assert 0.1 < ran / CASES < 0.6
 
 
-def test_fuzzed_models_have_tags_compact_tables_and_a_filler(models):
+def test_fuzzed_models_have_tags_compact_tables_a_filler_and_a_network(models):
     endings = {name.rpartition(".")[2] for model in models for name in model.tensors}
-    assert {"edge_runs", "levels", "ties", "misheard"} <= endings
+    assert {"edge_runs", "levels", "ties", "misheard", "filters"} <= endings
 
 
 def test_model_that_measures_no_snr_gives_valid_json():

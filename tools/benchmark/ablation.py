@@ -1,6 +1,6 @@
 """What each of the network's inputs and each part of its training is worth, on held-out training speakers.
 
-usage: python -m tools.benchmark.ablation DATA [--epochs 16] [--variants noise snr]
+usage: python -m tools.benchmark.ablation DATA [--epochs 10] [--variants frames noise]
 """
 
 import argparse
@@ -25,10 +25,10 @@ COMPENSATED = "compensated"
 VARIANTS: dict[str, dict[str, Any]] = {
     "frames": {},
     "noise": {"hears": ["noise"]},
-    "snr": {"hears": ["snr"]},
-    "condition": {"hears": ["condition"]},
+    "noise+snr": {"hears": ["noise", "snr"]},
+    "noise+condition": {"hears": ["noise", "condition"]},
     COMPENSATED: {},
-    "no-mmi": {"sequence_weight": 0},
+    "noise-without-mmi": {"hears": ["noise"], "sequence_weight": 0},
 }
 
 
@@ -56,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=list(VARIANTS))
-    parser.add_argument("--epochs", type=int, default=16)
+    parser.add_argument("--epochs", type=int, default=10)
     parser.add_argument("--work", type=Path, default=Path("build/ablation"), help="where the models are kept")
     options = parser.parse_args()
     bench = HeldOutBench(options.data, options.work, "commands")

@@ -27,7 +27,7 @@ class LayerShape(NamedTuple):
 
 class Design(Settings):
     filters: tuple[Channels, ...] = Field(default=(24, 32), max_length=3)  # of the layers that slide across the bands
-    width: Channels = 96
+    width: Channels = 112
     dilations: tuple[Annotated[int, Field(ge=1, le=16)], ...] = Field(default=(1, 2, 4, 6, 2), max_length=12)
     delay: int = Field(default=9, ge=0, le=9)  # in pairs of frames: how far it looks ahead
     hears: tuple[Finding, ...] = Field(default=("noise", "snr"), max_length=2)
@@ -46,11 +46,11 @@ class Design(Settings):
 
 
 class Teaching(Settings):
-    epochs: int = Field(default=200, ge=1, le=10_000)
-    rate: float = Field(default=0.003, gt=0, le=0.1)
-    decay: float = Field(default=0.05, ge=0, le=1)
-    sequence_weight: float = Field(default=1, ge=0, le=100)  # of boosted MMI, beside the frames' cross-entropy
+    epochs: int = Field(default=120, ge=1, le=10_000)
+    rate: float = Field(default=0.006, gt=0, le=0.1)
+    decay: float = Field(default=0.1, ge=0, le=1)
+    sequence_weight: float = Field(default=0.4, ge=0, le=100)  # of boosted MMI, beside the frames' cross-entropy
     boost: float = Field(default=0.1, ge=0, le=10)
     vehicles: int = Field(default=3, ge=0, le=16)  # that are simulated at any time, beside the profile's conditions
     tempo: float = Field(default=0.2, ge=0, le=0.5)  # the greatest change of pace alone, as a natural log
-    masks: int = Field(default=2, ge=0, le=8)  # across time, and as many across the bands
+    mask_share: float = Field(default=0.2, ge=0, le=1)  # of the lessons, which lose some frames and some bands

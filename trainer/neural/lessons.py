@@ -75,7 +75,8 @@ class Lessons:
 
         frames, bands = retimed(states, self._teaching.tempo, rng), features.shape[1]
         heard = features[frames]
-        _mask(heard, np.asarray(engine.utterance.noise)[:bands], self._teaching.masks, rng)
+        if rng.random() < self._teaching.mask_share:
+            _mask(heard, np.asarray(engine.utterance.noise)[:bands], rng)
         planes = np.empty((len(frames) // 2, bands, 4), np.float32)
         planes[..., :2] = heard.reshape(-1, 2, bands).transpose(0, 2, 1) * CODES_PER_UNIT + CODE_OF_SPEECH
         planes[..., 2:] = self._findings.of(engine.utterance)
@@ -96,14 +97,13 @@ def retimed(states: StatePath, tempo: float, rng: np.random.Generator) -> StateP
     return np.asarray(np.interp(ticks, clock, np.linspace(first, last, len(clock))).round(), np.intp)
 
 
-def _mask(heard: Features, noise: Features, masks: int, rng: np.random.Generator) -> None:
-    """Hide stretches of frames and of bands under the noise: Park et al. (2019), SpecAugment."""
+def _mask(heard: Features, noise: Features, rng: np.random.Generator) -> None:
+    """Hide a stretch of frames and one of bands under the noise, in the manner of SpecAugment."""
     frames, bands = heard.shape
-    for _ in range(masks):
-        frame, band = rng.integers(frames), rng.integers(bands)
-        heard[frame : frame + rng.integers(MASK_FRAMES + 1)] = noise
-        hidden = slice(band, band + rng.integers(round(MASK_BAND_SHARE * bands) + 1))
-        heard[:, hidden] = noise[hidden]
+    frame, band = rng.integers(frames), rng.integers(bands)
+    heard[frame : frame + rng.integers(MASK_FRAMES + 1)] = noise
+    hidden = slice(band, band + rng.integers(round(MASK_BAND_SHARE * bands) + 1))
+    heard[:, hidden] = noise[hidden]
 
 
 def _random_cabin(sample_rate: int, rng: np.random.Generator) -> Noise:

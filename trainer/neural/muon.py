@@ -12,7 +12,7 @@ ADAM_RMS = 0.2  # the usual size of Adam's steps, so that one rate suits both
 
 
 class Muon(torch.optim.Optimizer):
-    """Steps each matrix along its momentum with all the singular values made about equal: Jordan et al. (2024)."""
+    """Steps each matrix along its momentum with all the singular values made about equal."""
 
     def __init__(self, matrices: Iterable[Tensor], rate: float, decay: float) -> None:
         super().__init__(matrices, {"lr": rate, "weight_decay": decay})

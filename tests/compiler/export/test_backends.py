@@ -57,7 +57,7 @@ def test_every_method_gives_the_native_results_through_its_graphs(tiny_bank_of, 
         }
 
 
-@pytest.mark.parametrize("stored", sorted(NEWER_FIXTURES.glob("*.rasr")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("stored", sorted(NEWER_FIXTURES.parent.glob("format-2*/*.rasr")), ids=lambda path: path.stem)
 def test_shrunk_models_and_grammars_give_the_native_results(stored, tmp_path):
     path = written(container.read(stored), tmp_path)
     audio = [np.divide(read_audio(each).samples, 1 << 15) for each in sorted(NEWER_FIXTURES.glob("*.wav"))]

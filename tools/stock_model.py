@@ -1,0 +1,46 @@
+"""python -m tools.stock_model DATA: train the stock model `commands`, and write it into the package.
+
+It hears only recordings whose licences let a model of them be shipped, and simulated cabins.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from rasr.compiler.quantise import quantise
+from rasr.runtime.files import write_atomically
+from rasr.runtime.model import container
+from rasr.runtime.stock import FOLDER
+from rasr.trainer import cli
+
+PROFILE = """name = "stock"
+vehicle = {{ engine = "electric", body = "hatchback" }}
+condition = [
+    {{ name = "idle", speed_kmh = 0 }},
+    {{ name = "town", speed_kmh = 50 }},
+    {{ name = "motorway", speed_kmh = 120 }},
+    {{ name = "street", recording = {street} }},
+    {{ name = "babble", recording = {cafe} }},
+]
+"""
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA")
+    parser.add_argument("--work", type=Path, default=Path("build/stock"), help="for the bank and its checkpoint")
+    options = parser.parse_args()
+    data, profile, bank = options.data.resolve(), options.work / "profile.toml", options.work / "bank"
+    noises = {
+        name: json.dumps(str(data / f"noise/train/{name}.flac"), ensure_ascii=False) for name in ("street", "cafe")
+    }
+    write_atomically(profile, PROFILE.format(**noises).encode())
+    inputs = ["--corpus", data / "commands/train.csv", "--reject", data / "commands/other_train.csv"]
+    if status := cli.main([*map(str, inputs), f"--profile={profile}", "--method=esniff-neural", f"--output={bank}"]):
+        return status
+    write_atomically(FOLDER / "commands.rasr", container.pack(quantise(container.read(bank))))
+    return 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
