@@ -1,7 +1,7 @@
 """python -m tools.format_fixtures FOLDER: make the small banks and models by which the tests hold a format open.
 
-Run it once for each new format or stage, into a new folder under tests/fixtures. Never remake an old one: its worth is that
-the code of its day wrote it. The speech is synthetic.
+Run it once for each new format or stage, into a new folder under tests/fixtures. Never remake an old one: its
+worth is that the code of its day wrote it. The speech is synthetic.
 """
 
 import argparse

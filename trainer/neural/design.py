@@ -30,7 +30,7 @@ class Design(Settings):
     width: Channels = 112
     dilations: tuple[Annotated[int, Field(ge=1, le=16)], ...] = Field(default=(1, 2, 4, 6, 2), max_length=12)
     delay: int = Field(default=9, ge=0, le=9)  # in pairs of frames: how far it looks ahead
-    hears: tuple[Finding, ...] = Field(default=("noise", "snr"), max_length=2)
+    hears: tuple[Finding, ...] = Field(default=("noise",), max_length=2)
 
     def layers(self, bands: int, states: int) -> list[LayerShape]:
         layers, channels = [], PLANES

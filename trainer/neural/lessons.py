@@ -74,13 +74,14 @@ class Lessons:
         states = source.states_at(start + (seconds - new_start) * (end - start) / (new_end - new_start))
 
         frames, bands = retimed(states, self._teaching.tempo, rng), features.shape[1]
-        heard = features[frames]
+        level, noise = np.float32(rng.normal(0, LEVEL_SPREAD)), np.asarray(engine.utterance.noise)[:bands]
+        heard = features[frames] + level
+        noise += level
         if rng.random() < self._teaching.mask_share:
-            _mask(heard, np.asarray(engine.utterance.noise)[:bands], rng)
+            _mask(heard, noise, rng)
         planes = np.empty((len(frames) // 2, bands, 4), np.float32)
         planes[..., :2] = heard.reshape(-1, 2, bands).transpose(0, 2, 1) * CODES_PER_UNIT + CODE_OF_SPEECH
         planes[..., 2:] = self._findings.of(engine.utterance)
-        planes += rng.normal(0, LEVEL_SPREAD * CODES_PER_UNIT)
         return Lesson(planes.clip(0, TOP_CODE), states[frames[::2]], label.words)
 
 

@@ -16,7 +16,7 @@ from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, burst_in_noise, draft_of, 
 
 def test_the_runtime_gives_pytorchs_scores():
     torch.manual_seed(0)
-    design = Design(filters=(8, 12), width=16, dilations=(1, 5))
+    design = Design(filters=(8, 12), width=16, dilations=(1, 5), hears=("noise", "snr"))
     model = Model(design.layers(BANDS, TOPOLOGY.state_count))
     for parameter in model.parameters():
         parameter.data += torch.randn_like(parameter) / 10
