@@ -17,7 +17,7 @@ REACHES = np.linspace(1, 0.3, 15)
 
 
 def has_network(model: Contents) -> bool:
-    return bool(model.description["stages"][-1]["stage"] == "network")
+    return any(settings["stage"] == "network" for settings in model.description.get("stages", ()))
 
 
 def named_layers(model: Contents) -> Iterator[tuple[str, Layer]]:
