@@ -33,7 +33,7 @@ def quantised_filters(model: Contents, bits: int = BYTE_BITS) -> Contents:
     if not has_network(model):
         return model
     *stages, network = model.description["stages"]
-    tensors, layers = dict(model.tensors), []
+    tensors, layers = dict(model.tensors), list[dict[str, int]]()
     for (name, layer), settings in zip(named_layers(model), network["layers"], strict=True):
         wanted = bits if layers else BYTE_BITS
         layers.append(settings | {"bits": min(wanted, layer.bits)})

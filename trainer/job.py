@@ -79,7 +79,7 @@ class Job:
     # What one stage's fitting leaves for later ones.
     paths: list[StatePath] = field(default_factory=list)  # the first takes' states, frame by frame
     hmm: Hmm | None = None
-    taught_others: int = 0  # the first so many of `others` have been trained on
+    others_step: int = 1  # between those of `others` that nothing has been trained on, from the first
 
     @cached_property
     def layout(self) -> Layout:

@@ -19,7 +19,7 @@ from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.stages.mel import Mel
 from rasr.trainer.tensors import Arrays
 
-TAUGHT_SHARE = 0.75  # of the recordings to say no to. The confidence is calibrated on the rest.
+OTHERS_STEP = 4  # every fourth recording to say no to is kept for calibrating the confidence
 LEAST_STAY, OTHER_STAY = 0.2, 0.9
 FLOAT_BITS = 32
 
@@ -49,8 +49,8 @@ class Network(Stage, Design, Teaching):
         commands, guide = aligned_commands(job)
         if not commands:
             raise RasrError("no recording is long enough for its words' states; raise state_ms in the recipe")
-        job.taught_others = int(TAUGHT_SHARE * len(job.others))
-        lessons = Lessons(job, self, self, commands, job.others[: job.taught_others])
+        job.others_step = OTHERS_STEP
+        lessons = Lessons(job, self, self, commands, [each for at, each in enumerate(job.others) if at % OTHERS_STEP])
         job.draft.add_stage("pairs", Part({}))
         topology = WithOtherWord.beside(job.topology)
         # A state lasts half as many pairs as frames.

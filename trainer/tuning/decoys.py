@@ -71,7 +71,7 @@ def calibration_trials(job: Job) -> tuple[list[Trial], list[Trial], list[Trial],
 
     commands = min(max(COPIES * len(held_out), LEAST_COMMANDS), MOST_COMMANDS)
     nonsense = round(NONSENSE_FOR_EACH_COMMAND * commands)
-    others = [Recording(samples, (), (0, 0)) for samples in job.others[job.taught_others :]]
+    others = [Recording(samples, (), (0, 0)) for samples in job.others[:: job.others_step]]
     speech = trials(held_out, nonsense // 2 if others else nonsense, _nonsense) + trials(others, commands)
     sounds, quiet = trials(held_out, commands, _sound), round(NOISE_ALONE_SHARE * commands)
     noises = [Trial(None, each.condition, each.snr_db, each.seed) for each in sounds[:quiet]]
