@@ -12,7 +12,10 @@ from rasr.runtime.files import write_atomically
 from rasr.runtime.model import container
 from rasr.runtime.stock import FOLDER
 from rasr.trainer import cli
+from rasr.trainer.recipes.loading import FOLDER as RECIPES
 
+EPOCHS = 70
+NOISES = ("street", "cafe")
 PROFILE = """name = "stock"
 vehicle = {{ engine = "electric", body = "hatchback" }}
 condition = [
@@ -30,13 +33,14 @@ def main() -> int:
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("--work", type=Path, default=Path("build/stock"), help="for the bank and its checkpoint")
     options = parser.parse_args()
-    data, profile, bank = options.data.resolve(), options.work / "profile.toml", options.work / "bank"
-    noises = {
-        name: json.dumps(str(data / f"noise/train/{name}.flac"), ensure_ascii=False) for name in ("street", "cafe")
-    }
+    data, bank = options.data.resolve(), options.work / "bank"
+    profile, recipe = options.work / "profile.toml", options.work / "esniff-neural.toml"
+    noises = {name: json.dumps(str(data / f"noise/train/{name}.flac"), ensure_ascii=False) for name in NOISES}
     write_atomically(profile, PROFILE.format(**noises).encode())
+    usual = (RECIPES / recipe.name).read_text()
+    write_atomically(recipe, usual.replace('"network"', f'"network", epochs = {EPOCHS}').encode())
     inputs = ["--corpus", data / "commands/train.csv", "--reject", data / "commands/other_train.csv"]
-    if status := cli.main([*map(str, inputs), f"--profile={profile}", "--method=esniff-neural", f"--output={bank}"]):
+    if status := cli.main(list(map(str, [*inputs, "--profile", profile, "--method", recipe, "-o", bank]))):
         return status
     write_atomically(FOLDER / "commands.rasr", container.pack(quantise(container.read(bank))))
     return 0

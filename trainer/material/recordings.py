@@ -26,7 +26,6 @@ class Recording:
     samples: Samples
     words: tuple[int, ...]
     speech: tuple[float, float]  # its start and end, in seconds
-    speaker: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def load_recordings(corpus: Corpus, seed: int, lexicon: Lexicon | None = None) -
     held_out: list[Recording] = []
     for utterance, samples in zip(corpus.utterances, signals, strict=True):
         speech = find_speech(samples, sample_rate, one_word=len(utterance.words) == 1, trimmed=trimmed)
-        recording = Recording(samples, tuple(numbers[word] for word in utterance.words), speech, utterance.speaker)
+        recording = Recording(samples, tuple(numbers[word] for word in utterance.words), speech)
         (held_out if utterance.row in held_rows else training).append(recording)
     return Recordings(sample_rate, vocabulary, training, held_out, held_speakers, trimmed)
 

@@ -46,12 +46,11 @@ class Design(Settings):
 
 
 class Teaching(Settings):
-    epochs: int = Field(default=85, ge=1, le=10_000)
+    epochs: int = Field(default=120, ge=1, le=10_000)
     rate: float = Field(default=0.006, gt=0, le=0.1)
     decay: float = Field(default=0.1, ge=0, le=1)
     sequence_weight: float = Field(default=0.4, ge=0, le=100)  # of boosted MMI, beside the frames' cross-entropy
     boost: float = Field(default=0.1, ge=0, le=10)
     vehicles: int = Field(default=3, ge=0, le=16)  # that are simulated at any time, beside the profile's conditions
-    balance: float = Field(default=0.6, ge=0, le=1)  # at 0 every recording counts alike, and at 1 every speaker
     tempo: float = Field(default=0.2, ge=0, le=0.5)  # the greatest change of pace alone, as a natural log
-    mask_share: float = Field(default=0.1, ge=0, le=1)  # of the lessons, which lose some frames and some bands
+    mask_share: float = Field(default=0.2, ge=0, le=1)  # of the lessons, which lose some frames and some bands

@@ -1,4 +1,4 @@
-"""What the network is shown: in each epoch, new mixtures of the recordings."""
+"""What the network is shown: in each epoch, a new mixture of every recording."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, get_args
@@ -15,7 +15,7 @@ from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import VARIANT_SECONDS, Mixer
 from rasr.trainer.neural.design import Design, Teaching
-from rasr.trainer.neural.sources import Decoys, Source, balanced
+from rasr.trainer.neural.sources import Decoys, Source
 from rasr.trainer.tensors import Features, as_section
 
 LESSONS, FLEETS = 5, 6  # purposes, which keep their random numbers apart
@@ -51,7 +51,7 @@ class Lessons:
         """In random order. They depend only on the seed and `number`."""
         mixer = self._mixer(number * len(self._commands) // LESSONS_PER_FLEET)
         rng = np.random.default_rng([self._job.seed, LESSONS, number])
-        sources = [*balanced(self._commands, self._teaching.balance, rng), *self._decoys.drawn(rng)]
+        sources = [*self._commands, *self._decoys.drawn(rng)]
         return [self._lesson(sources[index], mixer, rng) for index in rng.permutation(len(sources))]
 
     def _mixer(self, fleet: int) -> Mixer:

@@ -1,6 +1,5 @@
 """The recordings that lessons are made from, each with a state for every frame."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -59,14 +58,6 @@ def aligned_commands(job: Job) -> tuple[list[Source], Hmm]:
         if (path >= SILENCE.stop).any()
     ]
     return sources, hmm
-
-
-def balanced(sources: Sequence[Source], balance: float, rng: np.random.Generator) -> list[Source]:
-    """As many again, each about as often as its speaker's number of recordings to the power of -`balance`."""
-    counts = Counter(each.recording.speaker for each in sources)
-    shares = np.array([counts[each.recording.speaker] for each in sources], float) ** -balance
-    marks = (np.arange(len(sources)) + rng.random()) * shares.mean()
-    return [sources[index] for index in np.searchsorted(shares.cumsum()[:-1], marks)]
 
 
 class Decoys:

@@ -4,13 +4,11 @@ import numpy as np
 import pytest
 import torch
 
-from rasr.trainer.material.recordings import Recording
 from rasr.trainer.neural.batches import NO_STATE, batches
 from rasr.trainer.neural.design import Design
 from rasr.trainer.neural.lessons import Lesson, retimed
 from rasr.trainer.neural.model import Model
 from rasr.trainer.neural.muon import Muon
-from rasr.trainer.neural.sources import Source, balanced
 from rasr.trainer.stages.network import network_part
 from tests.network_oracles import TOPOLOGY, Scoring, input_codes, random_network
 from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, burst_in_noise, draft_of, heard
@@ -76,10 +74,3 @@ def test_a_change_of_pace_keeps_the_whole_word_in_order():
     middles = [(states[frames] == 4).sum() for frames in takes]
     assert 19 < min(middles) < 27
     assert 34 < max(middles) < 46
-
-
-@pytest.mark.parametrize(("balance", "expected"), [(0, 10), (0.5, 25), (1, 50)])
-def test_balance_favours_a_speaker_with_few_recordings(balance, expected):
-    sources = [Source(Recording(None, (), (0, 1), speaker), None, None) for speaker in "a" * 90 + "b" * 10]
-    drawn = [each.recording.speaker for each in balanced(sources, balance, np.random.default_rng(0))]
-    assert (len(drawn), drawn.count("b")) == (100, expected)
