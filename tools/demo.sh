@@ -18,6 +18,9 @@ echo '$ python tools/synthetic_corpus.py corpus'
 python "$tools/synthetic_corpus.py" corpus
 recordings=(corpus/test/{call,louder,map,stop}_00.wav)
 
+step "Try the stock model, which knows yes, no, up, down, left, right, on, off, stop and go from real speakers."
+run rasr-run commands corpus/test/stop_00.wav
+
 step "Train a bank for a saloon car. The cabin's noise is simulated."
 run rasr-train --corpus corpus/train.csv --profile saloon -o bank
 
