@@ -1,14 +1,14 @@
 """The models that come with rasr. Each has its card beside it."""
 
-from os import PathLike
+import os
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
 
 
-def model_path(name_or_path: str | PathLike[str]) -> Path:
+def model_path(name_or_path: str | os.PathLike[str]) -> Path:
     """The stock model of that name, unless there is a file of that name."""
-    stock = {each.stem: each for each in FOLDER.glob("*.rasr")}
-    if isinstance(name_or_path, str) and name_or_path in stock and not Path(name_or_path).is_file():
-        return stock[name_or_path]
-    return Path(name_or_path)
+    path = Path(name_or_path)
+    if not isinstance(name_or_path, str) or os.path.isfile(path):  # noqa: PTH113 - it raises no OSError
+        return path
+    return next((each for each in FOLDER.glob("*.rasr") if each.stem == name_or_path), path)
