@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add(
         "bank",
-        type=model_path,
+        type=_model_file,
         nargs="?",
         metavar="BANK",
         help="a bank from rasr-train, or a compiled model to bundle again",
@@ -66,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         help="put this back end's file in the bundle too, for a unit that can run it; may be repeated",
     )
-    add("--inspect", type=model_path, metavar="FILE", help="describe a model or a bank, and compile nothing")
+    add("--inspect", type=_model_file, metavar="FILE", help="describe a model or a bank, and compile nothing")
     return parser
 
 
@@ -96,3 +96,7 @@ def _compile(options: argparse.Namespace) -> None:
     for name, file in EXPORT_FILES.items():
         if (path := options.output / file).exists():
             print(f"{name:<6} {path.stat().st_size:>10,} bytes  {path}")
+
+
+def _model_file(name_or_path: str) -> Path:
+    return Path(model_path(name_or_path))

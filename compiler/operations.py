@@ -20,16 +20,16 @@ WIENER_TAPS_SECONDS = 0.002
 
 
 def operations_per_frame(contents: Contents) -> dict[str, int]:
-    """For each stage by name, averaged over the frames of audio: a projection may drop frames for those after it."""
+    """For each stage by name, averaged over the frames of audio: a projection may compute and give fewer."""
     context = Engine(contents).context
     counts, width, step = {}, context.frame_hop, 1
     for settings, stage in zip(contents.description["stages"], context.stages, strict=True):
         count = _count(contents, settings, width, stage.width, context.frame_length, context.frame_hop)
         if isinstance(stage, Network):
             count = sum(layer.positions * math.prod(layer.filters.shape or ()) for layer in stage.layers)
+        step *= {"projection": settings.get("step"), "pairs": 2}.get(settings["stage"], 1)
         counts[settings["name"]] = math.ceil(count / step)
         width = stage.width or width
-        step *= {"projection": settings.get("step"), "pairs": 2}.get(settings["stage"], 1)
     return counts
 
 

@@ -18,7 +18,7 @@ SOURCE_SUFFIXES = (".pyx", ".pxd", ".c", ".h")
 # The stable ABI of Python 3.11 suits every later one.
 MACROS = {"Py_LIMITED_API": "0x030B0000", "CYTHON_LIMITED_API": "1", "CYTHON_CLINE_IN_TRACEBACK": "0"}
 # Without contraction, scalar code rounds alike on x86-64 and ARM64.
-C_FLAGS = ("-O3", "-ffp-contract=off", "-fno-math-errno", "-g0")
+C_FLAGS = ("-O3", "-ffp-contract=off", "-fno-math-errno", "-g0", "-Wno-unused-function")
 
 
 class Module(NamedTuple):

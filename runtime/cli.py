@@ -16,6 +16,7 @@ from rasr.runtime.search.confidence import NO_SPEECH
 
 PROGRAM = "rasr-run"
 EXPLAINED_ALTERNATIVES = 3
+HELP_WIDTH = 100
 EXAMPLES = """examples:
   rasr-run commands some.wav
   rasr-run out/model.rasr some.wav --json
@@ -27,7 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog=PROGRAM,
         description="Recognise each audio file as one push-to-talk utterance, or find the utterances in a stream.",
         epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        # To ask for the terminal's width, argparse would import 0.8 MB on every run.
+        formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=HELP_WIDTH),
         allow_abbrev=False,
     )
     add = parser.add_argument

@@ -1,7 +1,7 @@
 """From a path to the whole of its audio."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from os import PathLike
 
 from rasr.runtime.audio.samples import Audio, Piece, joined
 from rasr.runtime.audio.silence import closing_run, opening_run
@@ -17,13 +17,13 @@ class TooLongError(RasrError):
     """More audio than one utterance may be."""
 
 
-def read_audio(path: Path) -> Audio:
+def read_audio(path: PathLike[str]) -> Audio:
     """A whole file as one channel, with nothing mended. A RasrError names the file and the cause."""
     with open_stream(path) as stream:
         return Audio(joined(stream.unmended()), stream.sample_rate)
 
 
-def read_utterance(path: str | Path, rate: int | None = None) -> Audio:
+def read_utterance(path: str | PathLike[str], rate: int | None = None) -> Audio:
     """The whole of what `open_stream` opens, mended. If it is too long for one utterance, reading stops at once."""
     with open_stream(path, rate) as stream:
         return stream.whole(_within_limits(stream))

@@ -1,9 +1,9 @@
 """The bytes of a file or a pipe, with a look ahead, since a pipe cannot be read twice."""
 
+import os
 import stat
 import sys
 from io import BufferedIOBase
-from pathlib import Path
 from typing import cast
 
 from rasr.runtime.audio.samples import DecodeError
@@ -57,18 +57,17 @@ class Source:
             self.file.close()
 
 
-def open_source(path: str | Path) -> Source:
+def open_source(path: str | os.PathLike[str]) -> Source:
     if path == STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
             raise DecodeError("has nothing piped into it")
         return Source(cast(BufferedIOBase, sys.stdin.buffer), None, is_borrowed=True)
-    file = Path(path)
     try:
-        status = file.stat()
+        status = os.stat(path)
     except (FileNotFoundError, ValueError) as error:
         raise DecodeError("no such file") from error
     if stat.S_ISDIR(status.st_mode):
         raise DecodeError("is a folder, not an audio file")
     if stat.S_ISCHR(status.st_mode):
         raise DecodeError("is a device, not an audio file")
-    return Source(file.open("rb"), status.st_size if stat.S_ISREG(status.st_mode) else None)
+    return Source(open(path, "rb"), status.st_size if stat.S_ISREG(status.st_mode) else None)

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Self
 
 from rasr.runtime.audio.channels import to_mono
@@ -23,7 +22,7 @@ class AudioStream:
     `seconds` is None unless the length is known beforehand. The file is closed at its end, or by `with`.
     """
 
-    def __init__(self, path: str | Path, rate: int | None) -> None:
+    def __init__(self, path: str | os.PathLike[str], rate: int | None) -> None:
         self.name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
         with self._naming_faults():
             self._source = open_source(path)
@@ -73,7 +72,7 @@ class AudioStream:
             raise RasrError(f"{self.name}: cannot be read: {error.strerror}") from error
 
 
-def open_stream(path: str | Path, rate: int | None = None) -> AudioStream:
+def open_stream(path: str | os.PathLike[str], rate: int | None = None) -> AudioStream:
     """Read the header of a file, or of standard input if `path` is the string "-". Faults are RasrErrors.
 
     Audio without a header is taken as mono little-endian 16-bit PCM at `rate`. A header overrules `rate`.

@@ -34,9 +34,9 @@ cdef class VtsMmse(UtteranceStage):
     cdef int iterations, size
     cdef float keep, noise_variance
     # (Gaussians, bands), with a block to spare for the kernels.
-    cdef float[::1] power, variance, mean, sharpness, slope, shift, logs
+    cdef float[::1] power, variance, mean, sharpness, slope, shift, spare
     cdef float[::1] noise_power, training_power, log_weights, log_peaks, pull, stiffness
-    cdef float[:, ::1] posteriors
+    cdef float[:, ::1] posteriors, counts, trusts
 
     def __init__(self, section, context):
         section.require(context.noise_bands == self.width, "it needs log-mel power and a noise estimate")
@@ -48,12 +48,13 @@ cdef class VtsMmse(UtteranceStage):
         self.keep, self.noise_variance = section.number("keep", 0, 1), section.number("noise_variance", 0, 10)
 
         take = context.arena.take
-        self.power, self.variance, self.mean, self.sharpness, self.slope, self.shift, self.logs = [
+        self.power, self.variance, self.mean, self.sharpness, self.slope, self.shift, self.spare = [
             take("f", self.size * self.width + BLOCK) for _ in range(7)
         ]
         self.noise_power, self.training_power, self.pull, self.stiffness = [take("f", self.width + BLOCK) for _ in range(4)]
         self.log_weights, self.log_peaks = take("f", self.size), take("f", self.size)
         self.posteriors = self.prior.posteriors
+        self.counts, self.trusts = take("f", self.size, BLOCK), take("f", self.width, BLOCK)
 
     cdef void run(self, Utterance utterance) noexcept nogil:
         self.load(utterance.chosen_set)
@@ -97,27 +98,32 @@ cdef class VtsMmse(UtteranceStage):
 
     cdef void refine_noise(self, Utterance utterance) noexcept nogil:
         """n += sum of p D (y - m) / s over sum of p D^2 / s, both over frames and Gaussians."""
-        cdef int block, gaussian, band, cell, lane
-        cdef float count, weight
-        cdef float* shares
+        cdef int block, gaussian, band, cell, lane, frames = utterance.count
+        cdef float* shares = &self.posteriors[0, 0]
+        cdef float* trust = &self.spare[0]  # D / s
+        cdef float* counts = &self.counts[0, 0]
+        cdef float weight
+        for cell in range(self.size * self.width):
+            trust[cell] = self.slope[cell] * self.sharpness[cell] * self.sharpness[cell]
         self.pull[:] = 0
         self.stiffness[:] = 0
+        self.counts[:, :] = 0
         for block in range(utterance.blocks()):
             self.classify(utterance, block)
-            for gaussian in range(self.size):
-                shares, count = &self.posteriors[gaussian, 0], 0
-                for lane in range(BLOCK):
-                    shares[lane] = shares[lane] if block * BLOCK + lane < utterance.count else 0
-                    count += shares[lane]
-                if count < 1e-3:
-                    continue
-                for band in range(self.width):
-                    cell = gaussian * self.width + band
-                    weight = self.slope[cell] * self.sharpness[cell] * self.sharpness[cell]
-                    self.pull[band] += weight * (
-                        self.kernels.dot(shares, utterance.row(band) + block * BLOCK, BLOCK) - count * self.mean[cell]
-                    )
-                    self.stiffness[band] += weight * self.slope[cell] * count
+            for cell in range(self.size * BLOCK):
+                shares[cell] = shares[cell] if block * BLOCK + (cell & (BLOCK - 1)) < frames else 0
+                counts[cell] += shares[cell]
+            self.kernels.convolve(trust, self.size, 1, self.width, shares, BLOCK, &self.trusts[0, 0], BLOCK)
+            for band in range(self.width):
+                self.pull[band] += self.kernels.dot(&self.trusts[band, 0], utterance.row(band) + block * BLOCK, BLOCK)
+        for gaussian in range(self.size):
+            weight = 0
+            for lane in range(BLOCK):
+                weight += self.counts[gaussian, lane]
+            for band in range(self.width):
+                cell = gaussian * self.width + band
+                self.pull[band] -= weight * trust[cell] * self.mean[cell]
+                self.stiffness[band] += weight * trust[cell] * self.slope[cell]
         for band in range(self.width):
             weight = self.pull[band] / (self.stiffness[band] + 1e-6)
             utterance.noise[band] += min(max(weight, -LARGEST_STEP), LARGEST_STEP)
@@ -152,11 +158,11 @@ cdef class VtsMmse(UtteranceStage):
     cdef void add_log_sharpness(self, float[::1] result, const float* base, float sign) noexcept nogil:
         """The step between a Gaussian's log weight and its log peak, but for a constant."""
         cdef int gaussian, band
-        self.kernels.log(&self.sharpness[0], &self.logs[0], self.size * self.width)
+        self.kernels.log(&self.sharpness[0], &self.spare[0], self.size * self.width)
         for gaussian in range(self.size):
             result[gaussian] = base[gaussian]
             for band in range(self.width):
-                result[gaussian] += sign * self.logs[gaussian * self.width + band]
+                result[gaussian] += sign * self.spare[gaussian * self.width + band]
 
     cdef void exponentiate(self, const float* log_power, float[::1] power) noexcept nogil:
         memcpy(&power[0], log_power, self.width * sizeof(float))

@@ -22,10 +22,11 @@ cdef class Fourier:
         self.window = take("f", length)
         for index in range(length):
             self.window[index] = 0.5 - 0.5 * cos(2 * M_PI * (index + 0.5) / length)
-        self.cosines, self.sines, self.reversed = take("f", size // 2), take("f", size // 2), take("i", size // 2)
-        for index in range(size // 2):
+        self.cosines, self.sines, self.reversed = take("f", size), take("f", size), take("i", size // 2)
+        for index in range(size):
             self.cosines[index] = cos(2 * M_PI * index / size)
             self.sines[index] = sin(2 * M_PI * index / size)
+        for index in range(size // 2):
             self.reversed[index] = self.reversed[index >> 1] >> 1 | (index & 1) << (bits - 2)
         self.transform = Transform(
             size, length, hop, &self.window[0], &self.cosines[0], &self.sines[0], &self.reversed[0], &self.scratch[0]

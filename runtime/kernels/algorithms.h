@@ -1,7 +1,6 @@
 /* The kernels of kernels.h, written once over the eight-lane `vec` that the including file defines.
  * Every instruction set does the same operations in the same order, so AVX2 and NEON agree bit for bit. */
 #include <float.h>
-#include <string.h>
 
 enum { LANES = 8 };
 
@@ -13,8 +12,7 @@ enum { LANES = 8 };
 #define NEGLIGIBLE_LOG (-30.0f) /* keeps posteriors clear of subnormal floats, which are slow */
 
 /* e^x = 2^n e^r with |r| <= ln(2) / 2, and e^r by its Taylor series. */
-KERNEL vec vec_exp(vec x) {
-    x = vec_min(vec_max(x, vec_all(-EXP_LIMIT)), vec_all(EXP_LIMIT));
+KERNEL vec exp_in_range(vec x) {
     vec n = vec_sub(vec_fma(x, vec_all(LOG2_E), vec_all(ROUNDER)), vec_all(ROUNDER));
     vec r = vec_fma(n, vec_all(-LN2_LOW), vec_fma(n, vec_all(-LN2_HIGH), x));
     vec sum = vec_fma(r, vec_all(1.0f / 720), vec_all(1.0f / 120));
@@ -25,6 +23,8 @@ KERNEL vec vec_exp(vec x) {
     sum = vec_fma(sum, r, vec_all(1.0f));
     return vec_mul(sum, vec_power_of_two(n));
 }
+
+KERNEL vec vec_exp(vec x) { return exp_in_range(vec_min(vec_max(x, vec_all(-EXP_LIMIT)), vec_all(EXP_LIMIT))); }
 
 /* ln(x) = n ln(2) + ln(m) with m near 1, and ln(m) = 2 artanh(z) for z = (m - 1) / (m + 1). */
 KERNEL vec vec_log(vec x) {
@@ -39,9 +39,16 @@ KERNEL vec vec_log(vec x) {
     return vec_fma(n, vec_all(LN2_HIGH + LN2_LOW), vec_mul(sum, z));
 }
 
+/* Two sums, so that each waits half as long for the one before. */
 KERNEL float dot(const float *a, const float *b, int count) {
-    vec sum = vec_all(0.0f);
-    for (int i = 0; i < count; i += LANES) sum = vec_fma(vec_load(a + i), vec_load(b + i), sum);
+    vec sum = vec_all(0.0f), other = sum;
+    int i = 0;
+    for (; i + 2 * LANES <= count; i += 2 * LANES) {
+        sum = vec_fma(vec_load(a + i), vec_load(b + i), sum);
+        other = vec_fma(vec_load(a + i + LANES), vec_load(b + i + LANES), other);
+    }
+    if (i < count) sum = vec_fma(vec_load(a + i), vec_load(b + i), sum);
+    sum = vec_add(sum, other);
     float s[LANES];
     vec_store(s, sum);
     return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]));
@@ -61,82 +68,33 @@ KERNEL void log_of(const float *in, float *out, int count) {
     }
 }
 
-/* A row as floats: in place if it is stored so, and otherwise decoded into `spare`. */
-KERNEL const float *row_of(const rasr_matrix *matrix, size_t row, float *spare) {
-    int columns = matrix->columns;
-    const float *scale = matrix->scale, *offset = matrix->offset;
-    if (!scale) return (const float *)matrix->values + row * columns;
-    const int8_t *codes = (const int8_t *)matrix->values + row * columns;
-    if (columns < LANES) {
-        for (int i = 0; i < columns; i++) spare[i] = codes[i] * scale[i] + offset[i];
-        return spare;
-    }
-    for (int next = 0; next < columns; next += LANES) {
-        int i = next + LANES <= columns ? next : columns - LANES; /* the last vector overlaps */
-        vec_store(spare + i, vec_fma(vec_load_int8(codes + i), vec_load(scale + i), vec_load(offset + i)));
-    }
-    return spare;
+KERNEL float value_at(rasr_matrix matrix, size_t row, int column) {
+    size_t cell = row * matrix.columns + column;
+    if (!matrix.scale) return ((const float *)matrix.values)[cell];
+    return ((const int8_t *)matrix.values)[cell] * matrix.scale[column] + matrix.offset[column];
 }
 
-KERNEL void read_rows(const rasr_matrix *matrix, size_t first, size_t count, float *out) {
-    for (size_t row = first; row < first + count; row++, out += matrix->columns) {
-        const float *values = row_of(matrix, row, out);
-        if (values != out) memcpy(out, values, matrix->columns * sizeof(float));
-    }
+KERNEL vec vector_at(rasr_matrix matrix, size_t row, int column) {
+    size_t cell = row * matrix.columns + column;
+    if (!matrix.scale) return vec_load((const float *)matrix.values + cell);
+    vec codes = vec_load_int8((const int8_t *)matrix.values + cell);
+    return vec_fma(codes, vec_load(matrix.scale + column), vec_load(matrix.offset + column));
 }
 
-/* A radix-2 transform of size / 2 complex points, which arrive in bit-reversed order. */
-KERNEL void complex_transform(const rasr_transform *transform, float *real, float *imag) {
-    int points = transform->size / 2;
-    for (int span = 1; span < points; span *= 2) {
-        for (int k = 0; k < span; k++) {
-            vec cosine = vec_all(transform->cosines[k * (points / span)]);
-            vec sine = vec_all(transform->sines[k * (points / span)]);
-            for (int a = k * LANES; a < points * LANES; a += 2 * span * LANES) {
-                int b = a + span * LANES;
-                vec a_real = vec_load(real + a), a_imag = vec_load(imag + a);
-                vec b_real = vec_load(real + b), b_imag = vec_load(imag + b);
-                vec turned_real = vec_fma(b_imag, sine, vec_mul(b_real, cosine));
-                vec turned_imag = vec_fnma(b_real, sine, vec_mul(b_imag, cosine));
-                vec_store(real + a, vec_add(a_real, turned_real));
-                vec_store(imag + a, vec_add(a_imag, turned_imag));
-                vec_store(real + b, vec_sub(a_real, turned_real));
-                vec_store(imag + b, vec_sub(a_imag, turned_imag));
-            }
-        }
-    }
+/* A row's last vector overlaps the one before it. */
+KERNEL int vector_start(rasr_matrix matrix, int next) {
+    return next + LANES <= matrix.columns ? next : matrix.columns - LANES;
 }
 
-/* Even samples go in as real parts and odd ones as imaginary; bins k and size / 2 - k then part them. */
-KERNEL void power_of_lanes(const rasr_transform *transform, const float *samples, float *power) {
-    int points = transform->size / 2, hop = transform->hop;
-    float *real = transform->scratch, *imag = real + points * LANES;
-    for (int i = 0; i < transform->size; i++) {
-        float *point = (i % 2 ? imag : real) + transform->reversed[i / 2] * LANES;
-        vec_store(point, i < transform->length
-                             ? vec_mul(vec_load_strided(samples + i, hop), vec_all(transform->window[i]))
-                             : vec_all(0.0f));
+KERNEL void read_rows(const rasr_matrix *shared, size_t first, size_t count, float *out) {
+    const rasr_matrix matrix = *shared; /* a copy, which no store can be suspected of changing */
+    for (size_t row = first; row < first + count; row++, out += matrix.columns) {
+        if (matrix.columns < LANES)
+            for (int i = 0; i < matrix.columns; i++) out[i] = value_at(matrix, row, i);
+        else
+            for (int i = 0; i < matrix.columns; i += LANES)
+                vec_store(out + vector_start(matrix, i), vector_at(matrix, row, vector_start(matrix, i)));
     }
-    complex_transform(transform, real, imag);
-    for (int k = 0; k <= points / 2; k++) {
-        int a = k * LANES, b = (k ? points - k : 0) * LANES;
-        vec cosine = vec_all(transform->cosines[k]), sine = vec_all(transform->sines[k]);
-        vec even_real = vec_add(vec_load(real + a), vec_load(real + b));
-        vec even_imag = vec_sub(vec_load(imag + a), vec_load(imag + b));
-        vec odd_real = vec_add(vec_load(imag + a), vec_load(imag + b));
-        vec odd_imag = vec_sub(vec_load(real + b), vec_load(real + a));
-        vec turned_real = vec_fma(odd_imag, sine, vec_mul(odd_real, cosine));
-        vec turned_imag = vec_fnma(odd_real, sine, vec_mul(odd_imag, cosine));
-        vec x = vec_add(even_real, turned_real), y = vec_add(even_imag, turned_imag);
-        vec_store(power + k * RASR_BLOCK, vec_mul(vec_fma(x, x, vec_mul(y, y)), vec_all(0.25f)));
-        x = vec_sub(even_real, turned_real), y = vec_sub(even_imag, turned_imag);
-        vec_store(power + (points - k) * RASR_BLOCK, vec_mul(vec_fma(x, x, vec_mul(y, y)), vec_all(0.25f)));
-    }
-}
-
-KERNEL void power_spectrum(const rasr_transform *transform, const float *samples, float *power) {
-    power_of_lanes(transform, samples, power);
-    power_of_lanes(transform, samples + LANES * transform->hop, power + LANES);
 }
 
 /* Up to four outputs share each load of the input. `rows` is a constant wherever this is inlined. */
@@ -169,73 +127,11 @@ KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, co
         convolve_rows(1, weights + r, inputs, taps, outputs, in, in_stride, out + r * out_stride, out_stride);
 }
 
-/* One Gaussian, ready for scoring: a value x lies centre - x * sharpness deviations from its mean. */
-typedef struct {
-    const float *sharpness;
-    float decoded[RASR_MAX_WIDTH], centre[RASR_MAX_WIDTH];
-} gaussian;
-
-KERNEL void prepare(gaussian *g, const rasr_matrix *means, size_t mean_row, const rasr_matrix *sharpness,
-                    size_t sharpness_row) {
-    float decoded_mean[RASR_MAX_WIDTH];
-    const float *mean = row_of(means, mean_row, decoded_mean), *sharp = row_of(sharpness, sharpness_row, g->decoded);
-    int d = 0;
-    for (; d + LANES <= means->columns; d += LANES)
-        vec_store(g->centre + d, vec_mul(vec_load(mean + d), vec_load(sharp + d)));
-    for (; d < means->columns; d++) g->centre[d] = mean[d] * sharp[d];
-    g->sharpness = sharp;
-}
-
-KERNEL vec add_square(vec sum, vec x, const gaussian *g, int d) {
-    vec distance = vec_fnma(x, vec_all(g->sharpness[d]), vec_all(g->centre[d]));
-    return vec_fma(distance, distance, sum);
-}
-
-KERNEL void store_scores(float *out, vec early, vec late, float log_peak) {
-    vec_store(out, vec_fma(early, vec_all(-0.5f), vec_all(log_peak)));
-    vec_store(out + LANES, vec_fma(late, vec_all(-0.5f), vec_all(log_peak)));
-}
-
-/* Two at a time: four sums that don't wait on each other keep the multipliers busy. An odd one pairs with itself. */
-KERNEL void gaussians(const rasr_matrix *means, size_t first_mean, const rasr_matrix *sharpness,
-                      size_t first_sharpness, const float *log_peaks, int count, const float *in,
-                      size_t stride, float *out) {
-    gaussian a, b;
-    for (int i = 0; i < count; i += 2) {
-        int j = i + 1 < count ? i + 1 : i;
-        prepare(&a, means, first_mean + i, sharpness, first_sharpness + i);
-        prepare(&b, means, first_mean + j, sharpness, first_sharpness + j);
-        vec a_early = vec_all(0.0f), a_late = a_early, b_early = a_early, b_late = a_early;
-        const float *row = in;
-        for (int d = 0; d < means->columns; d++, row += stride) {
-            vec early = vec_load(row), late = vec_load(row + LANES);
-            a_early = add_square(a_early, early, &a, d), a_late = add_square(a_late, late, &a, d);
-            b_early = add_square(b_early, early, &b, d), b_late = add_square(b_late, late, &b, d);
-        }
-        store_scores(out + i * RASR_BLOCK, a_early, a_late, log_peaks[i]);
-        store_scores(out + j * RASR_BLOCK, b_early, b_late, log_peaks[j]);
-    }
-}
-
-KERNEL void softmax(float *scores, int count, float *total) {
-    int end = count * RASR_BLOCK;
-    for (int lane = 0; lane < RASR_BLOCK; lane += LANES) {
-        vec top = vec_load(scores + lane), sum = vec_all(0.0f);
-        for (int i = lane; i < end; i += RASR_BLOCK) top = vec_max(top, vec_load(scores + i));
-        for (int i = lane; i < end; i += RASR_BLOCK) {
-            vec share = vec_exp(vec_max(vec_sub(vec_load(scores + i), top), vec_all(NEGLIGIBLE_LOG)));
-            vec_store(scores + i, share);
-            sum = vec_add(sum, share);
-        }
-        vec inverse = vec_div(vec_all(1.0f), sum);
-        for (int i = lane; i < end; i += RASR_BLOCK) vec_store(scores + i, vec_mul(vec_load(scores + i), inverse));
-        vec_store(total + lane, vec_add(top, vec_log(sum)));
-    }
-}
-
+#include "fourier.h"
+#include "gaussians.h"
 #include "layers.h"
 
 static const rasr_kernels KERNELS = {
-    KERNELS_NAME, dot, exp_of, log_of, read_rows, power_spectrum, convolve, gaussians, softmax,
+    KERNELS_NAME, dot, exp_of, log_of, read_rows, power_spectrum, convolve, gaussians, softmax, mixture,
     weigh_floats, weigh_quads, pack_quads,
 };

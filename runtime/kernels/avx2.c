@@ -23,8 +23,21 @@ KERNEL vec vec_min(vec a, vec b) { return _mm256_min_ps(a, b); }
 KERNEL vec vec_fma(vec a, vec b, vec c) { return _mm256_fmadd_ps(a, b, c); }
 KERNEL vec vec_fnma(vec a, vec b, vec c) { return _mm256_fnmadd_ps(a, b, c); }
 
-KERNEL vec vec_load_strided(const float *p, int n) {
-    return _mm256_setr_ps(p[0], p[n], p[2 * n], p[3 * n], p[4 * n], p[5 * n], p[6 * n], p[7 * n]);
+KERNEL void vec_transpose(vec *rows) {
+    vec pairs[8], fours[8];
+    for (int i = 0; i < 8; i += 2) {
+        pairs[i] = _mm256_unpacklo_ps(rows[i], rows[i + 1]);
+        pairs[i + 1] = _mm256_unpackhi_ps(rows[i], rows[i + 1]);
+    }
+    for (int i = 0; i < 8; i += 2) {
+        int j = i / 4 * 4 + i % 4 / 2;
+        fours[i] = _mm256_shuffle_ps(pairs[j], pairs[j + 2], 0x44);
+        fours[i + 1] = _mm256_shuffle_ps(pairs[j], pairs[j + 2], 0xee);
+    }
+    for (int i = 0; i < 4; i++) {
+        rows[i] = _mm256_permute2f128_ps(fours[i], fours[i + 4], 0x20);
+        rows[i + 4] = _mm256_permute2f128_ps(fours[i], fours[i + 4], 0x31);
+    }
 }
 
 KERNEL vec vec_load_int8(const int8_t *p) {

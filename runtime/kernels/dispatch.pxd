@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t
 cdef extern from "kernels.h" nogil:
     enum:
         BLOCK "RASR_BLOCK"
+        SPAN "RASR_SPAN"
         MAX_WIDTH "RASR_MAX_WIDTH"
         TOP_CODE "RASR_TOP_CODE"
 
@@ -39,6 +40,9 @@ cdef extern from "kernels.h" nogil:
             const Matrix*, size_t, const Matrix*, size_t, const float*, int, const float*, size_t, float*
         ) noexcept nogil
         void (*softmax)(float*, int, float*) noexcept nogil
+        void (*mixture)(
+            const Matrix*, const Matrix*, const float*, int, const float*, size_t, int, float*, float*
+        ) noexcept nogil
         void (*weigh_floats)(const Filters*, const float*, size_t, float*) noexcept nogil
         void (*weigh_quads)(const Filters*, const float*, size_t, float*) noexcept nogil
         void (*pack_quads)(const float*, int, float*, size_t) noexcept nogil

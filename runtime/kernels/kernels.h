@@ -11,6 +11,7 @@
 
 enum {
     RASR_BLOCK = 16,      /* frames in one call */
+    RASR_SPAN = 64,       /* the most frames in one call of `mixture` */
     RASR_MAX_WIDTH = 128, /* dimensions of a Gaussian */
     RASR_TOP_CODE = 127   /* of an activation: two products then fit 16 bits, so no instruction saturates */
 };
@@ -27,8 +28,8 @@ typedef struct {
 typedef struct {
     int size, length, hop;
     const float *window;     /* (length,) */
-    const float *cosines;    /* (size / 2,): cos(2 pi k / size) */
-    const float *sines;      /* (size / 2,) */
+    const float *cosines;    /* (size,): cos(2 pi k / size) */
+    const float *sines;      /* (size,) */
     const int32_t *reversed; /* (size / 2,): k with its bits reversed */
     float *scratch;          /* (size, RASR_BLOCK / 2) */
 } rasr_transform;
@@ -70,6 +71,11 @@ typedef struct {
 
     /* Turns `scores`, (count, RASR_BLOCK) joint log densities, into posteriors. `total` gets their log sum. */
     void (*softmax)(float *scores, int count, float *total);
+
+    /* The log sum of `gaussians` from row 0, for up to RASR_SPAN `frames`, which it rounds up to a multiple of 8.
+     * Each Gaussian is decoded once for them all. `scratch` is (count, RASR_SPAN). */
+    void (*mixture)(const rasr_matrix *means, const rasr_matrix *sharpness, const float *log_peaks, int count,
+                    const float *in, size_t stride, int frames, float *scratch, float *out);
 
     /* out[r][t] = bias[r] + scale[r] * the sum of filters[r][k][d] . in[d][t + k * dilation] over k and d.
      * For quads the sum is an exact integer, and every instruction set gives the same bits. */

@@ -25,8 +25,23 @@ KERNEL vec vec_fnma(vec a, vec b, vec c) {
     return (vec){vfmsq_f32(c.low, a.low, b.low), vfmsq_f32(c.high, a.high, b.high)};
 }
 
-KERNEL vec vec_load_strided(const float *p, int n) {
-    return (vec){{p[0], p[n], p[2 * n], p[3 * n]}, {p[4 * n], p[5 * n], p[6 * n], p[7 * n]}};
+KERNEL float32x4x4_t transposed(float32x4_t a, float32x4_t b, float32x4_t c, float32x4_t d) {
+    float32x4x2_t even = vzipq_f32(a, c), odd = vzipq_f32(b, d);
+    float32x4x2_t low = vzipq_f32(even.val[0], odd.val[0]), high = vzipq_f32(even.val[1], odd.val[1]);
+    return (float32x4x4_t){{low.val[0], low.val[1], high.val[0], high.val[1]}};
+}
+
+KERNEL void vec_transpose(vec *rows) {
+    float32x4x4_t low[2], high[2];
+    for (int half = 0; half < 2; half++) {
+        const vec *four = rows + 4 * half;
+        low[half] = transposed(four[0].low, four[1].low, four[2].low, four[3].low);
+        high[half] = transposed(four[0].high, four[1].high, four[2].high, four[3].high);
+    }
+    for (int i = 0; i < 4; i++) {
+        rows[i] = (vec){low[0].val[i], low[1].val[i]};
+        rows[i + 4] = (vec){high[0].val[i], high[1].val[i]};
+    }
 }
 
 KERNEL vec vec_load_int8(const int8_t *p) {

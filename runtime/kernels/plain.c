@@ -22,7 +22,6 @@ typedef union {
 
 KERNEL vec vec_all(float x) { EACH_LANE(x); }
 KERNEL vec vec_load(const float *p) { EACH_LANE(p[i]); }
-KERNEL vec vec_load_strided(const float *p, int stride) { EACH_LANE(p[i * stride]); }
 KERNEL vec vec_load_int8(const int8_t *p) { EACH_LANE(p[i]); }
 KERNEL vec vec_add(vec a, vec b) { EACH_LANE(a.lane[i] + b.lane[i]); }
 KERNEL vec vec_sub(vec a, vec b) { EACH_LANE(a.lane[i] - b.lane[i]); }
@@ -43,6 +42,13 @@ KERNEL vec vec_exponent(vec x) { EACH_LANE((int)((binary32){.value = x.lane[i]}.
 
 KERNEL void vec_store(float *p, vec a) {
     for (int i = 0; i < 8; i++) p[i] = a.lane[i];
+}
+
+KERNEL void vec_transpose(vec *rows) {
+    vec before[8];
+    memcpy(before, rows, sizeof before);
+    for (int i = 0; i < 8; i++)
+        for (int j = 0; j < 8; j++) rows[i].lane[j] = before[j].lane[i];
 }
 
 /* Eight quads, or eight 32-bit sums. */

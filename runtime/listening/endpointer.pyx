@@ -3,16 +3,16 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int16_t
-from libc.string cimport memcpy, memmove
+from libc.string cimport memmove
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
 from rasr.runtime.listening.activity cimport FUTURE, SPEECH, SUSTAIN, UNDECIDED, Activity, Verdict
+from rasr.runtime.pipeline.pcm cimport copy_floats, copy_integers
 
 # In frames. The margins hold the weak ends of words, and show the recogniser the noise of the moment.
 cdef int LEAD_IN = 20, LEAD_OUT = 15
 cdef int STALE = 50  # audio that is no longer needed is dropped so much at a time
 cdef int LULL = 3 * SUSTAIN  # longer than the closure of a stop
-cdef float LOUDEST = 1e10  # as in the intake
 
 
 @cython.final
@@ -156,16 +156,3 @@ cdef class Endpointer:
             loudness += self.activity.loudness(frame - back * SUSTAIN)
         if loudness <= self.lull_loudness:
             self.lull, self.lull_loudness = frame + 1 - LULL // 2, loudness
-
-
-cdef void copy_integers(const unsigned char* pcm, float* samples, int count) noexcept nogil:
-    cdef Py_ssize_t index
-    for index in range(count):
-        samples[index] = <int16_t>(pcm[2 * index] | pcm[2 * index + 1] << 8) * <float>(1.0 / 32768)
-
-
-cdef void copy_floats(const unsigned char* pcm, float* samples, int count) noexcept nogil:
-    cdef Py_ssize_t index
-    memcpy(samples, pcm, count * sizeof(float))
-    for index in range(count):
-        samples[index] = samples[index] if abs(samples[index]) < LOUDEST else 0  # NaN too

@@ -1,11 +1,10 @@
 """Recognises the utterances of a stream as they end."""
 
-from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter
-from rasr.runtime.recognizer import Model, Recognizer, Result
+from rasr.runtime.recognizer import Model, Recognizer, Result, model_of
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -99,6 +98,4 @@ def _open_ended(model: Model) -> Model:
         for name, endings in contents.tensors.items()
         if name.startswith("search.") and name.endswith(".endings")
     }
-    opened = copy(model)
-    opened._contents = contents._replace(tensors={**contents.tensors, **anywhere})
-    return opened
+    return model_of(contents._replace(tensors={**contents.tensors, **anywhere}))

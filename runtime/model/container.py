@@ -9,7 +9,6 @@ import mmap
 import os
 from binascii import crc32
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from rasr.runtime.errors import RasrError
@@ -86,15 +85,15 @@ def unpack(packed: memoryview, source: str) -> Contents:
         raise _damaged(source, "its header makes no sense") from error
 
 
-def read(path: Path) -> Contents:
+def read(path: str | os.PathLike[str]) -> Contents:
     try:
-        with path.open("rb") as file:
+        with open(path, "rb") as file:
             if os.fstat(file.fileno()).st_size == 0:
                 raise RasrError(f"{path}: is empty")
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError as error:
         raise RasrError(f"{path}: {error.strerror}") from error
-    return unpack(memoryview(mapped), str(path))
+    return unpack(memoryview(mapped), os.fspath(path))
 
 
 def _tensor(packed: memoryview, body_start: int, entry: dict[str, Any]) -> memoryview:

@@ -62,10 +62,7 @@ cdef class Engine:
         """Take whole samples: native float32, or else little-endian int16."""
         if pcm.shape[0]:
             with nogil:
-                if floats:
-                    self.intake.accept_floats(&pcm[0], pcm.shape[0] // 4)
-                else:
-                    self.intake.accept_integers(&pcm[0], pcm.shape[0] // 2)
+                self.intake.accept(&pcm[0], pcm.shape[0], floats)
         if self.intake.overflowed:
             self.reset()
             raise RasrError(f"longer than the {self.context.max_seconds:g} s that the model takes as one utterance")

@@ -19,8 +19,7 @@ cdef class Intake:
     cdef long long received, audible
 
     cdef void reset(self) noexcept nogil
-    cdef void accept_integers(self, const unsigned char* pcm, Py_ssize_t count) noexcept nogil
-    cdef void accept_floats(self, const unsigned char* pcm, Py_ssize_t count) noexcept nogil
+    cdef void accept(self, const unsigned char* pcm, Py_ssize_t size, bint floats) noexcept nogil
     cdef void flush(self) noexcept nogil
     cdef void take_chunk(self, int count) noexcept nogil
     cdef void gather(self, const float* samples, int count) noexcept nogil

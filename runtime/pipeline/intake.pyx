@@ -1,15 +1,15 @@
 """Takes audio as it arrives, in pieces of any size, through the block stages into the utterance's buffer."""
 
 cimport cython
-from libc.stdint cimport int16_t, uintptr_t
+from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy, memmove
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.pipeline.pcm cimport copy_floats, copy_integers
 from rasr.runtime.pipeline.stage cimport BlockStage
 from rasr.runtime.pipeline.tape cimport TwoPassStage
 
 cdef int CHUNK = 1024  # samples converted at a time
-cdef float LOUDEST = 1e10  # beyond any scale in use; keeps the power finite
 
 
 @cython.final
@@ -47,26 +47,17 @@ cdef class Intake:
         for index in range(self.stage_addresses.shape[0]):
             (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).reset()
 
-    cdef void accept_integers(self, const unsigned char* pcm, Py_ssize_t count) noexcept nogil:
-        cdef float* chunk = &self.chunk[0]
-        cdef int index, size
-        while count > 0:
-            size = min(count, CHUNK)
-            for index in range(size):
-                chunk[index] = <int16_t>(pcm[2 * index] | pcm[2 * index + 1] << 8) * <float>(1.0 / 32768)
-            self.take_chunk(size)
-            pcm, count = pcm + 2 * size, count - size
-
-    cdef void accept_floats(self, const unsigned char* pcm, Py_ssize_t count) noexcept nogil:
-        cdef float* chunk = &self.chunk[0]
-        cdef int index, size
-        while count > 0:
-            size = min(count, CHUNK)
-            memcpy(chunk, pcm, size * sizeof(float))
-            for index in range(size):
-                chunk[index] = chunk[index] if abs(chunk[index]) < LOUDEST else 0  # NaN too
-            self.take_chunk(size)
-            pcm, count = pcm + size * sizeof(float), count - size
+    cdef void accept(self, const unsigned char* pcm, Py_ssize_t size, bint floats) noexcept nogil:
+        """Take `size` bytes."""
+        cdef int width = 4 if floats else 2, count
+        while size >= width:
+            count = min(size // width, CHUNK)
+            if floats:
+                copy_floats(pcm, &self.chunk[0], count)
+            else:
+                copy_integers(pcm, &self.chunk[0], count)
+            self.take_chunk(count)
+            pcm, size = pcm + count * width, size - count * width
 
     cdef void flush(self) noexcept nogil:
         """End the utterance. It gets every whole frame of sound, and at least one frame."""

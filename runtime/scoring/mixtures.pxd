@@ -16,4 +16,7 @@ cdef class Mixtures:
     cdef float* spare_sharpness
 
     cdef const float* peaks_of(self, int chosen_set) noexcept nogil
-    cdef void score(self, int chosen_set, int mixture, const float* block, size_t stride, float* scores) noexcept nogil
+    cdef void score(
+        self, int chosen_set, int mixture, const float* features, size_t stride, int frames, float* scores
+    ) noexcept nogil
+    cdef void share(self, int chosen_set, int mixture, const float* block, size_t stride) noexcept nogil

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from rasr.runtime.kernels.dispatch cimport BLOCK, MAX_WIDTH, Matrix, chosen_kernels
+from rasr.runtime.kernels.dispatch cimport BLOCK, MAX_WIDTH, SPAN, Matrix, chosen_kernels
 
 
 @cython.final
@@ -23,7 +23,7 @@ cdef class Mixtures:
         self.starts = section.offsets("starts", self.means.rows)
         self.count = self.starts.shape[0] - 1
         self.largest = max([self.starts[index + 1] - self.starts[index] for index in range(self.count)])
-        self.posteriors = arena.take("f", self.largest, BLOCK)
+        self.posteriors = arena.take("f", self.largest * SPAN // BLOCK, BLOCK)  # `score` works in all of it
         if self.means.compact or self.sharpness.compact:
             self.spare = arena.take("f", 2, self.largest * width)
             self.spare_means, self.spare_sharpness = &self.spare[0, 0], &self.spare[1, 0]
@@ -31,12 +31,24 @@ cdef class Mixtures:
     cdef const float* peaks_of(self, int chosen_set) noexcept nogil:
         return &self.log_peaks[chosen_set if self.log_peaks.shape[0] > 1 else 0, 0]
 
-    cdef void score(self, int chosen_set, int mixture, const float* block, size_t stride, float* scores) noexcept nogil:
-        """Write the log densities of BLOCK frames, and leave each Gaussian's share in `posteriors`."""
+    cdef void score(
+        self, int chosen_set, int mixture, const float* features, size_t stride, int frames, float* scores
+    ) noexcept nogil:
+        """Write the log densities of up to SPAN `frames`, and perhaps of the rest of their last block."""
         cdef int first = self.starts[mixture], size = self.starts[mixture + 1] - first
         cdef Matrix means = self.means.window(chosen_set, first, size, self.spare_means)
         cdef Matrix sharpness = self.sharpness.window(chosen_set, first, size, self.spare_sharpness)
+        cdef const float* log_peaks = self.peaks_of(chosen_set) + first
+        cdef float* scratch = &self.posteriors[0, 0]
+        self.kernels.mixture(&means, &sharpness, log_peaks, size, features, stride, frames, scratch, scores)
+
+    cdef void share(self, int chosen_set, int mixture, const float* block, size_t stride) noexcept nogil:
+        """Leave each Gaussian's share of BLOCK frames in `posteriors`."""
+        cdef int first = self.starts[mixture], size = self.starts[mixture + 1] - first
+        cdef Matrix means = self.means.window(chosen_set, first, size, self.spare_means)
+        cdef Matrix sharpness = self.sharpness.window(chosen_set, first, size, self.spare_sharpness)
+        cdef float totals[BLOCK]
         self.kernels.gaussians(
             &means, 0, &sharpness, 0, self.peaks_of(chosen_set) + first, size, block, stride, &self.posteriors[0, 0]
         )
-        self.kernels.softmax(&self.posteriors[0, 0], size, scores)
+        self.kernels.softmax(&self.posteriors[0, 0], size, totals)

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from operator import mul
 from typing import NamedTuple
 
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Extent, Section
 from rasr.runtime.pipeline.arena import Arena
 from rasr.runtime.search.decoder import Decoder
-from rasr.runtime.search.filler import MEASURES, Filler
+from rasr.runtime.search.filler import MEASURES, Filler, weighed
 from rasr.runtime.search.path import Step
 
 LARGEST_EXPONENT = 50
@@ -81,11 +80,11 @@ class FillerJudge(MarginJudge):
             for word in self._filler.evidence(self._decoder.graph, steps, rival_margin)
         ]
         other_speech, *sounds = (
-            _odds(sum(_weighed(weights, word) for word in evidence) / len(evidence)) for weights in self._not_command
+            _odds(sum(weighed(weights, word) for word in evidence) / len(evidence)) for weights in self._not_command
         )
         no_speech = sum(sounds) * math.exp(noise_prior)
         command = 1 / (1 + other_speech + no_speech)
-        words = [1 / (1 + _odds(_weighed(self._misheard, word))) for word in evidence]
+        words = [1 / (1 + _odds(weighed(self._misheard, word))) for word in evidence]
         doubts = {NO_SPEECH: no_speech, NOT_A_COMMAND: other_speech, UNSURE: 1 - math.prod(words)}
         return Belief(
             command * math.prod(words), [command * word for word in words], max(doubts, key=doubts.__getitem__)
@@ -100,11 +99,6 @@ def _rows(section: Section, key: str, count: Extent, width: int) -> list[Sequenc
     values = section.floats(key, count, width).cast("B").cast("f")
     section.require(all(map(math.isfinite, values)), f"{key} holds values that are NaN or infinite")
     return [values[row * width : (row + 1) * width] for row in range(len(values) // width)]
-
-
-def _weighed(weights: Sequence[float], evidence: Sequence[float]) -> float:
-    total: float = sum(map(mul, weights[:-1], evidence), weights[-1])
-    return total
 
 
 def _odds(log_odds: float) -> float:

@@ -9,7 +9,7 @@ from rasr.runtime.search.path import Step
 from rasr.runtime.pipeline.stage cimport Scorer
 from rasr.runtime.pipeline.utterance cimport Utterance
 from rasr.runtime.search.graph cimport Graph
-from rasr.runtime.search.scores cimport Scores, score_of
+from rasr.runtime.search.scores cimport Frame, Scores, frame_of, score_of
 from rasr.runtime.search.trail cimport NO_LINK, NO_WORDS, Link, Trail, followed_by, log_sum
 
 
@@ -31,7 +31,18 @@ cdef inline Token advanced(Token token, float gain) noexcept nogil:
     return token
 
 
+cdef inline Token summed(Token one, Token other) noexcept nogil:
+    """`merged`, for the same words and no rivals, as is usual. It has no branch for the processor to guess."""
+    cdef float top = max(one.score, other.score)
+    one.lead = min(top - one.score + one.lead, top - other.score + other.lead)
+    one.link += (other.score > one.score) * (other.link - one.link)
+    one.score = log_sum(one.score, other.score)
+    return one
+
+
 cdef inline Token merged(Token best, Token other) noexcept nogil:
+    if other.words == best.words and max(best.rival_score, other.rival_score) == -INFINITY:
+        return summed(best, other)
     if other.score > best.score:
         best, other = other, best
     cdef float lead = best.score - other.score
@@ -141,6 +152,9 @@ cdef class Decoder:
         cdef const int* states = &self.graph.states[0]
         cdef const float* stay = &self.graph.stay[0]
         cdef const float* leave = &self.graph.leave[0]
+        cdef const int* starts = &self.graph.starts[0]
+        cdef Token* slots = self.slots
+        cdef Frame heard = frame_of(self.scores, frame)
         cdef float top = -INFINITY, least = last_top - beam
         cdef int edge, slot, first
         cdef bint occupied
@@ -149,22 +163,22 @@ cdef class Decoder:
             if not self.occupied[edge]:
                 if self.nodes[self.graph.sources[edge]].score + self.graph.weights[edge] <= least:
                     continue
-            first, occupied = self.graph.starts[edge], False
-            for slot in range(self.graph.starts[edge + 1] - 1, first - 1, -1):
+            first, occupied = starts[edge], False
+            for slot in range(starts[edge + 1] - 1, first - 1, -1):
                 if frame == 0:
                     token = self.entering(edge, advanced(NO_FRAMES, self.graph.beginnings[slot]))
                 elif slot == first:
                     token = self.entering(edge, self.nodes[self.graph.sources[edge]])
-                elif self.slots[slot].score == -INFINITY and self.slots[slot - 1].score == -INFINITY:
+                elif slots[slot].score == -INFINITY and slots[slot - 1].score == -INFINITY:
                     continue
                 else:
-                    token = advanced(self.slots[slot - 1], leave[states[slot - 1]])
-                token = merged(advanced(self.slots[slot], stay[states[slot]]), token)
+                    token = advanced(slots[slot - 1], leave[states[slot - 1]])
+                token = merged(advanced(slots[slot], stay[states[slot]]), token)
                 if token.score > least:
-                    self.slots[slot] = advanced(token, score_of(self.scores, states[slot], frame) - last_top)
-                    top, occupied = max(top, self.slots[slot].score), True
+                    token = advanced(token, score_of(self.scores, heard, states[slot]) - last_top)
+                    slots[slot], top, occupied = token, max(top, token.score), True
                 else:
-                    self.slots[slot] = NO_PATH
+                    slots[slot] = NO_PATH
             self.occupied[edge] = occupied
         return top
 

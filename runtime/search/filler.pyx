@@ -4,13 +4,22 @@ cimport cython
 from libc.math cimport INFINITY, asinh, exp, isnan, log, log1p
 
 from rasr.runtime.search.graph cimport Graph
-from rasr.runtime.search.scores cimport Scores, score_of
+from rasr.runtime.search.scores cimport Frame, Scores, frame_of, score_of
 
 MEASURES = ("lead", "over silence", "under filler", "own states", "cover", "speechlike", "unexplained", "pace", "SNR")
 
 cdef float DEEPEST = -10  # below the filler in one frame, or a click would outweigh a word
 cdef double SMALL = 0.01
 cdef double LOWEST_SNR_DB = -10, HIGHEST_SNR_DB = 30
+
+
+def weighed(const float[::1] weights not None, list evidence not None):
+    """The dot product, plus the last of the `weights` as a bias."""
+    cdef Py_ssize_t index, count = min(weights.shape[0] - 1, len(evidence))
+    cdef double total = weights[weights.shape[0] - 1]
+    for index in range(count):
+        total += weights[index] * <double>evidence[index]
+    return total
 
 
 @cython.final
@@ -22,17 +31,21 @@ cdef class Filler:
     """
 
     cdef Scores scores
-    cdef unsigned char[::1] silent
+    cdef int[::1] silent  # the first `silences` are the states of silence
+    cdef int silences
     cdef float[::1] lags, totals, peaks  # for each state: behind the filler in one frame, summed, and at its nearest
 
     def __init__(self, Graph graph not None, Scores scores not None, arena):
-        self.scores, self.silent = scores, arena.take("B", scores.scorer.width)
+        self.scores, self.silent = scores, arena.take("i", scores.scorer.width)
         self.lags, self.totals, self.peaks = [arena.take("f", scores.scorer.width) for _ in range(3)]
         cdef int edge, slot
+        states = set()
         for edge in range(graph.edges):
             if graph.words[edge] < 0:
-                for slot in range(graph.starts[edge], graph.starts[edge + 1]):
-                    self.silent[graph.states[slot]] = True
+                states.update([graph.states[slot] for slot in range(graph.starts[edge], graph.starts[edge + 1])])
+        for state in states:
+            self.silent[self.silences] = state
+            self.silences += 1
 
     def evidence(self, Graph graph not None, steps, float rival_margin):
         """For each of the steps that were just decoded: the MEASURES, each state's mean lag, and its peak share."""
@@ -83,22 +96,23 @@ cdef class Filler:
 
     cdef float hear(self, int frame) noexcept nogil:
         """Fill `lags`, and give the filler's score."""
-        cdef float top = -INFINITY, lag
-        cdef int state
-        for state in range(self.lags.shape[0]):
-            self.lags[state] = score_of(self.scores, state, frame)
-            top = max(top, self.lags[state])
-        for state in range(self.lags.shape[0]):
-            lag = self.lags[state] - top
-            self.lags[state] = lag if lag > DEEPEST else DEEPEST
+        cdef Frame heard = frame_of(self.scores, frame)
+        cdef float* lags = &self.lags[0]
+        cdef float top = -INFINITY, deepest = DEEPEST, lag
+        cdef int state, states = self.lags.shape[0]
+        for state in range(states):
+            lags[state] = lag = score_of(self.scores, heard, state)
+            top = max(top, lag)
+        for state in range(states):
+            lag = lags[state] - top
+            lags[state] = lag if lag > deepest else deepest
         return top
 
     cdef float silence_lag(self) noexcept nogil:
         cdef float best = DEEPEST
-        cdef int state
-        for state in range(self.lags.shape[0]):
-            if self.silent[state]:
-                best = max(best, self.lags[state])
+        cdef int place
+        for place in range(self.silences):
+            best = max(best, self.lags[self.silent[place]])
         return best
 
     cdef float chain_lag(self, Graph graph, int first_slot, int slots) noexcept nogil:

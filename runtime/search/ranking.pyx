@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 
 from rasr.runtime.search.graph cimport Graph
-from rasr.runtime.search.scores cimport Scores, score_of
+from rasr.runtime.search.scores cimport Scores, frame_of, score_of
 from rasr.runtime.search.trail cimport NO_LINK, NO_WORDS, Link, Trail, followed_by, log_sum
 
 
@@ -91,7 +91,7 @@ cdef class Ranking:
                 while self.sizes[slot] and self.at(slot)[self.sizes[slot] - 1].score <= last_top - beam:
                     self.sizes[slot] -= 1
                 if self.sizes[slot]:
-                    self.advance(slot, score_of(self.scores, state, frame) - last_top)
+                    self.advance(slot, score_of(self.scores, frame_of(self.scores, frame), state) - last_top)
                     top = max(top, self.at(slot).score)
         return top
 

@@ -20,10 +20,22 @@ cdef class Scores:
     cdef void rewind(self) noexcept nogil
 
 
-cdef inline float score_of(Scores scores, int state, int frame) noexcept nogil:
-    cdef unsigned int block = <unsigned int>frame // BLOCK, lane = <unsigned int>frame % BLOCK
-    cdef unsigned int place = block % KEPT_BLOCKS
-    if scores.scored_block[place, state] != <int>block:
-        scores.scored_block[place, state] = block
-        scores.scorer.score(scores.utterance, state, frame - lane, &scores.block[place, state, 0])
-    return scores.scale * scores.block[place, state, lane]
+cdef struct Frame:
+    # Where one frame's scores are kept, worked out once for all the states.
+    float* block
+    int* scored_block
+    int number, lane
+    float scale
+
+
+cdef inline Frame frame_of(Scores scores, unsigned int frame) noexcept nogil:
+    cdef unsigned int number = frame // BLOCK, place = number % KEPT_BLOCKS
+    return Frame(&scores.block[place, 0, 0], &scores.scored_block[place, 0], number, frame % BLOCK, scores.scale)
+
+
+cdef inline float score_of(Scores scores, Frame frame, int state) noexcept nogil:
+    cdef float* block = frame.block + <size_t>state * BLOCK
+    if frame.scored_block[state] != frame.number:
+        frame.scored_block[state] = frame.number
+        scores.scorer.score(scores.utterance, state, frame.number * BLOCK, block)
+    return frame.scale * block[frame.lane]

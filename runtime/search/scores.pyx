@@ -27,4 +27,4 @@ cdef class Scores:
             self.rewind()
             for frame in range(table.shape[0]):
                 for state in range(table.shape[1]):
-                    table[frame, state] = score_of(self, state, frame)
+                    table[frame, state] = score_of(self, frame_of(self, frame), state)

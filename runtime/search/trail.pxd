@@ -35,4 +35,5 @@ cdef inline uint32_t followed_by(uint32_t words, int word) noexcept nogil:
 cdef inline float log_sum(float a, float b) noexcept nogil:
     """log(e^a + e^b), to within 0.025."""
     cdef float nearness = 1 - abs(a - b) * <float>0.22
-    return max(a, b) + (<float>0.69 * nearness * nearness * nearness if nearness > 0 else 0)
+    nearness = nearness if nearness > 0 else 0
+    return max(a, b) + <float>0.69 * nearness * nearness * nearness

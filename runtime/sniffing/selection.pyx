@@ -78,7 +78,7 @@ cdef class Selection(UtteranceStage):
                 utterance.row(0) + first, utterance.stride, &self.cepstra[0, 0], BLOCK,
             )
             for condition in range(self.noises.count):
-                self.noises.score(0, condition, &self.cepstra[0, 0], BLOCK, scores)
+                self.noises.score(0, condition, &self.cepstra[0, 0], BLOCK, lanes, scores)
                 for lane in range(lanes):
                     if utterance.quiet[first + lane]:
                         self.evidence[condition] += scores[lane]

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 from rasr.runtime import Model
 from rasr.runtime.cli import main
@@ -18,7 +19,7 @@ def test_it_hears_real_speakers_that_it_was_not_trained_on(real_data, monkeypatc
 
 
 def test_it_is_small_and_holds_no_audio():
-    assert model_path("commands").stat().st_size <= 300_000
+    assert Path(model_path("commands")).stat().st_size <= 300_000
     assert not any(name.startswith("held_out") for name in Model("commands")._contents.tensors)
 
 

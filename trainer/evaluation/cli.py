@@ -75,7 +75,7 @@ def _run(arguments: argparse.Namespace) -> None:
         raise RasrError("--snr, --take-turns and --pad are for mixing: give --noise FILE... or --white too")
     if arguments.output:
         check_folder(arguments.output)
-    entrants = [Entrant.open(name, model_path(name)) for name in dict.fromkeys(arguments.models)]
+    entrants = [Entrant.open(name, Path(model_path(name))) for name in dict.fromkeys(arguments.models)]
     models = {entrant.name: entrant.model for entrant in entrants}
     corpus = read_corpus(arguments.corpus, skip_bad=not arguments.strict)
     padded = noisy and (needs_padding(corpus) if arguments.pad is None else arguments.pad)

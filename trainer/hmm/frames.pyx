@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.kernels.dispatch cimport BLOCK, SPAN
 from rasr.runtime.scoring.mixtures cimport Mixtures
 
 cdef float NEGLIGIBLE = 1e-3  # of a frame
@@ -31,16 +31,17 @@ cdef class Frames:
         """Log-likelihoods, (count, states), within each of `spans`, (state, first frame, end frame); else -inf."""
         scores = np.full((self.count, self.mixtures.count), -INFINITY, np.float32)
         cdef float[:, ::1] view = scores
-        cdef float block[BLOCK]
-        cdef int span, state, first, end, lane
+        cdef float scored[SPAN]
+        cdef int span, state, first, end, frames, lane
         with nogil:
             for span in range(spans.shape[0]):
                 state, first, end = spans[span, 0], max(spans[span, 1], 0), min(spans[span, 2], self.count)
                 while first < end:
-                    self.mixtures.score(0, state, &self.rows[0, first], self.rows.shape[1], block)
-                    for lane in range(min(<int>BLOCK, end - first)):
-                        view[first + lane, state] = block[lane]
-                    first += BLOCK
+                    frames = min(<int>SPAN, end - first)
+                    self.mixtures.score(0, state, &self.rows[0, first], self.rows.shape[1], frames, scored)
+                    for lane in range(frames):
+                        view[first + lane, state] = scored[lane]
+                    first += frames
         return scores
 
     def accumulate(self, const float[:, ::1] weights, double[:, ::1] moments, float[:, ::1] pull=None):
@@ -51,7 +52,6 @@ cdef class Frames:
         """
         if weights.shape[0] != self.count or moments.shape[1] != 1 + 2 * self.mixtures.width:
             raise ValueError("the weights or the moments don't fit the features")
-        cdef float block[BLOCK]
         cdef int state, first, lane
         with nogil:
             for state in range(self.mixtures.count):
@@ -60,7 +60,7 @@ cdef class Frames:
                     if fabs(weights[first, state]) < NEGLIGIBLE:
                         first += 1
                         continue
-                    self.mixtures.score(0, state, &self.rows[0, first], self.rows.shape[1], block)
+                    self.mixtures.share(0, state, &self.rows[0, first], self.rows.shape[1])
                     for lane in range(min(<int>BLOCK, self.count - first)):
                         self.add_frame(state, first + lane, lane, weights[first + lane, state], moments, pull)
                     first += BLOCK

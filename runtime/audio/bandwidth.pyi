@@ -1,0 +1,3 @@
+from rasr.runtime.audio.samples import Audio
+
+def bandwidth_warning(audio: Audio, model_rate: int) -> str | None: ...
