@@ -2,16 +2,15 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
-from pocketsphinx import Decoder
 
 from rasr.runtime import Model, Recognizer
 from rasr.trainer.corpus.signals import Samples, resample
-
-SPHINX_RATE = 16_000
+from tools.benchmark.cost.sphinx_run import SPHINX_RATE, new_decoder, transcribe
 
 
 class Hearer(Protocol):
@@ -43,26 +42,15 @@ def ours(path: Path, backend: str = "native") -> Listener:
     model = Model(path, backend=backend)
     recognizer = Recognizer(model, reject=False)
 
-    def transcribe(pcm: bytes) -> str:
+    def recognise(pcm: bytes) -> str:
         recognizer.accept(pcm)
         return recognizer.finish().text
 
-    return Listener(transcribe, model.sample_rate)
+    return Listener(recognise, model.sample_rate)
 
 
 def pocketsphinx(words: Sequence[str]) -> Listener:
-    """Its US English model with a grammar of the words, default beams and no best-path pass."""
-    decoder = Decoder(lm=None, samprate=SPHINX_RATE, bestpath=False, loglevel="FATAL")
-    decoder.add_jsgf_string("words", f"#JSGF V1.0; grammar words; public <word> = {' | '.join(words)};")
-    decoder.activate_search("words")
-
-    def transcribe(pcm: bytes) -> str:
-        decoder.start_utt()
-        decoder.process_raw(pcm, full_utt=True)
-        decoder.end_utt()
-        return str(decoder.hyp().hypstr) if decoder.hyp() else ""
-
-    return Listener(transcribe, SPHINX_RATE)
+    return Listener(partial(transcribe, new_decoder(" | ".join(words))), SPHINX_RATE)
 
 
 def hear_in_turn(listeners: Mapping[str, Hearer], audio: Iterable[Samples], rate: int) -> dict[str, list[str]]:

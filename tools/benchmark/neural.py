@@ -22,7 +22,7 @@ from rasr.trainer.summary import with_interval
 from tools.benchmark.listeners import Hearer, hear_in_turn, ours, pocketsphinx
 from tools.benchmark.saying_no import SNR_DB, accepted, scored
 from tools.benchmark.whisper import Whisper
-from tools.benchmark.workbench import CABINS, UNHEARD, Workbench, percent
+from tools.benchmark.workbench import CABINS, UNHEARD, Trained, Workbench, percent
 
 METHOD, STOCK = "esniff-neural", "the stock model"
 SET_B_SNRS_DB = (10, 0)
@@ -33,6 +33,10 @@ COLOURS = {
     "esniff": "#e69f00",
     METHOD: "#d55e00",
 }
+
+
+def trained_network(bench: Workbench) -> Trained:
+    return bench.trained(METHOD, "--reject", str(bench.data / "commands/other_train.csv"))
 
 
 def scores_of(
@@ -77,11 +81,11 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, metavar="SVG")
     options = parser.parse_args()
     bench = Workbench(options.data, options.work, "commands")
-    trained = bench.trained(METHOD, "--reject", str(options.data / "commands/other_train.csv"))
+    trained = trained_network(bench)
     paths = {
         METHOD: trained.model,
         "its float bank": trained.bank,
-        STOCK: model_path("commands"),
+        STOCK: Path(model_path("commands")),
         "esniff": bench.trained("esniff").model,
     }
     words = Model(trained.model).words

@@ -1,0 +1,1 @@
+"""What the runtime costs: CPU, memory and start-up beside PocketSphinx's, and where the time goes."""
