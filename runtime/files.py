@@ -17,16 +17,17 @@ def check_writable(path: Path) -> None:
         raise RasrError(f"{path}: no permission to write in {folder}")
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Put `content` at `path` in one step, making its folder if need be."""
+def write_atomically(path: Path, content: bytes, *, sync: bool = True) -> None:
+    """Put `content` at `path` in one step, making its folder if need be. Without `sync`, a power cut may spoil it."""
     check_writable(path)
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
         raise RasrError(f"{path}: cannot be written: {error.strerror}") from error

@@ -28,7 +28,7 @@ from rasr.trainer.corpus.noises import read_profile
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.recipes.loading import FOLDER as RECIPES
 from rasr.trainer.recipes.loading import parse_recipe
-from rasr.trainer.training import train
+from rasr.trainer.training import train_each
 from tools.synthetic_corpus import SyntheticCorpus, synthesise
 
 SAMPLE_RATE = 8000
@@ -76,7 +76,7 @@ def small_files(
     for path in grammars:
         path.write_text(f"#JSGF V1.0;\ngrammar {path.stem};\n{GRAMMARS[path.stem]}\n")
     for method in methods:
-        bank, _ = train(training, profile, small_recipe(method))
+        (bank,) = train_each(training, profile, [small_recipe(method)])
         yield f"{method}.bank", bank
         yield f"{method}.rasr", quantise(bank)
         yield f"{method}-grammars.rasr", quantise(with_grammars(bank, grammars))

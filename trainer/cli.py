@@ -1,4 +1,4 @@
-"""rasr-train: fit a bank to a corpus and a vehicle profile."""
+"""rasr-train: fit a bank to a corpus and each vehicle profile."""
 
 import argparse
 from collections.abc import Sequence
@@ -8,32 +8,40 @@ from pathlib import Path
 from rasr.profiles import builtin_profiles
 from rasr.profiles.text import warn
 from rasr.runtime.errors import run_command
-from rasr.runtime.files import check_writable, write_atomically
+from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import pack
 from rasr.trainer.corpus.lexicon import read_lexicon
 from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
 from rasr.trainer.corpus.noises import read_profile
 from rasr.trainer.corpus.options import add_corpus_options
+from rasr.trainer.outputs import Outputs
 from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
 from rasr.trainer.stages.base import includes
-from rasr.trainer.training import check_installed, train
+from rasr.trainer.training import check_installed, train_fleet
+from rasr.trainer.work import open_journal
+from rasr.trainer.work.cluster import check_dask
 
 PROGRAM = "rasr-train"
+EXAMPLES = """examples:
+  rasr-train --corpus train.csv --profile saloon -o bank
+  rasr-train --corpus train.csv --profile van.toml coupe.toml --scheduler tcp://head:8786 -o banks"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
-        description="Train a bank of word or phone models for one vehicle.",
-        epilog="example: rasr-train --corpus train.csv --profile saloon -o bank",
+        description="Train a bank of word or phone models for each vehicle. Run it again, and a stopped run resumes.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add_corpus_options(parser, "training recordings")
     parser.add_argument(
         "--profile",
         required=True,
+        nargs="+",
         metavar="NAME_OR_FILE",
-        help=f"TOML, or one of {', '.join(builtin_profiles())}",
+        help=f"TOML, or one of {', '.join(builtin_profiles())}; several share their common work",
     )
     parser.add_argument(
         "--method", default=DEFAULT_METHOD, metavar="NAME_OR_FILE", help="or a TOML recipe (default: %(default)s)"
@@ -49,7 +57,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--list-methods", action=_ListMethods, nargs=0, help="show the methods and their stages")
     parser.add_argument("--seed", type=_seed, default=0, help="for the split and the mixing (default: %(default)s)")
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="BANK", help="the file to write")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster, in place of the local cores")
+    parser.add_argument(
+        "--cache", type=Path, metavar="FOLDER", help="for features and progress until the end (default: beside BANK)"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="BANK", help="the file; for several profiles, a folder"
+    )
     return run_command(PROGRAM, partial(_train, parser.parse_args(arguments)))
 
 
@@ -61,28 +75,32 @@ class _ListMethods(argparse.Action):
 
 
 def _train(options: argparse.Namespace) -> None:
-    recipe, profile = load_recipe(options.method), read_profile(options.profile)
+    recipe, profiles = load_recipe(options.method), list(map(read_profile, options.profile))
     check_installed([recipe])
-    check_writable(options.output)
-    checkpoint = options.output.with_name(f"{options.output.name}.checkpoint")
+    if options.scheduler is not None:
+        check_dask()
+    outputs = Outputs.plan(options.output, options.profile, options.cache)
     lexicon = read_lexicon(options.lexicon) if options.lexicon else None
-    corpus = read_corpus(options.corpus, skip_bad=not options.strict)
-    others = read_corpus(options.reject, skip_bad=not options.strict, need_text=False) if options.reject else None
-    bank, summary = train(
-        corpus,
-        profile,
-        recipe,
-        lexicon=lexicon,
-        others=others,
-        seed=options.seed,
-        show_progress=True,
-        checkpoint=checkpoint,
-    )
-    packed = pack(bank)
-    write_atomically(options.output, packed)
-    if includes(recipe.stages, "network"):
-        checkpoint.unlink(missing_ok=True)
-    print(f"{summary}\n\nWrote {options.output}: {len(packed):,} bytes")
+    with open_journal(outputs.cache, options.scheduler) as journal:
+        corpus = read_corpus(options.corpus, skip_bad=not options.strict)
+        others = read_corpus(options.reject, skip_bad=not options.strict, need_text=False) if options.reject else None
+        trained = train_fleet(
+            corpus,
+            profiles,
+            recipe,
+            journal,
+            lexicon=lexicon,
+            others=others,
+            seed=options.seed,
+            show_progress=True,
+            checkpoints=outputs.checkpoints,
+        )
+        for path, checkpoint, (bank, summary) in zip(outputs.banks, outputs.checkpoints, trained, strict=True):
+            write_atomically(path, packed := pack(bank))
+            if includes(recipe.stages, "network"):
+                checkpoint.unlink(missing_ok=True)
+            gap = "\n" * (path != outputs.banks[-1])
+            print(f"{summary}\n\nWrote {path}: {len(packed):,} bytes{gap}", flush=True)
     if warning := corpus_bandwidth_warning(corpus, bank.description["sample_rate"]):
         warn(warning)
 

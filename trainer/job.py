@@ -1,16 +1,14 @@
 """One training run: its material, the draft of its bank, and how a stage gets features to fit."""
 
-import math
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
-from tqdm import tqdm
 
 from rasr.profiles import Profile
 from rasr.runtime.pipeline.engine import Engine
@@ -22,17 +20,18 @@ from rasr.trainer.hmm.durations import topology_for
 from rasr.trainer.hmm.phones import PhoneTopology
 from rasr.trainer.hmm.topology import Topology, WordGraph
 from rasr.trainer.material.layout import Layout
-from rasr.trainer.material.mixer import Label, Mixer
+from rasr.trainer.material.mixer import Mixer
 from rasr.trainer.material.recordings import MAX_SECONDS, Recordings
-from rasr.trainer.parallel import map_items
+from rasr.trainer.material.takes import ROW, Catalogue, Take
+from rasr.trainer.progress import track
 from rasr.trainer.settings import Settings
-from rasr.trainer.tensors import Features
+from rasr.trainer.work import Progress, keep_items, picked
 
 Item = TypeVar("Item")
 
 ANCHOR_MARGIN_SECONDS = 0.06  # by which words may reach beyond the speech that the energy shows
 USUAL_WORD_PENALTY = 2.0
-LOG_INTERVAL_SECONDS = 15  # between updates of a progress bar that isn't on a terminal
+SAMPLE_FRAMES = 1_500_000
 
 
 class Search(Settings):
@@ -44,21 +43,11 @@ class Search(Settings):
 
 
 @dataclass(frozen=True)
-class Take:
-    """One training mixture, as the block stages leave it. Its first frame is `offset` seconds into the audio."""
-
-    label: Label
-    features: Features
-    offset: float
-    recording: int  # its place among the training recordings
-
-
-@dataclass(frozen=True)
 class Phones:
     """What the first pass with a lexicon settles."""
 
     topology: PhoneTopology
-    courses: dict[int, StatePath] = field(default_factory=dict)  # by training recording: the states of its speech
+    courses: Sequence[StatePath | None] = ()  # for each training recording, the states of its speech
     description: dict[str, Any] = field(default_factory=dict)  # for the bank
 
 
@@ -71,13 +60,14 @@ class Job:
     draft: Draft
     seed: int
     show_progress: bool
-    takes: list[Take] = field(default_factory=list)  # in random order, so that any slice is a fair sample
+    takes: Sequence[Take] = ()  # on disk, and in random order, so that any slice is a fair sample
+    catalogue: Catalogue = field(default_factory=lambda: np.empty(0, ROW))
     phones: Phones | None = None
     others: Sequence[Samples] = ()  # recordings to say no to
     checkpoint: Path | None = None  # where a long stage may keep its progress
 
     # What one stage's fitting leaves for later ones.
-    paths: list[StatePath] = field(default_factory=list)  # the first takes' states, frame by frame
+    paths: Sequence[StatePath] = ()  # the first takes' states, frame by frame
     hmm: Hmm | None = None
     others_step: int = 1  # between those of `others` that nothing has been trained on, from the first
 
@@ -105,24 +95,25 @@ class Job:
         topology = self.topology if unrecorded else self.topology.recorded()
         return topology.one_word() if self.recordings.isolated else topology.word_loop(word_penalty)
 
-    def by_set(self, items: Sequence[Item]) -> list[list[Item]]:
+    def takes_where(self, chosen: NDArray[np.bool_]) -> Sequence[Take]:
+        """`chosen` is a test on the catalogue."""
+        return picked(self.takes, np.flatnonzero(chosen))
+
+    def sample(self) -> Sequence[Take]:
+        """The first takes, as many as may be held in memory."""
+        return self.takes[: int(np.searchsorted(np.cumsum(self.catalogue["frames"]), SAMPLE_FRAMES)) + 1]
+
+    def by_set(self, items: Sequence[Item]) -> list[Sequence[Item]]:
         """`items`, one for each take, grouped by the set whose condition and SNR the take was mixed at."""
-        groups: list[list[Item]] = [[] for _ in range(self.layout.sets)]
-        for item, take in zip(items, self.takes, strict=True):
-            groups[self.layout.nearest_set(take.label.condition, take.label.snr_db)].append(item)
-        return groups
+        sets = np.fromiter(map(self.layout.nearest_set, self.catalogue["condition"], self.catalogue["snr_db"]), int)
+        return [picked(items, np.flatnonzero(sets == number)) for number in range(self.layout.sets)]
 
     def track(self, items: Iterable[Item], doing: str, total: int | None = None) -> Iterator[Item]:
         """`items`, behind a progress bar."""
-        yield from tqdm(
-            items,
-            f"{doing:<28}",
-            total=total,
-            bar_format="{desc} {percentage:3.0f}% |{bar:30}| {elapsed}<{remaining}",
-            mininterval=0.1 if sys.stderr.isatty() else LOG_INTERVAL_SECONDS,
-            maxinterval=math.inf,
-            disable=not self.show_progress,
-        )
+        return track(items, total, doing, self.show_progress)
+
+    def progress(self, doing: str) -> Progress:
+        return partial(track, doing=doing, shown=self.show_progress)
 
     def engine(self, stages: Sequence[str]) -> Callable[[], Engine]:
         """A maker of engines for these stages. Slowing and padding may take a mixture past the car's limit."""
@@ -135,7 +126,7 @@ class Job:
         takes: Sequence[Take],
         keep: Callable[[Take, Utterance], Item],
         stages: Sequence[str] | None = None,
-    ) -> list[Item]:
+    ) -> Sequence[Item]:
         """What `keep` copies from each take, after `stages` or else all that shape training so far."""
         new_engine = self.engine(self.draft.training_stages() if stages is None else stages)
 
@@ -150,9 +141,9 @@ class Job:
 
             return hear_take
 
-        return list(map_items(new_worker, takes))
+        return keep_items(new_worker, takes)
 
-    def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None, step: int = 1) -> list[Example]:
+    def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None, step: int = 1) -> Sequence[Example]:
         """The takes as `hear` gives them. Their `speech` counts in frames of which every `step`-th is kept."""
         frame_seconds = self.frame_seconds(self.draft.training_stages() if stages is None else stages, step)
 
@@ -169,31 +160,3 @@ class Job:
     def frame_seconds(self, stages: Sequence[str], step: int = 1) -> float:
         context = self.engine(stages)().context
         return step * context.frame_step * context.frame_hop / context.sample_rate
-
-
-def make_takes(jobs: Sequence[Job], copies: int) -> list[list[Take]]:
-    """Mix the training recordings once, and pass them through each job's stages so far, which must be block stages.
-
-    The jobs must share their recordings, mixer and seed.
-    """
-    job, training = jobs[0], jobs[0].recordings.training
-    engine_makers = [each.engine(each.draft.training_stages()) for each in jobs]
-
-    def new_worker() -> Callable[[int], list[Take]]:
-        engines = [new_engine() for new_engine in engine_makers]
-
-        def mix_and_hear(number: int) -> list[Take]:
-            copy, index = divmod(number, len(training))
-            rng = np.random.default_rng([job.seed, copy, index])
-            samples, label = job.mixer.training_mixture(training[index], copy, rng)
-            for engine in engines:
-                engine.reset()
-                engine.accept(samples.data.cast("B"), True)
-                engine.finish()
-            return [Take(label, np.array(each.utterance.features), each.seconds_at(0), index) for each in engines]
-
-        return mix_and_hear
-
-    order = np.random.default_rng(job.seed).permutation(copies * len(training)).tolist()
-    by_mixture = list(job.track(map_items(new_worker, order), "Mixing", len(order)))
-    return [list(takes) for takes in zip(*by_mixture, strict=True)]

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from rasr.trainer.corpus.lexicon import Pronunciation
-from rasr.trainer.hmm.baum_welch import Hmm, gather
+from rasr.trainer.hmm.baum_welch import Hmm, StatePath, gather
 from rasr.trainer.hmm.mixtures import MixtureSet
 from rasr.trainer.hmm.phones import PhoneTopology
 from rasr.trainer.hmm.topology import SILENCE, Chain
@@ -15,6 +15,7 @@ from rasr.trainer.hmm.tying import Context, Tying, context_free, contexts_of, ti
 from rasr.trainer.job import Job, Phones
 from rasr.trainer.tensors import Floats
 from rasr.trainer.word_models import likeliest_paths, train_hmm
+from rasr.trainer.work import keep_items, picked
 
 GAUSSIANS = 2
 
@@ -28,7 +29,7 @@ def learn_phones(job: Job) -> Phones:
     vocabulary = job.recordings.vocabulary
     ways = [vocabulary.pronunciations[word] for word in vocabulary.words]
     phones = sorted({phone for word in ways for way in word for phone in way})
-    spoken = [word for recording in job.recordings.training for word in recording.words]
+    spoken = np.concatenate(job.recordings.transcripts)
     word_counts = tuple(np.bincount(spoken, minlength=len(ways)).tolist())
     examples = job.examples(job.takes)
 
@@ -53,16 +54,20 @@ def learn_phones(job: Job) -> Phones:
     topology = _topology(tying, ways, uses, word_counts)
 
     tied_states = np.array([*SILENCE, *map(tying.state, contexts)])
-    paths = {
-        take.recording: tied_states[path[example.speech]]
-        for take, example, path in zip(job.takes, examples, likeliest_paths(untied, examples), strict=True)
-        if (path >= SILENCE.stop).any()
-    }
+    _, one_of_each = np.unique(job.catalogue["recording"], return_index=True)
+    chosen = picked(examples, one_of_each)
+    paths = likeliest_paths(untied, chosen)
+
+    def course_of(recording: int) -> StatePath | None:
+        path = paths[recording]
+        return tied_states[path[chosen[recording].speech]] if (path >= SILENCE.stop).any() else None
+
+    courses = keep_items(lambda: course_of, range(len(chosen)))
     pronunciations = {
         word: {" ".join(way): chain.cost for way, chain in zip(vocabulary.pronunciations[word], chains, strict=True)}
         for word, chains in zip(vocabulary.words, topology.word_chains, strict=True)
     }
-    return Phones(topology, paths, {**tying.description(), "pronunciations": pronunciations})
+    return Phones(topology, courses, {**tying.description(), "pronunciations": pronunciations})
 
 
 def _topology(

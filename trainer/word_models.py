@@ -8,6 +8,7 @@ import numpy as np
 from rasr.trainer.draft import Part
 from rasr.trainer.hmm.baum_welch import (
     Aligner,
+    Alignment,
     Example,
     Hmm,
     StatePath,
@@ -19,7 +20,8 @@ from rasr.trainer.hmm.baum_welch import (
 )
 from rasr.trainer.hmm.growth import grow
 from rasr.trainer.job import Job
-from rasr.trainer.parallel import map_items
+from rasr.trainer.material.takes import Take
+from rasr.trainer.work import keep_items, picked
 
 FLAT_START_SNR_DB = 12  # the first alignment uses only takes at least this clean
 FLAT_START_PASSES = 3
@@ -30,32 +32,39 @@ def train_hmm(job: Job, examples: Sequence[Example], gaussians: int, doing: str 
     """`examples` are those of the job's first takes, in order. It starts from `job.paths` if there are any."""
     topology = job.topology
     hmm = flat_hmm(topology, examples)
-    if job.paths:
-        aligned = examples[: len(job.paths)]
-        hmm = reestimate(hmm, gather(hmm, aligned, lambda index: path_alignment(topology, job.paths[index])))
+    if paths := job.paths:
+        aligned = examples[: len(paths)]
+        hmm = reestimate(hmm, gather(hmm, aligned, lambda index, _: path_alignment(topology, paths[index])))
     else:
-        pairs = [pair for pair in zip(examples, job.takes, strict=False) if pair[1].label.snr_db > FLAT_START_SNR_DB]
-        clear = [example for example, _ in pairs]
-        courses = [job.phones.courses.get(take.recording) if job.phones else None for _, take in pairs]
-        hmm = reestimate(hmm, gather(hmm, clear, lambda index: even_alignment(topology, clear[index], courses[index])))
+        chosen = np.flatnonzero(job.catalogue["snr_db"][: len(examples)] > FLAT_START_SNR_DB)
+        clear, courses = picked(examples, chosen), job.phones.courses if job.phones else ()
+        if courses:
+            courses = picked(courses, job.catalogue["recording"][chosen])
+
+        def first_guess(index: int, example: Example) -> Alignment:
+            return even_alignment(topology, example, courses[index] if courses else None)
+
+        hmm = reestimate(hmm, gather(hmm, clear, first_guess))
         for _ in range(FLAT_START_PASSES):
             hmm = reestimate(hmm, gather(hmm, clear))
     return grow(hmm, examples, gaussians, partial(job.track, doing=doing))
 
 
-def align_takes(job: Job, count: int) -> list[StatePath]:
-    """The likeliest state in each frame of the first `count` takes, by a small model of the features with deltas."""
-    job.draft.add_stage("deltas", Part({}), name="guide")
-    examples = job.examples(job.takes[:count])
-    del job.draft.stages["guide"]
-    return likeliest_paths(train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning"), examples)
+def train_guide(job: Job, takes: Sequence[Take], *stages: tuple[str, Part]) -> tuple[Hmm, Sequence[Example]]:
+    """A small model for aligning the first `takes`, and those as it hears them: after `stages`, and with deltas."""
+    kept = dict(job.draft.stages)
+    for stage, part in (*stages, ("deltas", Part({}))):
+        job.draft.add_stage(stage, part, name=f"guide_{stage}")
+    examples = job.examples(takes)
+    job.draft.stages = kept
+    return train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning"), examples
 
 
-def likeliest_paths(hmm: Hmm, examples: Sequence[Example]) -> list[StatePath]:
-    """The likeliest state in each frame of each example."""
+def likeliest_paths(hmm: Hmm, examples: Sequence[Example]) -> Sequence[StatePath]:
+    """The likeliest state in each frame of each example. If no path fits, all are the first state of silence."""
 
     def new_worker() -> Callable[[Example], StatePath]:
         align = Aligner(hmm)
         return lambda example: np.argmax(align(example)[1], axis=1)
 
-    return list(map_items(new_worker, examples))
+    return keep_items(new_worker, examples)

@@ -42,6 +42,17 @@ def test_int8_scores_are_those_of_the_gaussians_that_the_codes_stand_for(each_ke
     np.testing.assert_allclose(scores, oracles.state_scores(frames, rounded), rtol=2e-5, atol=1e-5)
 
 
+def test_a_mixture_is_scored_alike_over_any_number_of_frames(each_kernel):
+    rng = np.random.default_rng(0)
+    mixtures, frames = random_mixtures(rng, SIZES, 13), rng.normal(0, 3, (13, 140))
+    whole = Frames(mixtures.for_scoring(), frames).score(EVERYWHERE)
+    np.testing.assert_allclose(whole, oracles.state_scores(frames, mixtures), rtol=2e-5, atol=1e-5)
+    for count in range(1, 70, 3):
+        np.testing.assert_array_equal(
+            Frames(mixtures.for_scoring(), frames[:, :count]).score(EVERYWHERE), whole[:count]
+        )
+
+
 def test_the_kernels_can_be_named(each_kernel):
     assert kernels_in_use() == each_kernel
 

@@ -9,7 +9,7 @@ from rasr.trainer.corpus.noises import read_profile
 from rasr.trainer.corpus.signals import load_samples
 from rasr.trainer.recipes.loading import parse_recipe
 from rasr.trainer.stages.heq import QUANTILES, Heq
-from rasr.trainer.training import train
+from rasr.trainer.training import train_each
 
 
 def recipe_of(*stages):
@@ -30,7 +30,7 @@ def test_a_streams_starting_point_is_the_distribution_of_the_frames_that_count()
 
 def test_a_running_form_trains_and_hears_a_stream_from_its_first_word(tiny_corpus):
     recipe = recipe_of("cepstra", "deltas", {"stage": "heq", "running": True})
-    bank, _ = train(read_corpus(tiny_corpus.train), read_profile("saloon"), recipe)
+    (bank,) = train_each(read_corpus(tiny_corpus.train), read_profile("saloon"), [recipe])
     recognizer = Recognizer(model_of(bank), reject=False)
     for utterance in read_corpus(tiny_corpus.test).utterances[::2]:
         recognizer.accept(load_samples(utterance.audio, 16000))

@@ -12,9 +12,15 @@ from rasr.trainer.recipes.loading import parse_recipe
 
 def test_a_fixed_snr_is_that_of_every_noisy_take(tiny_corpus):
     recordings = load_recordings(read_corpus(tiny_corpus.train), 0, None)
-    mixer = Mixer(recordings, [white_noise(recordings.sample_rate, 0)], Mixing(snr_db=7, noise_colour_db=0), 0)
+    mixer = Mixer(
+        recordings.sample_rate,
+        recordings.trimmed,
+        [white_noise(recordings.sample_rate, 0)],
+        Mixing(snr_db=7, noise_colour_db=0),
+        0,
+    )
     rng = np.random.default_rng(0)
-    labels = [mixer.training_mixture(recording, 1, rng)[1] for recording in recordings.training]
+    labels = [mixer.varied_take(recording, rng)[1] for recording in recordings.training]
     assert {label.snr_db for label in labels if not label.clean} == {7}
 
 

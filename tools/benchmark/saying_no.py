@@ -21,7 +21,8 @@ from rasr.trainer.evaluation.scenarios import Playback, Scenario, plan_scenarios
 from rasr.trainer.evaluation.scores import Hearing, Score
 from rasr.trainer.evaluation.scoring import ErrorRate, WordErrors, pooled
 from rasr.trainer.summary import with_interval
-from tools.benchmark.listeners import SPHINX_RATE, as_pcm
+from tools.benchmark.cost.sphinx_run import SPHINX_RATE
+from tools.benchmark.listeners import as_pcm
 from tools.benchmark.workbench import CABINS, Workbench
 
 SNR_DB = 10

@@ -1,8 +1,10 @@
 """A corpus: recordings and their transcripts, checked in full on the way in."""
 
+import hashlib
 import math
 import textwrap
 import unicodedata
+import zlib
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,7 +19,7 @@ from rasr.trainer.corpus.signals import as_samples, is_silent, read_recording, r
 PROBED_RECORDINGS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Utterance:
     """One recording. `load_samples` reads `audio`, which may name an excerpt of a file.
 
@@ -30,6 +32,7 @@ class Utterance:
     row: int
     sample_rate: int
     seconds: float
+    checksum: int = 0  # of its samples
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,13 @@ class Corpus:
     path: Path
     utterances: tuple[Utterance, ...]
     skipped: tuple[str, ...] = ()
+
+    def digest(self) -> str:
+        """Of all that training takes from it. Paths and dates play no part."""
+        digest = hashlib.sha256()
+        for each in self.utterances:
+            digest.update(ascii((each.words, each.speaker, each.row, each.sample_rate, each.checksum)).encode())
+        return digest.hexdigest()
 
     @property
     def caveats(self) -> list[str]:
@@ -101,7 +111,9 @@ def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool
     if is_silent(as_samples(audio)):
         raise RasrError(f"{entry.audio}: is digitally silent")
     seconds = len(audio.samples) / audio.sample_rate
-    return Utterance(entry.audio, words, entry.speaker, entry.row, audio.sample_rate, seconds)
+    return Utterance(
+        entry.audio, words, entry.speaker, entry.row, audio.sample_rate, seconds, zlib.crc32(audio.samples)
+    )
 
 
 def _words(entry: Entry) -> tuple[str, ...]:

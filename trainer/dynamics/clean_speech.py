@@ -9,6 +9,6 @@ from rasr.trainer.tensors import Features
 
 def clean_utterances(job: Job) -> list[Features]:
     """A fair sample of the clean takes, of about MAX_FRAMES frames, as the stages so far give them."""
-    takes = [take for take in job.takes if take.label.clean]
-    count = np.searchsorted(np.cumsum([take.features.shape[1] for take in takes]), MAX_FRAMES)
-    return job.hear(takes[: max(int(count), 1)], lambda _, utterance: np.array(utterance.features))
+    clean = job.catalogue["condition"] < 0
+    count = np.searchsorted(np.cumsum(job.catalogue["frames"][clean]), MAX_FRAMES)
+    return list(job.hear(job.takes_where(clean)[: max(int(count), 1)], lambda _, each: np.array(each.features)))

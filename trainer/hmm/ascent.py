@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import add
 
 import numpy as np
 from pydantic import Field
@@ -10,11 +11,12 @@ from pydantic import Field
 from rasr.trainer.hmm.adam import Adam
 from rasr.trainer.hmm.baum_welch import Example
 from rasr.trainer.hmm.frames import Frames
+from rasr.trainer.hmm.minibatches import Track, minibatches
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.mmi import Contest, MixtureOffsets
-from rasr.trainer.parallel import map_shards
 from rasr.trainer.settings import Settings
 from rasr.trainer.tensors import Features, Floats
+from rasr.trainer.work import sum_shards
 
 BATCH_SIZE = 512
 SHARDS_PER_BATCH = 4
@@ -45,6 +47,9 @@ class Gradient:
     moments: Floats
     projection: Floats
     transforms: Floats
+
+    def __add__(self, other: "Gradient") -> "Gradient":
+        return Gradient(*map(add, vars(self).values(), vars(other).values()))
 
 
 def gradient_of(
@@ -78,7 +83,7 @@ def ascend(
     examples: Sequence[Example],
     schedule: Schedule,
     rng: np.random.Generator,
-    track: Callable[[list[list[int]]], Iterable[list[int]]] = iter,
+    track: Track = iter,
 ) -> Parameters:
     """Minibatch ascent. The projection moves only along `directions`, (inputs, n), which whiten its input."""
     width = start.projection.shape[1]
@@ -88,23 +93,13 @@ def ascend(
     projection = Adam((directions.shape[1], width), schedule.projection_rate)
     transforms = Adam(start.transforms.shape, schedule.transform_rate)
 
-    per_epoch = max(1, len(examples) // BATCH_SIZE)
-    epochs = (np.array_split(rng.permutation(len(examples)), per_epoch) for _ in range(schedule.epochs))
-    batches: list[list[int]] = [batch.tolist() for epoch in epochs for batch in epoch]
     now = start
-    for number, batch in enumerate(track(batches)):
-        work = partial(gradient_of, now, contest, splice)
-        shards = list(
-            map_shards(
-                work,
-                [examples[index] for index in batch],
-                -(-len(batch) // SHARDS_PER_BATCH),
-            )
-        )
-        pace = 1 - number / len(batches)
-        gaussians.climb(offsets.gradient(now.mixtures, Moments(np.sum([each.moments for each in shards], 0))), pace)
-        projection.climb(directions.T @ np.sum([each.projection for each in shards], 0), pace)
-        transforms.climb(np.sum([each.transforms for each in shards], 0), pace)
+    for batch, pace in minibatches(examples, BATCH_SIZE, schedule.epochs, rng, track):
+        shards = max(1, len(batch) // BATCH_SIZE) * SHARDS_PER_BATCH
+        gradient = sum_shards(partial(gradient_of, now, contest, splice), batch, -(-len(batch) // shards))
+        gaussians.climb(offsets.gradient(now.mixtures, Moments(gradient.moments)), pace)
+        projection.climb(directions.T @ gradient.projection, pace)
+        transforms.climb(gradient.transforms, pace)
         now = Parameters(
             offsets.mixtures(gaussians.position),
             (start.projection + directions @ projection.position).astype(np.float32),

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, reduce
-from operator import add
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -13,8 +12,8 @@ from rasr.trainer.hmm.forward_backward import forward_backward
 from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.topology import SILENCE, Topology
-from rasr.trainer.parallel import map_shards
 from rasr.trainer.tensors import Features, Floats
+from rasr.trainer.work import sum_shards
 
 VARIANCE_FLOOR_SHARE = 0.01  # of the variance of all the data
 STAY_RANGE = (0.05, 0.95)
@@ -75,8 +74,10 @@ class Aligner:
         return forward_backward(self._graph(example.words), scores)
 
 
-def gather(hmm: Hmm, examples: Sequence[Example], guide: Callable[[int], Alignment] | None = None) -> Statistics:
-    """The E step. `guide` aligns the example with a given index, if `hmm` can't yet."""
+def gather(
+    hmm: Hmm, examples: Sequence[Example], guide: Callable[[int, Example], Alignment] | None = None
+) -> Statistics:
+    """The E step. `guide` aligns an example, given its index too, if `hmm` can't yet."""
 
     def gather_shard(shard: Iterable[int]) -> Statistics:
         align = Aligner(hmm)
@@ -84,14 +85,14 @@ def gather(hmm: Hmm, examples: Sequence[Example], guide: Callable[[int], Alignme
         statistics = Statistics(hmm.mixtures.no_moments(), np.zeros(len(hmm.stay)))
         for index in shard:
             example = examples[index]
-            log_likelihood, posteriors, exits = guide(index) if guide else align(example)
+            log_likelihood, posteriors, exits = guide(index, example) if guide else align(example)
             if np.isfinite(log_likelihood):
                 Frames(mixtures, example.features).accumulate(posteriors, statistics.moments.table)
                 statistics.exits += exits
                 statistics.log_likelihood += log_likelihood
         return statistics
 
-    return reduce(add, map_shards(gather_shard, range(len(examples))))
+    return sum_shards(gather_shard, range(len(examples)))
 
 
 def reestimate(hmm: Hmm, statistics: Statistics) -> Hmm:

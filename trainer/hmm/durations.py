@@ -1,6 +1,7 @@
 """How many states each word gets."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from rasr.trainer.hmm.topology import Topology
 from rasr.trainer.material.recordings import Recordings
@@ -13,8 +14,9 @@ def topology_for(recordings: Recordings, state_seconds: float) -> Topology:
 
     Only an utterance's length is known, so the words' lengths come from least squares, drawn toward their mean.
     """
-    counts = np.array([np.bincount(each.words, minlength=len(recordings.words)) for each in recordings.training])
-    seconds = np.array([each.speech[1] - each.speech[0] for each in recordings.training])
-    mean = seconds.sum() / counts.sum()
-    lengths = np.linalg.solve(counts.T @ counts + np.eye(len(recordings.words)), counts.T @ seconds + mean)
+    spoken, seconds = np.concatenate(recordings.transcripts), recordings.speech_seconds
+    rows = np.repeat(np.arange(len(seconds)), list(map(len, recordings.transcripts)))
+    counts = csr_array((np.ones(len(spoken)), (rows, spoken)), (len(seconds), len(recordings.words)))
+    mean = seconds.sum() / len(spoken)
+    lengths = np.linalg.solve((counts.T @ counts).toarray() + np.eye(len(recordings.words)), counts.T @ seconds + mean)
     return Topology(tuple(np.clip(np.round(lengths / state_seconds), *STATE_RANGE).astype(int).tolist()))

@@ -3,9 +3,10 @@
 After Schuller, Wöllmer, Moosmayr and Rigoll (2009), section 5.1.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from operator import add
 
 import numpy as np
 
@@ -13,11 +14,12 @@ from rasr.trainer.hmm.adam import Adam
 from rasr.trainer.hmm.baum_welch import Example, Hmm
 from rasr.trainer.hmm.forward_backward import forward_backward
 from rasr.trainer.hmm.frames import Frames
+from rasr.trainer.hmm.minibatches import Track, minibatches
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.mmi import accuracy, anchored
 from rasr.trainer.hmm.topology import WordGraph
-from rasr.trainer.parallel import map_shards
 from rasr.trainer.tensors import Floats
+from rasr.trainer.work import sum_shards
 
 BATCH_SIZE = 256
 SHARD_SIZE = 64
@@ -62,6 +64,9 @@ class Gradient:
     objective: float
     emissions: Floats
     transitions: Floats
+
+    def __add__(self, other: "Gradient") -> "Gradient":
+        return Gradient(*map(add, vars(self).values(), vars(other).values()))
 
 
 def gradient_of(
@@ -108,7 +113,7 @@ def train_field(
     epochs: int,
     rate: float,
     rng: np.random.Generator,
-    track: Callable[[list[list[int]]], Iterable[list[int]]] = iter,
+    track: Track = iter,
     margin: float = 0.0,
 ) -> RandomField:
     """Minibatch ascent, at a rate that falls evenly to 0."""
@@ -117,15 +122,10 @@ def train_field(
     transitions = Adam(field.transitions.shape, rate)
     squares = Moments(emissions.position).squares
 
-    per_epoch = max(1, len(examples) // BATCH_SIZE)
-    orders = (rng.permutation(len(examples)) for _ in range(epochs))
-    batches: list[list[int]] = [batch.tolist() for order in orders for batch in np.array_split(order, per_epoch)]
-    for number, batch in enumerate(track(batches)):
-        work = partial(gradient_of, field, rivals, scale, margin=margin)
-        shards = list(map_shards(work, [examples[index] for index in batch], SHARD_SIZE))
-        pace = 1 - number / len(batches)
-        emissions.climb(np.sum([shard.emissions for shard in shards], axis=0), pace)
-        transitions.climb(np.sum([shard.transitions for shard in shards], axis=0), pace)
+    for batch, pace in minibatches(examples, BATCH_SIZE, epochs, rng, track):
+        gradient = sum_shards(partial(gradient_of, field, rivals, scale, margin=margin), batch, SHARD_SIZE)
+        emissions.climb(gradient.emissions, pace)
+        transitions.climb(gradient.transitions, pace)
         # A score that grew with the square of a feature would let any odd sound win.
         np.minimum(squares, (1 - LEAST_PRECISION) / 2, out=squares)
         field = RandomField(start, emissions.position.copy(), transitions.position.copy())

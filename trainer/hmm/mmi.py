@@ -35,12 +35,15 @@ class Contest:
     """
 
     def __init__(self, hmm: Hmm, rivals: WordGraph, acoustic_scale: float, boost: float) -> None:
-        topology = hmm.topology
+        self._arguments, topology = (hmm, rivals, acoustic_scale, boost), hmm.topology
         self._rivals = rivals.for_search(hmm.stay)
         self._transcript = cache(lambda words: topology.transcript(words).for_search(hmm.stay))
         self.acoustic_scale, self._boost = np.float32(acoustic_scale), np.float32(boost)
         self._topology = topology
         self._everywhere = np.array([(state, 0, 1 << 30) for state in range(topology.state_count)], np.int32)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Contest, self._arguments
 
     def weigh(self, frames: Frames, example: Example) -> tuple[float, Features] | None:
         """The objective, and its derivative by each scaled score, (frames, states). None if no path fits."""

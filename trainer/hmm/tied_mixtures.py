@@ -9,8 +9,8 @@ import numpy as np
 from rasr.runtime.pipeline.arena import Arena
 from rasr.runtime.scoring.codebook import Codebook
 from rasr.trainer.hmm.codewords import count_frames
-from rasr.trainer.parallel import map_shards
 from rasr.trainer.tensors import Arrays, Features, Floats, Integers, as_section
+from rasr.trainer.work import map_shards
 
 PASSES = 8
 SHARD_FRAMES = 16_384

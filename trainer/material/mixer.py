@@ -3,15 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from rasr.trainer.corpus.mixing import PADDING_SECONDS, Noise, mix
+from rasr.trainer.corpus.mixing import PADDING_SECONDS, Noise, mix, speech_level
 from rasr.trainer.corpus.noises import white_noise
 from rasr.trainer.corpus.signals import Samples
 from rasr.trainer.material.layout import SNR_STEP_DB, SNR_STEPS_DB
-from rasr.trainer.material.recordings import Recording, Recordings
+from rasr.trainer.material.recordings import Recording
 from rasr.trainer.material.variation import NARROW_RATES, echoed, narrowed, vary
 from rasr.trainer.settings import Settings
 from rasr.trainer.tensors import Floats
@@ -55,32 +57,61 @@ class Label:
         return self.condition < 0
 
 
+class Voice(NamedTuple):
+    """A recording as another speaker might have made it. One that is to get noise has a `level`."""
+
+    recording: Recording
+    clean: bool
+    level: float
+
+
 class Mixer:
-    def __init__(self, recordings: Recordings, noises: Sequence[Noise], mixing: Mixing, seed: int) -> None:
-        self._recordings = recordings
-        self._sample_rate = recordings.sample_rate
-        self._trimmed = recordings.trimmed
-        self._mixing = mixing
+    """`trimmed` says whether the recordings lack a lead-in."""
+
+    def __init__(self, sample_rate: int, trimmed: bool, noises: Sequence[Noise], mixing: Mixing, seed: int) -> None:
+        self._sample_rate, self._trimmed, self._mixing, self._seed = sample_rate, trimmed, mixing, seed
         self.noisy = mixing.noisy
         self._noises = noises
         self._narrow_band_share = mixing.narrow_band_share if self._sample_rate > max(NARROW_RATES) else 0
-        rng = np.random.default_rng(seed)
-        hiss = white_noise(self._sample_rate, seed)
-        self._rooms = self._variants_of(hiss, ROOM_COLOUR_DB, rng) if self._trimmed else []
-        varied = mixing.noisy and mixing.noise_colour_db
-        self._variants = [self._variants_of(noise, mixing.noise_colour_db, rng) for noise in noises if varied]
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Without its variants, which are large, and which few workers need."""
+        return Mixer, (self._sample_rate, self._trimmed, self._noises, self._mixing, self._seed)
+
+    @cached_property
+    def _variants(self) -> tuple[list[Noise], list[list[Noise]]]:
+        """Of a quiet room, and of each noise."""
+        rng, mixing = np.random.default_rng(self._seed), self._mixing
+        rooms = (
+            self._variants_of(white_noise(self._sample_rate, self._seed), ROOM_COLOUR_DB, rng) if self._trimmed else []
+        )
+        varied = self._noises if mixing.noisy and mixing.noise_colour_db else ()
+        return rooms, [self._variants_of(noise, mixing.noise_colour_db, rng) for noise in varied]
 
     def renewed(self, more_noises: Sequence[Noise], seed: int) -> "Mixer":
         """One that also has `more_noises`, and recolours them all afresh."""
-        return Mixer(self._recordings, [*self._noises, *more_noises], self._mixing, seed)
-
-    def training_mixture(self, recording: Recording, copy: int, rng: np.random.Generator) -> tuple[Samples, Label]:
-        if copy == 0:
-            return recording.samples, Label(recording.words, recording.speech)
-        return self.varied_take(recording, rng)
+        return Mixer(self._sample_rate, self._trimmed, [*self._noises, *more_noises], self._mixing, seed)
 
     def varied_take(self, recording: Recording, rng: np.random.Generator) -> tuple[Samples, Label]:
-        samples, label = self._varied_mixture(recording, rng)
+        return self.in_cabin(self.voice(recording, rng), rng)
+
+    def voice(self, recording: Recording, rng: np.random.Generator) -> Voice:
+        """The first half of a take, in which the noises have no say. So mixers that differ only in those share it."""
+        mixing, samples = self._mixing, recording.samples
+        if mixing.speed or mixing.speech_colour_db:
+            samples = vary(samples, self._sample_rate, mixing.speed, mixing.speech_colour_db, rng)
+        samples, speech = self._reframed(
+            samples, np.array(recording.speech) * len(samples) / len(recording.samples), rng
+        )
+        if mixing.echo_share and rng.random() < mixing.echo_share:
+            samples = echoed(samples, self._sample_rate, rng)
+        clean = not mixing.noisy or rng.random() < CLEAN_SHARE
+        level = speech_level(samples, self._sample_rate) if self._trimmed or not clean else math.nan
+        return Voice(Recording(samples, recording.words, speech), clean, level)
+
+    def in_cabin(self, voice: Voice, rng: np.random.Generator) -> tuple[Samples, Label]:
+        """The second half. For a voice that stays clean, the noises have no say here either."""
+        samples, label = self._with_noise(voice, rng)
         if self._narrow_band_share and rng.random() < self._narrow_band_share:
             samples = narrowed(samples, self._sample_rate, rng)
         return samples, label
@@ -95,26 +126,20 @@ class Mixer:
     def noise_alone(self, condition: int, seconds: float, rng: np.random.Generator) -> Samples:
         return self._noises[condition].piece(round(seconds * self._sample_rate), rng)[0]
 
-    def _varied_mixture(self, recording: Recording, rng: np.random.Generator) -> tuple[Samples, Label]:
-        mixing, samples = self._mixing, recording.samples
-        if mixing.speed or mixing.speech_colour_db:
-            samples = vary(samples, self._sample_rate, mixing.speed, mixing.speech_colour_db, rng)
-        samples, speech = self._reframed(
-            samples, np.array(recording.speech) * len(samples) / len(recording.samples), rng
-        )
-        if mixing.echo_share and rng.random() < mixing.echo_share:
-            samples = echoed(samples, self._sample_rate, rng)
-        if not mixing.noisy or rng.random() < CLEAN_SHARE:
+    def _with_noise(self, voice: Voice, rng: np.random.Generator) -> tuple[Samples, Label]:
+        mixing, (rooms, variants) = self._mixing, self._variants
+        samples, words, speech = voice.recording.samples, voice.recording.words, voice.recording.speech
+        if voice.clean:
             if self._trimmed:  # silence needs something to learn from, and digital zeros are never heard
-                room = self._rooms[rng.integers(NOISE_VARIANTS)]
-                samples = mix(samples, room, rng.uniform(*ROOM_SNR_RANGE_DB), rng)
-            return samples, Label(recording.words, speech)
+                room = rooms[rng.integers(NOISE_VARIANTS)]
+                samples = mix(samples, room, rng.uniform(*ROOM_SNR_RANGE_DB), rng, level=voice.level)
+            return samples, Label(words, speech)
         condition, snr_db = int(rng.integers(len(self._noises))), rng.uniform(*SNR_RANGE_DB)
         if mixing.snr_db is not None:
             snr_db = mixing.snr_db
         as_recorded = not mixing.noise_colour_db or rng.random() < RECORDED_NOISE_SHARE
-        noise = self._noises[condition] if as_recorded else self._variants[condition][rng.integers(NOISE_VARIANTS)]
-        return mix(samples, noise, snr_db, rng), Label(recording.words, speech, condition, snr_db, as_recorded)
+        noise = self._noises[condition] if as_recorded else variants[condition][rng.integers(NOISE_VARIANTS)]
+        return mix(samples, noise, snr_db, rng, level=voice.level), Label(words, speech, condition, snr_db, as_recorded)
 
     def _reframed(
         self, samples: Samples, speech: Floats, rng: np.random.Generator

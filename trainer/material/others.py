@@ -1,5 +1,6 @@
 """Recordings that hold no command: other speech, and any sound that a model is to say no to."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,9 +10,10 @@ from rasr.profiles.text import warn
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.manifest import Corpus
 from rasr.trainer.corpus.signals import Samples, is_silent, load_samples
-from rasr.trainer.material.recordings import Recordings
+from rasr.trainer.material.recordings import Recordings, spread
 
 LEAST_PIECE_SECONDS = 2
+MOST_SECONDS = 3600  # they are held in memory
 
 
 def without_commands(others: Corpus, words: Iterable[str]) -> Corpus:
@@ -31,8 +33,9 @@ def without_commands(others: Corpus, words: Iterable[str]) -> Corpus:
 
 def load_others(others: Corpus, recordings: Recordings) -> list[Samples]:
     """Long recordings are cut to about the length of the longer commands."""
-    rate = recordings.sample_rate
-    signals = [load_samples(each.audio, rate) for each in without_commands(others, recordings.words).utterances]
-    length = max(LEAST_PIECE_SECONDS * rate, np.percentile([len(each.samples) for each in recordings.training], 90))
+    rate, kept = recordings.sample_rate, without_commands(others, recordings.words).utterances
+    bearable = math.ceil(len(kept) * MOST_SECONDS / sum(each.seconds for each in kept))
+    signals = [load_samples(each.audio, rate) for each in spread(kept, bearable)]
+    length = max(LEAST_PIECE_SECONDS * rate, np.percentile([len(each.samples) for each in recordings.held_out], 90))
     pieces = [piece for each in signals for piece in np.array_split(each, max(1, len(each) // int(length)))]
     return [piece for piece in pieces if not is_silent(piece)]

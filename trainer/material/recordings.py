@@ -1,8 +1,10 @@
-"""A corpus in memory, with its vocabulary and its held-out part."""
+"""A corpus as training reads it, with its vocabulary and its held-out part."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -14,10 +16,13 @@ from rasr.trainer.corpus.mixing import is_trimmed
 from rasr.trainer.corpus.signals import Samples, load_samples
 from rasr.trainer.material.endpoints import find_speech
 from rasr.trainer.material.vocabulary import MIN_EXAMPLES, Vocabulary, corpus_vocabulary, lexicon_vocabulary
+from rasr.trainer.tensors import Floats
+from rasr.trainer.work import Progress, keep_columns
 
 NARROW_BAND_RATE, WIDE_BAND_RATE = 8_000, 16_000
 MAX_SECONDS = 30  # of one utterance, in the corpus and in the car
-HELD_OUT_SHARE = 0.1
+HELD_OUT_SHARE, MOST_HELD_OUT = 0.1, 1000
+PROBED_RECORDINGS = 300  # to tell whether they are trimmed
 MIN_SPEAKERS_TO_HOLD_OUT = 20
 
 
@@ -32,7 +37,9 @@ class Recording:
 class Recordings:
     sample_rate: int
     vocabulary: Vocabulary
-    training: list[Recording]
+    training: Sequence[Recording]  # on disk, so these two spare a reading
+    transcripts: list[tuple[int, ...]]
+    speech_seconds: Floats
     held_out: list[Recording]
     held_out_speakers: int  # 0 if the parts share their speakers
     trimmed: bool
@@ -41,13 +48,15 @@ class Recordings:
     def words(self) -> tuple[str, ...]:
         return self.vocabulary.words
 
-    @property
+    @cached_property
     def isolated(self) -> bool:
         """Whether every transcript is one word."""
-        return all(len(recording.words) == 1 for recording in (*self.training, *self.held_out))
+        return all(len(words) == 1 for words in (*self.transcripts, *(each.words for each in self.held_out)))
 
 
-def load_recordings(corpus: Corpus, seed: int, lexicon: Lexicon | None = None) -> Recordings:
+def load_recordings(
+    corpus: Corpus, seed: int, lexicon: Lexicon | None = None, progress: Progress | None = None
+) -> Recordings:
     """The model is wide-band if most of the recordings are."""
     vocabulary = lexicon_vocabulary(corpus, lexicon) if lexicon else corpus_vocabulary(corpus)
     for utterance in corpus.utterances:
@@ -59,22 +68,46 @@ def load_recordings(corpus: Corpus, seed: int, lexicon: Lexicon | None = None) -
     wide_band = np.median([utterance.sample_rate for utterance in corpus.utterances]) >= WIDE_BAND_RATE
     sample_rate = WIDE_BAND_RATE if wide_band else NARROW_BAND_RATE
     numbers = {word: number for number, word in enumerate(vocabulary.words)}
-    signals = [load_samples(utterance.audio, sample_rate) for utterance in corpus.utterances]
-    trimmed = is_trimmed(signals, sample_rate)
-
-    held_rows, held_speakers = _hold_out(corpus.utterances, vocabulary, seed)
+    probed = spread(corpus.utterances, PROBED_RECORDINGS)
+    trimmed = is_trimmed((load_samples(each.audio, sample_rate) for each in probed), sample_rate)
+    held_rows, held_speakers = hold_out(corpus.utterances, vocabulary, seed, MOST_HELD_OUT)
     if not held_rows:
         raise RasrError(f"{corpus.path}: has too few utterances to hold any out")
-    training: list[Recording] = []
-    held_out: list[Recording] = []
-    for utterance, samples in zip(corpus.utterances, signals, strict=True):
+
+    def load(utterance: Utterance) -> Recording:
+        samples = load_samples(utterance.audio, sample_rate)
         speech = find_speech(samples, sample_rate, one_word=len(utterance.words) == 1, trimmed=trimmed)
-        recording = Recording(samples, tuple(numbers[word] for word in utterance.words), speech)
-        (held_out if utterance.row in held_rows else training).append(recording)
-    return Recordings(sample_rate, vocabulary, training, held_out, held_speakers, trimmed)
+        return Recording(samples, tuple(numbers[word] for word in utterance.words), speech)
+
+    def load_shard(shard: Sequence[Utterance]) -> tuple[list[Recording], list[float]]:
+        loaded = list(map(load, shard))
+        return loaded, [each.speech[1] - each.speech[0] for each in loaded]
+
+    trained = [each for each in corpus.utterances if each.row not in held_rows]
+    training, speech_seconds = keep_columns(load_shard, trained, 2, progress)
+    transcripts = [tuple(numbers[word] for word in each.words) for each in trained]
+    held_out = list(map(load, spread([each for each in corpus.utterances if each.row in held_rows], MOST_HELD_OUT)))
+    return Recordings(
+        sample_rate,
+        vocabulary,
+        training,
+        transcripts,
+        np.fromiter(speech_seconds, float),
+        held_out,
+        held_speakers,
+        trimmed,
+    )
 
 
-def _hold_out(utterances: Sequence[Utterance], vocabulary: Vocabulary, seed: int) -> tuple[set[int], int]:
+def spread(utterances: Sequence[Utterance], most: int) -> list[Utterance]:
+    """All of them, or `most` from evenly through them."""
+    count = min(len(utterances), most)
+    return [utterances[number * len(utterances) // count] for number in range(count)]
+
+
+def hold_out(
+    utterances: Sequence[Utterance], vocabulary: Vocabulary, seed: int, enough: float = math.inf
+) -> tuple[set[int], int]:
     """The rows to hold out, and their number of speakers. Whole speakers go if there are enough of them.
 
     Nothing goes that would leave a word, or with a lexicon a phone, with too few examples to train on.
@@ -95,6 +128,6 @@ def _hold_out(utterances: Sequence[Utterance], vocabulary: Vocabulary, seed: int
             left -= spoken
             rows |= {utterance.row for utterance in group}
             groups += 1
-        if len(rows) >= HELD_OUT_SHARE * len(utterances):
+        if len(rows) >= min(HELD_OUT_SHARE * len(utterances), enough):
             break
     return rows, groups if by_speaker else 0

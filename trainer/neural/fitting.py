@@ -28,22 +28,22 @@ ADAM_MEMORIES = (0.9, 0.98)
 
 
 def fit_model(job: Job, design: Design, teaching: Teaching, lessons: Lessons, contest: Contest, states: int) -> Model:
-    """One thread mixes the next epoch while another learns, so the result is the same on any number of cores."""
+    """One thread mixes the next sitting while another learns, so the result is the same on any number of cores."""
     with _own_torch(job.seed), ThreadPoolExecutor(1) as mixer:
-        first = lessons.epoch(0)
+        first, sittings = lessons.sitting(0), teaching.epochs * lessons.sittings
         learner = _Learner(Model(design.layers(first[0].planes.shape[1], states)), teaching, contest, first)
         checkpoint = Checkpoint(job.checkpoint, _digest((design, teaching, job.search), first), learner.parts)
         done = checkpoint.resume()
-        coming = mixer.submit(lessons.epoch, done) if 0 < done < teaching.epochs else None
-        doing = f"Resuming at epoch {done + 1}" if coming else "Training the network"
-        for epoch in job.track(range(done, teaching.epochs), doing):
+        coming = mixer.submit(lessons.sitting, done) if 0 < done < sittings else None
+        doing = f"Resuming at epoch {done // lessons.sittings + 1}" if coming else "Training the network"
+        for sitting in job.track(range(done, sittings), doing):
             steps = list(batches(coming.result() if coming else first, design.delay))
-            if epoch + 1 < teaching.epochs:
-                coming = mixer.submit(lessons.epoch, epoch + 1)
-            torch.manual_seed(np.random.default_rng([job.seed, epoch]).integers(1 << 62))
+            if sitting + 1 < sittings:
+                coming = mixer.submit(lessons.sitting, sitting + 1)
+            torch.manual_seed(np.random.default_rng([job.seed, sitting]).integers(1 << 62))
             for number, batch in enumerate(steps):
-                learner.step(batch, (epoch + number / len(steps)) / teaching.epochs)
-            checkpoint.save(epoch + 1)
+                learner.step(batch, (sitting + number / len(steps)) / sittings)
+            checkpoint.save(sitting + 1)
     return learner.model.eval()
 
 
@@ -104,7 +104,7 @@ def _own_torch(seed: int) -> Iterator[None]:
 
 
 def _digest(settings: object, lessons: Sequence[Lesson]) -> bytes:
-    """One epoch's lessons show the corpus, the profile, the seed and the stages before the network."""
+    """One sitting's lessons show the corpus, the profile, the seed and the stages before the network."""
     digest = hashlib.sha256(repr((settings, torch.__version__)).encode())
     for lesson in lessons:
         digest.update(lesson.planes.tobytes() + lesson.states.tobytes())

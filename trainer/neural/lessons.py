@@ -1,5 +1,6 @@
 """What the network is shown: in each epoch, a new mixture of every recording."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, get_args
 
@@ -20,6 +21,7 @@ from rasr.trainer.tensors import Features, as_section
 
 LESSONS, FLEETS = 5, 6  # purposes, which keep their random numbers apart
 LESSONS_PER_FLEET = 15_000  # after which other vehicles are simulated, and all the noises recoloured
+SITTING_SECONDS = 2000  # of speech
 FASTEST_KMH, STANDING_SHARE = 140, 0.17
 MARGIN_FRAMES = 30  # the most that is kept of the silence at each end
 FRAMES_PER_PACE = 25
@@ -34,12 +36,16 @@ class Lesson(NamedTuple):
 
 
 class Lessons:
-    """Mixtures as the job's stages so far hear them. Only one thread may ask at a time."""
+    """Mixtures as the job's stages so far hear them. Only one thread may ask at a time.
+
+    An epoch has as many `sittings` as it takes for each to fit in memory.
+    """
 
     def __init__(
         self, job: Job, design: Design, teaching: Teaching, commands: Sequence[Source], others: Sequence[Samples]
     ) -> None:
         self._job, self._teaching, self._commands = job, teaching, commands
+        self.sittings = math.ceil(job.recordings.speech_seconds.sum() / SITTING_SECONDS)
         self._decoys = Decoys(job, commands, others)
         self._engine = job.engine(job.draft.training_stages())()
         context = self._engine.context
@@ -47,11 +53,12 @@ class Lessons:
         self._hop_seconds = context.frame_hop / context.sample_rate
         self._fleet: tuple[int, Mixer] | None = None
 
-    def epoch(self, number: int) -> list[Lesson]:
+    def sitting(self, number: int) -> list[Lesson]:
         """In random order. They depend only on the seed and `number`."""
-        mixer = self._mixer(number * len(self._commands) // LESSONS_PER_FLEET)
+        mixer = self._mixer(number * len(self._commands) // self.sittings // LESSONS_PER_FLEET)
         rng = np.random.default_rng([self._job.seed, LESSONS, number])
-        sources = [*self._commands, *self._decoys.drawn(rng)]
+        commands = self._commands[number % self.sittings :: self.sittings]
+        sources = [*commands, *self._decoys.drawn(len(commands), rng)]
         return [self._lesson(sources[index], mixer, rng) for index in rng.permutation(len(sources))]
 
     def _mixer(self, fleet: int) -> Mixer:

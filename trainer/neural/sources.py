@@ -15,7 +15,8 @@ from rasr.trainer.material.endpoints import find_speech
 from rasr.trainer.material.recordings import Recording
 from rasr.trainer.material.sounds import random_sound
 from rasr.trainer.tensors import Floats
-from rasr.trainer.word_models import GUIDE_GAUSSIANS, likeliest_paths, train_hmm
+from rasr.trainer.word_models import likeliest_paths, train_guide
+from rasr.trainer.work import keep_items, picked
 
 Item = TypeVar("Item")
 
@@ -37,27 +38,19 @@ class Source:
         return np.pad(self.states, 1, constant_values=SHORT_PAUSE.start)[np.searchsorted(self.edges, seconds)]
 
 
-def aligned_commands(job: Job) -> tuple[list[Source], Hmm]:
+def aligned_commands(job: Job) -> tuple[Sequence[Source], Hmm]:
     """The training recordings as they are, aligned by a small GMM-HMM on cepstra, and that model."""
     bands, hop_seconds = len(job.takes[0].features), job.frame_seconds(job.draft.training_stages())
-    job.draft.add_stage("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)}), name="guide_cepstra")
-    job.draft.add_stage("deltas", Part({}), name="guide")
-    examples = job.examples(job.takes)
-    del job.draft.stages["guide_cepstra"], job.draft.stages["guide"]
-    hmm, training = train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning"), job.recordings.training
+    hmm, examples = train_guide(job, job.takes, ("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)})))
+    unchanged, training = np.flatnonzero(job.catalogue["copy"] == 0), job.recordings.training
+    takes, paths = picked(job.takes, unchanged), likeliest_paths(hmm, picked(examples, unchanged))
 
-    unchanged = {
-        take.recording: (take.offset, example)
-        for take, example in zip(job.takes, examples, strict=True)
-        if take.label.clean and take.label.speech == training[take.recording].speech
-    }
-    paths = likeliest_paths(hmm, [example for _, example in unchanged.values()])
-    sources = [
-        Source(training[number], path, offset + hop_seconds * np.arange(len(path) + 1))
-        for (number, (offset, _)), path in zip(unchanged.items(), paths, strict=True)
-        if (path >= SILENCE.stop).any()
-    ]
-    return sources, hmm
+    def source_of(number: int) -> Source:
+        take, path = takes[number], paths[number]
+        return Source(training[take.recording], path, take.offset + hop_seconds * np.arange(len(path) + 1))
+
+    spoken = [number for number, path in enumerate(paths) if (path >= SILENCE.stop).any()]
+    return keep_items(lambda: source_of, spoken), hmm
 
 
 class Decoys:
@@ -71,9 +64,11 @@ class Decoys:
             for each in others
         ]
 
-    def drawn(self, rng: np.random.Generator) -> list[Source]:
+    def drawn(self, commands: int, rng: np.random.Generator) -> list[Source]:
+        """As many as go with so many `commands`."""
+
         def some(pool: Sequence[Item], share: float) -> list[Item]:
-            return [pool[at] for at in rng.integers(len(pool), size=round(share * len(self._commands)))] if pool else []
+            return [pool[at] for at in rng.integers(len(pool), size=round(share * commands))] if pool else []
 
         return [
             *some(self._others, OTHERS_SHARE),

@@ -1,6 +1,6 @@
 """Semi-continuous HMMs: every state mixes the same full-covariance Gaussians."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,15 +9,13 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from rasr.trainer.draft import Part
-from rasr.trainer.hmm.baum_welch import Aligner, Example, StatePath
 from rasr.trainer.hmm.tied_mixtures import TiedMixtures, fit_tied_mixtures
 from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import Mixing
-from rasr.trainer.parallel import map_items
 from rasr.trainer.stages.base import FEATURES, Form, Stage, includes
 from rasr.trainer.stages.cepstra import Cepstra
 from rasr.trainer.tensors import Arrays, Features, Integers
-from rasr.trainer.word_models import GUIDE_GAUSSIANS, train_hmm
+from rasr.trainer.word_models import GUIDE_GAUSSIANS, likeliest_paths, train_hmm
 
 CODEWORDS_PER_DIMENSION = 16  # at most: the three values of the energy need few
 
@@ -53,25 +51,16 @@ class Codebooks(Stage):
 
 
 def aligned_frames(job: Job) -> tuple[Features, Integers, Integers]:
-    """The frames of the takes that fit their transcripts, (frames, width), their states, and those takes' numbers.
+    """The frames of the sampled takes that fit their transcripts, (frames, width), their states, and their numbers.
 
     A small continuous HMM aligns them. It stays as `job.hmm`, for its transitions.
     """
     examples = job.examples(job.takes)
     job.hmm = guide = train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning")
-
-    def new_worker() -> Callable[[Example], StatePath | None]:
-        align = Aligner(guide)
-
-        def path_of(example: Example) -> StatePath | None:
-            log_likelihood, posteriors, _ = align(example)
-            return np.argmax(posteriors, axis=1) if np.isfinite(log_likelihood) else None
-
-        return path_of
-
-    paths = {number: path for number, path in enumerate(map_items(new_worker, examples)) if path is not None}
-    vectors = np.ascontiguousarray(np.hstack([examples[number].features for number in paths]).T)
-    return vectors, np.concatenate(list(paths.values()), dtype=np.int32), np.array(list(paths), np.int32)
+    paths = likeliest_paths(guide, examples[: len(job.sample())])
+    fitting = {number: path for number, path in enumerate(paths) if path.any()}
+    vectors = np.ascontiguousarray(np.hstack([examples[number].features for number in fitting]).T)
+    return vectors, np.concatenate(list(fitting.values()), dtype=np.int32), np.array(list(fitting), np.int32)
 
 
 def train_codebook(job: Job, vectors: Features, states: Integers, codewords: int) -> TiedMixtures:

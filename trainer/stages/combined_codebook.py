@@ -13,6 +13,7 @@ from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.stages.cms import Cms
 from rasr.trainer.stages.codebooks import aligned_frames, stream_arrays, train_codebook
 from rasr.trainer.stages.projection import Projection
+from rasr.trainer.work import picked
 
 MAX_CONTEXT = 7  # the runtime combines a codeword's frames as one block
 OPTIONAL_STAGES = ("cms", "normalised_energy")
@@ -47,11 +48,11 @@ class CombinedCodebook(Stage):
         after_cepstra = "normalised_energy" if normalised else "projection"
         context, step = (draft.stages["projection"].settings[key] for key in ("context", "step"))
         spliced = job.hear(
-            [job.takes[number] for number in numbers],
+            picked(job.takes, numbers.astype(np.intp)),
             lambda _, utterance: splice(np.array(utterance.features), context, step),
             draft.training_stages(before=after_cepstra),
         )
-        counts = mixtures.count(vectors, states, np.ascontiguousarray(np.vstack(spliced)))
+        counts = mixtures.count(vectors, states, np.ascontiguousarray(np.vstack([*spliced])))
 
         settings = {"streams": 1, "taps": 2 * context + 1, "first_moved": int(normalised)}
         arrays = {

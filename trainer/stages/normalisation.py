@@ -9,8 +9,9 @@ from pydantic import Field
 from rasr.runtime.features import normalisation
 from rasr.runtime.pipeline.utterance import Utterance
 from rasr.trainer.draft import Part
-from rasr.trainer.job import Job, Take
+from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.material.takes import Take
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Arrays, Features, Floats
 

@@ -8,7 +8,7 @@ from rasr.trainer.hmm.lda import discriminant_projection, smooth_courses, splice
 from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.job import Job
 from rasr.trainer.stages.base import Form, Stage
-from rasr.trainer.word_models import align_takes
+from rasr.trainer.word_models import likeliest_paths, train_guide
 
 TAKES_PER_WORD = 600
 SILENCE_SHARE = 0.1  # of its frames, or silence would outweigh the words
@@ -29,8 +29,8 @@ class Projection(Stage):
     step: int = Field(default=2, ge=1, le=4)
 
     def fit(self, job: Job) -> None:
-        takes = job.takes[: TAKES_PER_WORD * len(job.recordings.words)]
-        job.paths = [path[:: self.step] for path in align_takes(job, len(takes))]
+        takes = job.sample()[: TAKES_PER_WORD * len(job.recordings.words)]
+        job.paths = [path[:: self.step] for path in likeliest_paths(*train_guide(job, takes))]
         inputs = job.hear(takes, lambda _, utterance: np.array(utterance.features))
         courses = smooth_courses(len(inputs[0]), self.context, self.terms)
         rng = np.random.default_rng(job.seed)

@@ -57,7 +57,7 @@ def quiet_frames(utterance: Utterance) -> Features:
 
 
 def _noise_of(job: Job, condition: int) -> Features:
-    takes = [take for take in job.takes if take.label.condition == condition]
-    as_recorded = [take for take in takes if take.label.noise_as_recorded]
+    own = job.catalogue["condition"] == condition
+    takes, as_recorded = job.takes_where(own), job.takes_where(own & job.catalogue["noise_as_recorded"])
     # A tiny corpus may leave one of many conditions with no takes of its own.
-    return np.hstack(job.hear((as_recorded or takes or job.takes)[:MAX_TAKES], lambda _, each: quiet_frames(each)))
+    return np.hstack([*job.hear((as_recorded or takes or job.takes)[:MAX_TAKES], lambda _, each: quiet_frames(each))])

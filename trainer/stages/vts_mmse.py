@@ -9,8 +9,9 @@ from pydantic import Field
 from rasr.trainer.draft import Part
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
-from rasr.trainer.job import Job, Take
+from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.material.takes import Take
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.stages.selection import quiet_frames
 from rasr.trainer.tensors import Floats
@@ -43,7 +44,7 @@ class VtsMmse(Stage):
         if self.toward == "set":
             fitted = [self._fit_to(job, takes or job.takes) for takes in job.by_set(job.takes)]
         else:
-            gmm, noise = self._fit_to(job, [take for take in job.takes if take.label.clean])
+            gmm, noise = self._fit_to(job, job.takes_where(job.catalogue["condition"] < 0))
             fitted = [(gmm, np.full_like(noise, NO_NOISE))]
         gmms, noises = zip(*fitted, strict=True)
         settings = self.model_dump(include={"keep", "iterations", "noise_variance"})

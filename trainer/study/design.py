@@ -13,7 +13,7 @@ from rasr.trainer.corpus.manifest import Corpus
 from rasr.trainer.corpus.mixing import Noise
 from rasr.trainer.corpus.noises import condition_noise
 from rasr.trainer.evaluation.comparison import Background
-from rasr.trainer.material.recordings import _hold_out
+from rasr.trainer.material.recordings import hold_out
 from rasr.trainer.material.vocabulary import corpus_vocabulary, lexicon_vocabulary
 from rasr.trainer.recipes import Recipe, car_methods, load_recipe
 from rasr.trainer.study.fingerprints import fingerprint, of_file, of_recordings
@@ -46,7 +46,7 @@ class Training:
         """The recordings that no model is fitted to."""
         corpus = self.corpus
         vocabulary = lexicon_vocabulary(corpus, self.lexicon) if self.lexicon else corpus_vocabulary(corpus)
-        rows, _ = _hold_out(corpus.utterances, vocabulary, self.seed)
+        rows, _ = hold_out(corpus.utterances, vocabulary, self.seed)
         if not rows:
             raise RasrError(f"{corpus.path}: has too few utterances to hold any out")
         return Corpus(corpus.path, tuple(utterance for utterance in corpus.utterances if utterance.row in rows))

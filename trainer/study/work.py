@@ -1,7 +1,5 @@
 """The long part of a study: training and scoring whatever its store lacks. Progress goes to standard error."""
 
-import math
-import sys
 from collections.abc import Sequence
 
 from tqdm import tqdm
@@ -11,7 +9,7 @@ from rasr.trainer.evaluation.entrants import Entrant
 from rasr.trainer.evaluation.runner import play
 from rasr.trainer.evaluation.scenarios import Playback, Scenario
 from rasr.trainer.evaluation.scores import Score
-from rasr.trainer.job import LOG_INTERVAL_SECONDS
+from rasr.trainer.progress import bar_style, say
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.study.design import Training
 from rasr.trainer.study.fingerprints import fingerprint, of_bytes, of_recordings, of_scenario
@@ -26,10 +24,10 @@ def train_missing(training: Training, recipes: Sequence[Recipe], store: Store) -
     keys = {recipe.name: fingerprint(inputs, recipe.model_dump(mode="json")) for recipe in recipes}
     missing = sharing_order([recipe for recipe in recipes if not store.has_bank(recipe.name, keys[recipe.name])])
     if done := len(recipes) - len(missing):
-        _say(f"Trained already: {done} of {len(recipes)} methods")
+        say(f"Trained already: {done} of {len(recipes)} methods")
     banks = train_each(corpus, profile, missing, lexicon=lexicon, seed=seed, show_progress=True)
     for number, recipe in enumerate(missing, start=done + 1):
-        _say(f"Training {recipe.name} ({number} of {len(recipes)})")
+        say(f"Training {recipe.name} ({number} of {len(recipes)})")
         store.keep_bank(recipe.name, keys[recipe.name], pack(next(banks)))
     return [Entrant.open(recipe.name, store.banks[recipe.name]).compiled() for recipe in recipes]
 
@@ -45,15 +43,9 @@ def score_missing(
     keys = {(name, each): fingerprint(models[name], speech, sounds[each]) for name in models for each in scenarios}
     heard = {run: hearings for run, key in keys.items() if (hearings := store.hearings(key))}
     if heard:
-        _say(f"Scored already: {len(heard)} of {len(keys)} runs")
-    with tqdm(
-        desc=f"{'Scoring':<28}",
-        total=(len(keys) - len(heard)) * len(corpus.utterances),
-        bar_format="{desc} {percentage:3.0f}% |{bar:30}| {elapsed}<{remaining}",
-        mininterval=0.1 if sys.stderr.isatty() else LOG_INTERVAL_SECONDS,
-        maxinterval=math.inf,
-        disable=len(heard) == len(keys),
-    ) as progress:
+        say(f"Scored already: {len(heard)} of {len(keys)} runs")
+    total = (len(keys) - len(heard)) * len(corpus.utterances)
+    with tqdm(total=total, **bar_style("Scoring", shown=total > 0)) as progress:
         for scenario in scenarios:
             waiting = {each.name: each.model for each in entrants if (each.name, scenario) not in heard}
             for utterance in play(waiting, playback, [scenario]) if waiting else ():
@@ -63,7 +55,3 @@ def score_missing(
             for name in waiting:
                 store.keep_hearings(keys[name, scenario], heard[name, scenario])
     return [Score.of_hearings(name, scenario, corpus, heard[name, scenario]) for name, scenario in keys]
-
-
-def _say(line: str) -> None:
-    print(line, file=sys.stderr)

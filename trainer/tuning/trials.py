@@ -16,8 +16,8 @@ from rasr.trainer.evaluation.scoring import WordErrors, count_errors
 from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import CLEAN_SHARE, SNR_RANGE_DB
 from rasr.trainer.material.recordings import MAX_SECONDS, Recording
-from rasr.trainer.parallel import map_items
 from rasr.trainer.tensors import Floats
+from rasr.trainer.work import keep_items
 
 NOISE_ALONE_SECONDS = (0.8, 3.0)
 
@@ -71,16 +71,18 @@ def play(
     for bank in banks:
         bank.description["max_seconds"] = 2 * MAX_SECONDS  # padding may take a recording past the limit
 
-    def new_worker() -> Callable[[Trial], list[Outcome]]:
+    def new_worker() -> Callable[[int], list[Outcome]]:
         listeners = [_Listener(bank, with_evidence) for bank in banks]
 
-        def play_trial(trial: Trial) -> list[Outcome]:
+        def play_trial(number: int) -> list[Outcome]:
+            trial = trials[number]
             audio, words = trial.audio(job), trial.recording.words if trial.recording else ()
             return [listener.hear(audio, words) for listener in listeners]
 
         return play_trial
 
-    return list(job.track(map_items(new_worker, trials), doing, len(trials)))
+    # By number, so that a recording goes to a worker once, and not with each of its trials.
+    return list(keep_items(new_worker, range(len(trials)), job.progress(doing)))
 
 
 class _Listener:

@@ -1,14 +1,12 @@
 """From a corpus of isolated words to a bank of waveform models."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
@@ -16,7 +14,7 @@ from rasr.trainer.corpus.lexicon import Lexicon
 from rasr.trainer.corpus.manifest import Corpus
 from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
 from rasr.trainer.material.recordings import Recordings, load_recordings
-from rasr.trainer.parallel import map_shards
+from rasr.trainer.progress import track
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.stages.sar_hmm import SarHmm
 from rasr.trainer.summary import with_interval
@@ -24,8 +22,7 @@ from rasr.trainer.tensors import named_tensors
 from rasr.trainer.waveform.model import WaveformModel, segment_length
 from rasr.trainer.waveform.sar_hmm import Chain, first_chain
 from rasr.trainer.waveform.segments import cut
-
-Item = TypeVar("Item")
+from rasr.trainer.work import map_shards
 
 
 @dataclass(frozen=True)
@@ -61,7 +58,7 @@ def train_waveform_models(
     with threadpool_limits(1):
         words = range(len(recordings.words))
         chains = map_shards(lambda shard: _train_word(corpus, recordings, shard[0], settings), words, shard_size=1)
-        bank = _bank(recipe, recordings, list(_track(chains, "Training", len(words), show_progress)))
+        bank = _bank(recipe, recordings, list(track(chains, len(words), "Training", show_progress)))
     return bank, partial(_summarise, bank, recipe, recordings, show_progress)
 
 
@@ -96,7 +93,7 @@ def _summarise(bank: Contents, recipe: Recipe, recordings: Recordings, show_prog
     model, held_out = WaveformModel(bank), recordings.held_out
     with threadpool_limits(1):
         hearing = map_shards(lambda shard: model.hear(shard[0].samples), held_out, shard_size=1)
-        heard = list(_track(hearing, "Scoring", len(held_out), show_progress))
+        heard = list(track(hearing, len(held_out), "Scoring", show_progress))
     errors = tuple(
         count_errors([model.words[recording.words[0]]], [text] if text else [])
         for text, recording in zip(heard, held_out, strict=True)
@@ -110,7 +107,3 @@ def _summarise(bank: Contents, recipe: Recipe, recordings: Recordings, show_prog
         ("stages", " > ".join(stage.stage for stage in recipe.stages)),
     ]
     return WaveformSummary(facts, ErrorRate(errors))
-
-
-def _track(items: Iterable[Item], doing: str, total: int, shown: bool) -> Iterator[Item]:
-    yield from tqdm(items, doing, total=total, leave=False, disable=None if shown else True)

@@ -10,7 +10,7 @@ from rasr.trainer.hmm.growth import grow
 
 def flat_start(topology, examples):
     hmm = flat_hmm(topology, examples)
-    return reestimate(hmm, gather(hmm, examples, lambda index: even_alignment(topology, examples[index])))
+    return reestimate(hmm, gather(hmm, examples, lambda _, example: even_alignment(topology, example)))
 
 
 def test_each_pass_raises_the_likelihood(truth, sampled):

@@ -12,8 +12,8 @@ def takes(sample_rate, share):
     hiss = white_noise(sample_rate, 0)
     recording = SimpleNamespace(samples=hiss.samples[: sample_rate // 2], words=(0,), speech=(0.1, 0.4))
     mixing = Mixing(speed=0, speech_colour_db=0, noise_colour_db=0, narrow_band_share=share)
-    mixer = Mixer(SimpleNamespace(sample_rate=sample_rate, trimmed=False), [hiss], mixing, 0)
-    return [mixer.training_mixture(recording, 1, np.random.default_rng(seed))[0] for seed in range(200)]
+    mixer = Mixer(sample_rate, False, [hiss], mixing, 0)
+    return [mixer.varied_take(recording, np.random.default_rng(seed))[0] for seed in range(200)]
 
 
 def lacks_its_top_band(samples):

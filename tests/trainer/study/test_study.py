@@ -70,8 +70,8 @@ def rows_of(path):
 
 
 def test_methods_share_their_mixtures_and_get_the_banks_of_rasr_train(study, monkeypatch):
-    mixtures, mix = [], Mixer.training_mixture
-    monkeypatch.setattr(Mixer, "training_mixture", lambda *arguments: mixtures.append(1) or mix(*arguments))
+    mixtures, mix = [], Mixer.voice
+    monkeypatch.setattr(Mixer, "voice", lambda *arguments: mixtures.append(1) or mix(*arguments))
     study(f"{TEST} --methods wide.toml sar-hmm bark.toml narrow.toml")
     shared = len(mixtures)
     for method in ("wide.toml", "bark.toml", "narrow.toml", "sar-hmm"):

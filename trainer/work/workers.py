@@ -1,0 +1,77 @@
+"""Who does the work: this process's threads, other processes of this machine, or a Dask cluster. All through joblib."""
+
+import io
+import pickle
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cloudpickle import CloudPickler
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+
+from rasr.runtime.errors import RasrError
+from rasr.runtime.files import write_atomically
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`backend` is joblib's name for them."""
+
+    backend: str
+
+    def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task], folder: Path) -> Iterator[Outcome]:
+        """Each task's outcome, in order. `work` may be large, so it goes to other processes once, through `folder`."""
+        parallel = Parallel(-1, self.backend, return_as="generator", batch_size=1, max_nbytes=None)
+        if self == THREADS:
+            yield from parallel(map(delayed(work), tasks))
+            return
+        parcel = folder / f"{uuid.uuid4().hex}.work"
+        _Packer(packed := io.BytesIO()).dump(work)
+        write_atomically(parcel, packed.getvalue(), sync=False)
+        try:
+            yield from parallel(delayed(_do)(parcel, task) for task in tasks)
+        except BrokenExecutor as error:
+            raise RasrError("a worker process was killed, perhaps for lack of memory") from error
+        finally:
+            parcel.unlink(missing_ok=True)
+
+
+THREADS, PROCESSES = Workers("threading"), Workers("loky")
+
+
+class _Packer(CloudPickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, memoryview):  # a model's tensor, which would lose its type and shape
+            return _tensor, (value.tobytes(), value.format, value.shape)
+        return super().reducer_override(value)
+
+
+def _tensor(content: bytes, code: Any, shape: tuple[int, ...]) -> memoryview:
+    tensor: memoryview = memoryview(content).cast(code, shape)
+    return tensor
+
+
+def _do(parcel: Path, task: object) -> Any:
+    return _opened(parcel)(task)
+
+
+@lru_cache(maxsize=1)
+def _opened(parcel: Path) -> Any:
+    _keep_to_one_thread()
+    return pickle.loads(parcel.read_bytes())
+
+
+@cache
+def _keep_to_one_thread() -> None:
+    """As in the chapter that sends the work. SciPy has a BLAS of its own, which must be loaded first."""
+    import_module("scipy.linalg")
+    threadpool_limits(1)
