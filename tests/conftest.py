@@ -1,3 +1,4 @@
+import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -42,11 +43,14 @@ def tiny_bank_of(tiny_corpus, tmp_path_factory):
     """The path of a method's bank for the tiny corpus in the simulated saloon, trained when first asked for."""
     # CI keeps the banks here, so that its run with sanitizers needn't train them again.
     folder = Path(os.environ.get("RASR_TEST_BANKS") or tmp_path_factory.mktemp("banks"))
+    folder.mkdir(exist_ok=True)
 
     def bank_of(method):
-        if not (folder / method).exists():
-            (bank,) = train_each(read_corpus(tiny_corpus.train), read_profile("saloon"), [quick_recipe(method)])
-            write_atomically(folder / method, pack(bank))
+        with (folder / f"{method}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)  # or two of the test processes would train the same bank
+            if not (folder / method).exists():
+                (bank,) = train_each(read_corpus(tiny_corpus.train), read_profile("saloon"), [quick_recipe(method)])
+                write_atomically(folder / method, pack(bank))
         return folder / method
 
     return bank_of

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cloudpickle import CloudPickler
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import threadpool_limits
 
 from rasr.runtime.errors import RasrError
@@ -30,7 +30,8 @@ class Workers:
 
     def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task], folder: Path) -> Iterator[Outcome]:
         """Each task's outcome, in order. `work` may be large, so it goes to other processes once, through `folder`."""
-        parallel = Parallel(-1, self.backend, return_as="generator", batch_size=1, max_nbytes=None)
+        with parallel_config(self.backend):
+            parallel = Parallel(-1, return_as="generator", batch_size=1, max_nbytes=None)
         if self == THREADS:
             yield from parallel(map(delayed(work), tasks))
             return
