@@ -15,6 +15,12 @@ from rasr.runtime.sizes import parse_size
 from rasr.runtime.stock import model_path
 
 PROGRAM = "rasr-compile"
+EXAMPLES = """\
+examples:
+  rasr-compile bank --target arm64 -o out
+  rasr-compile bank --target arm64 --grammar controls --max-size 256K -o out
+  rasr-compile --inspect out/model.rasr
+"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -34,8 +40,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
         usage="%(prog)s BANK --target TARGET -o FOLDER [options]\n       %(prog)s --inspect FILE",
-        description="Quantise a bank into a small model, export and verify that, and bundle it with a runtime.",
-        epilog="example: rasr-compile bank --target arm64 --grammar controls --max-size 256K -o out",
+        description="Quantise a bank into a small model, verify it, and bundle it with a runtime.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument

@@ -22,6 +22,17 @@ example:
 
 Without a unit, `rasr-bridge emulate --target arm64` prints a port that is ready to flash.
 """
+EXAMPLES_BY_COMMAND = {
+    "emulate": ["--target arm64", "--system --disk unit.img"],
+    "bootstrap": ["--port /dev/ttyUSB0 --service"],
+    "info": ["--port /dev/ttyUSB0 --json"],
+    "flash": ["out/bundle.tar.xz --port /dev/ttyUSB0"],
+    "profile": ["some.wav --port /dev/ttyUSB0", "--corpus test.csv --port /dev/ttyUSB0 --max-memory 24M"],
+    "rollback": ["--port /dev/ttyUSB0"],
+    "shell": ["--port /dev/ttyUSB0"],
+    "upgrade": ["--port /dev/ttyUSB0"],
+    "pack-agent": [f"-o out/{AGENT_FILE}"],
+}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -34,7 +45,13 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
 
     def add_command(name: str, summary: str, *, uses_port: bool = True) -> argparse.ArgumentParser:
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=_examples(name),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         if uses_port:
             _add_line_options(command)
         return command
@@ -61,6 +78,11 @@ def build_parser() -> argparse.ArgumentParser:
     pack = add_command("pack-agent", "write the agent, to copy to a unit", uses_port=False)
     pack.add_argument("-o", "--output", type=Path, default=Path(AGENT_FILE), help="default: %(default)s")
     return parser
+
+
+def _examples(command: str) -> str:
+    lines = [f"  {PROGRAM} {command} {arguments}" for arguments in EXAMPLES_BY_COMMAND[command]]
+    return "\n".join(["examples:" if len(lines) > 1 else "example:", *lines])
 
 
 def _add_line_options(command: argparse.ArgumentParser) -> None:

@@ -18,6 +18,10 @@ from rasr.firmware_bridge.wire.messages import FALL_BACK_SECONDS, LINGER_SECONDS
 from rasr.runtime.errors import RasrError, run_command
 
 PROGRAM = "rasr-agent"
+EXAMPLE = """\
+example:
+  python3 rasr-agent.pyz --home /var/lib/rasr --port /dev/ttyS1 --baud 115200
+"""
 TICK_SECONDS = 0.05
 
 
@@ -25,7 +29,8 @@ def main(release: str, build: str) -> int:
     parser = argparse.ArgumentParser(
         prog=PROGRAM,
         description="Serve rasr-bridge on a serial line.",
-        epilog="example: python3 rasr-agent.pyz --home /var/lib/rasr --port /dev/ttyS1 --baud 115200",
+        epilog=EXAMPLE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--home", type=Path, required=True, help="the folder that holds the slots")
     parser.add_argument("--port", type=Path, help="the serial device (default: this terminal)")
