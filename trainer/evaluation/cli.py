@@ -8,13 +8,14 @@ from pathlib import Path
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
+from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.mixing import PADDING_SECONDS
 from rasr.trainer.corpus.options import add_corpus_options
 from rasr.trainer.evaluation import options
 from rasr.trainer.evaluation.comparison import Background, Limits, compare
 from rasr.trainer.evaluation.entrants import Entrant
 from rasr.trainer.evaluation.lengths import short_enough
+from rasr.trainer.evaluation.mismatches import mismatch_warnings
 from rasr.trainer.evaluation.publishing import PAGE_FILE, check_folder, write_report
 from rasr.trainer.evaluation.rejection import (
     REJECTION_FILE,
@@ -24,7 +25,7 @@ from rasr.trainer.evaluation.rejection import (
     rejection_table,
 )
 from rasr.trainer.evaluation.report import RESULTS_FILE, results_table
-from rasr.trainer.evaluation.runner import evaluate, vocabulary_warnings
+from rasr.trainer.evaluation.runner import evaluate
 from rasr.trainer.evaluation.scenarios import (
     DEFAULT_SNRS_DB,
     Playback,
@@ -91,9 +92,7 @@ def _run(arguments: argparse.Namespace) -> None:
         other_microphone=arguments.other_microphone,
     )
     scores = evaluate(models, corpus, scenarios, padded=padded, seed=arguments.seed)
-    warnings, limits = vocabulary_warnings(models, corpus), Limits(arguments.max_size, arguments.max_cpu)
-    if warning := corpus_bandwidth_warning(corpus, max(model.sample_rate for model in models.values())):
-        warnings.append(warning)
+    warnings, limits = mismatch_warnings(models, corpus), Limits(arguments.max_size, arguments.max_cpu)
 
     print(f"{corpus.path}: {len(corpus.utterances):,} utterances at {mixing_rate(corpus):,} Hz")
     if noises:

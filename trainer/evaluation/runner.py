@@ -1,8 +1,6 @@
 """Playing a corpus to models, on every core."""
 
-import textwrap
 import threading
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -80,25 +78,6 @@ def new_listener(model: AnyModel, sample_rate: int) -> Callable[[Samples], Heari
         return Hearing(result.text, result.condition, result.snr_db, result.confidence)
 
     return hear
-
-
-def unknown_words(model: AnyModel, corpus: Corpus) -> list[str]:
-    """The corpus's words that the model cannot say, and so must get wrong."""
-    known = {word.casefold() for word in model.words}
-    spoken = {word for utterance in corpus.utterances for word in utterance.words}
-    return sorted(word for word in spoken if word.casefold() not in known)
-
-
-def vocabulary_warnings(models: Mapping[str, AnyModel], corpus: Corpus) -> list[str]:
-    """A line for each set of unknown words, naming the models that lack it."""
-    lacking = defaultdict(list)
-    for name, model in models.items():
-        if unknown := unknown_words(model, corpus):
-            lacking[textwrap.shorten(", ".join(unknown), width=80)].append(name)
-    return [
-        f"{', '.join(names)} lack{'s' * (len(names) == 1)} words of the corpus: {words}"
-        for words, names in lacking.items()
-    ]
 
 
 class _Listeners(threading.local):

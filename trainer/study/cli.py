@@ -9,15 +9,15 @@ from pathlib import Path
 from rasr.profiles import builtin_profiles
 from rasr.runtime.errors import run_command
 from rasr.trainer.corpus.lexicon import read_lexicon
-from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
+from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
 from rasr.trainer.corpus.options import add_corpus_options
 from rasr.trainer.evaluation import options
 from rasr.trainer.evaluation.comparison import Limits, compare
 from rasr.trainer.evaluation.lengths import short_enough
+from rasr.trainer.evaluation.mismatches import mismatch_warnings
 from rasr.trainer.evaluation.publishing import PAGE_FILE, check_folder, write_report
 from rasr.trainer.evaluation.report import RESULTS_FILE
-from rasr.trainer.evaluation.runner import vocabulary_warnings
 from rasr.trainer.evaluation.scenarios import DEFAULT_SNRS_DB, Playback, load_noises, needs_padding, plan_scenarios
 from rasr.trainer.evaluation.verdict import ranking_table, verdict
 from rasr.trainer.material.recordings import MAX_SECONDS
@@ -94,9 +94,7 @@ def _run(arguments: argparse.Namespace) -> None:
     _warn(background.caveats)
 
     entrants = train_missing(training, recipes, store)
-    warnings = vocabulary_warnings({entrant.name: entrant.model for entrant in entrants}, speech)
-    if warning := corpus_bandwidth_warning(speech, max(entrant.model.sample_rate for entrant in entrants)):
-        warnings.append(warning)
+    warnings = mismatch_warnings({entrant.name: entrant.model for entrant in entrants}, speech)
     _warn(warnings)
     scores = score_missing(entrants, playback, scenarios, store)
     skipped = [*training.corpus.caveats, *speech.caveats]

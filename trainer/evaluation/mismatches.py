@@ -1,0 +1,35 @@
+"""Where a test corpus does not suit the models, so that their scores would mislead."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping
+
+from rasr.trainer.corpus.manifest import Corpus, corpus_bandwidth_warning
+from rasr.trainer.evaluation.runner import AnyModel
+
+
+def mismatch_warnings(models: Mapping[str, AnyModel], corpus: Corpus) -> list[str]:
+    """Of words that a model lacks, and of audio with less bandwidth than a model hears."""
+    warnings = _vocabulary_warnings(models, corpus)
+    if warning := corpus_bandwidth_warning(corpus, max(model.sample_rate for model in models.values())):
+        warnings.append(warning)
+    return warnings
+
+
+def _vocabulary_warnings(models: Mapping[str, AnyModel], corpus: Corpus) -> list[str]:
+    """A line for each set of unknown words, naming the models that lack it."""
+    lacking = defaultdict(list)
+    for name, model in models.items():
+        if unknown := _unknown_words(model, corpus):
+            lacking[textwrap.shorten(", ".join(unknown), width=80)].append(name)
+    return [
+        f"{', '.join(names)} lack{'s' * (len(names) == 1)} words of the corpus: {words}"
+        for words, names in lacking.items()
+    ]
+
+
+def _unknown_words(model: AnyModel, corpus: Corpus) -> list[str]:
+    """The corpus's words that the model cannot say, and so must get wrong."""
+    known = {word.casefold() for word in model.words}
+    spoken = {word for utterance in corpus.utterances for word in utterance.words}
+    return sorted(word for word in spoken if word.casefold() not in known)
