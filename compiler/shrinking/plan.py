@@ -61,7 +61,7 @@ class Shrinker:
         self._fewer_sets = remembered(partial(fewer_sets, self._whole))
         self._pruned, self._stored = remembered(self._prune), remembered(self._store)
         self._pruned_priors, self._sharing_variances = remembered(_prune_priors), remembered(_share_variances)
-        self._with_filter_bits = remembered(lambda bits: quantise(quantised_filters(self._whole.contents, bits)))
+        self._with_filter_bits = remembered(lambda weights, bits: quantise(quantised_filters(weights.contents, bits)))
 
     def shrink(self, plan: Plan) -> tuple[Contents, list[str]]:
         """The model, and a line for each step that changed it."""
@@ -79,10 +79,10 @@ class Shrinker:
         return self._stored(weights, plan.mean_bits, plan.variance_bits, plan.projection_bits, tied)
 
     def _shrunk_network(self, plan: Plan) -> tuple[Contents, list[str]]:
-        """A network is all but the whole of its model, and has no sets and no Gaussians."""
-        bits = BITS[plan.filter_bits]
+        """A network has no sets and no Gaussians, though a stage that compensates before it has a prior."""
+        weights, bits = self._pruned_priors(self._whole, plan.priors), BITS[plan.filter_bits]
         steps = [f"fewer bits: {bits} for each of the network's weights"] if plan.filter_bits else []
-        return self._with_filter_bits(bits), steps
+        return self._with_filter_bits(weights, bits), [*weights.steps, *steps]
 
     def _prune(self, weights: Weights, times: int) -> Weights:
         if not times:

@@ -19,7 +19,10 @@ from rasr.runtime import Recognizer
 from rasr.runtime.audio import read_audio
 from rasr.runtime.model.container import format_of, pack, read
 from rasr.runtime.recognizer import model_of
+from rasr.trainer.hmm.mixtures import mixture_arrays
 from tests.compiler.banks import random_bank, with_tensor
+from tests.network_oracles import random_network
+from tests.parts import BANDS, random_mixtures
 
 STORED = Path(__file__).parents[2] / "fixtures/format-1"
 MEANS, SHARPNESS = "gaussians.means", "gaussians.sharpness"
@@ -139,6 +142,23 @@ def test_every_stage_survives_every_step(bank):
     assert len(pack(least)) < len(pack(whole))
     assert heard(gentle).text == heard(whole).text
     assert np.isfinite(heard(least).confidence)
+
+
+def test_compensation_before_a_network_is_pruned():
+    bank = random_network()
+    *front_end, pairs, network = bank.description["stages"]
+    stage = {"stage": "vts_mmse", "name": "vts_mmse", "keep": 0, "iterations": 1, "noise_variance": 0}
+    prior = mixture_arrays([random_mixtures(np.random.default_rng(0), [20], BANDS)])
+    arrays = {f"vts_mmse.{key}": each for key, each in {**prior, "training_noise": np.full((1, BANDS), -50.0)}.items()}
+    bank = Weights(bank).changed(arrays, stages=[*front_end, stage, pairs, network]).contents
+
+    model, steps = Shrinker(bank).shrink(Plan(priors=1, filter_bits=1))
+    assert steps == [
+        "pruned Gaussians in the compensation: 20 became 16",
+        "fewer bits: 6 for each of the network's weights",
+    ]
+    assert model.tensors["vts_mmse.log_peaks"].shape == (1, 16)
+    assert np.isfinite(heard(model).confidence)
 
 
 def test_only_fewer_bits_and_tied_variances_need_format_2():
