@@ -8,7 +8,7 @@ CYTHON_SOURCES := $(shell find $(FOLDERS) -name '*.pyx' -o -name '*.pxd' -o -nam
 .PHONY: demo test lint setup system-packages test-packages clean
 
 demo: setup
-	@PATH="$(BIN):$$PATH" tools/demo.sh demo
+	@PATH="$(BIN):$$PATH" python -m tools.demo demo
 
 test: setup test-packages
 	PATH="$(BIN):$$PATH" pytest --numprocesses auto --dist worksteal
