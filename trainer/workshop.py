@@ -16,9 +16,10 @@ from rasr.trainer.corpus.noises import condition_noise
 from rasr.trainer.draft import Draft
 from rasr.trainer.job import Job, Phones
 from rasr.trainer.material.mixer import Mixer
-from rasr.trainer.material.others import load_others
+from rasr.trainer.material.others import load_others, without_commands
 from rasr.trainer.material.recordings import MAX_SECONDS, load_recordings
 from rasr.trainer.material.takes import catalogue_of, make_takes
+from rasr.trainer.material.vocabulary import corpus_vocabulary, lexicon_vocabulary
 from rasr.trainer.phone_models import learn_phones
 from rasr.trainer.progress import say, track
 from rasr.trainer.recipes import Recipe, load_recipe
@@ -48,13 +49,15 @@ class Workshop:
         self._seed, self._journal, self._show_progress = seed, journal, show_progress
         self._inputs = (corpus.digest(), lexicon and lexicon.entries, others and others.digest(), seed)
         self._seconds = sum(utterance.seconds for utterance in corpus.utterances)
+        vocabulary = lexicon_vocabulary(corpus, lexicon) if lexicon else corpus_vocabulary(corpus)
+        others = others and without_commands(others, vocabulary.words)
         # Always on this machine, so a cluster needs to see only the journal.
         reading = journal.chapter("corpus", self._inputs, THREADS)
         if reading.folder.exists():
             say(f"Resuming from {journal.folder}", show_progress)
         with reading.opened():
             self._recordings = load_recordings(
-                corpus, seed, lexicon, partial(track, doing="Reading", shown=show_progress)
+                corpus, seed, vocabulary, partial(track, doing="Reading", shown=show_progress)
             )
         self._others = load_others(others, self._recordings) if others else []
         self._has_lexicon = lexicon is not None

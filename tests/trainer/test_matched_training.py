@@ -20,7 +20,7 @@ def test_a_fixed_snr_is_that_of_every_noisy_take(tiny_corpus):
         0,
     )
     rng = np.random.default_rng(0)
-    labels = [mixer.varied_take(recording, rng)[1] for recording in recordings.training]
+    labels = [mixer.in_cabin(mixer.voice(recording, rng), rng)[1] for recording in recordings.training]
     assert {label.snr_db for label in labels if not label.clean} == {7}
 
 

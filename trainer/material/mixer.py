@@ -92,9 +92,6 @@ class Mixer:
         """One that also has `more_noises`, and recolours them all afresh."""
         return Mixer(self._sample_rate, self._trimmed, [*self._noises, *more_noises], self._mixing, seed)
 
-    def varied_take(self, recording: Recording, rng: np.random.Generator) -> tuple[Samples, Label]:
-        return self.in_cabin(self.voice(recording, rng), rng)
-
     def voice(self, recording: Recording, rng: np.random.Generator) -> Voice:
         """The first half of a take, in which the noises have no say. So mixers that differ only in those share it."""
         mixing, samples = self._mixing, recording.samples
@@ -116,6 +113,13 @@ class Mixer:
             samples = narrowed(samples, self._sample_rate, rng)
         return samples, label
 
+    def in_quiet(self, voice: Voice, rng: np.random.Generator) -> Samples:
+        """A trimmed one gets a quiet room: silence needs something to learn from, and digital zeros are never heard."""
+        if not self._trimmed:
+            return voice.recording.samples
+        room = self._variants[0][rng.integers(NOISE_VARIANTS)]
+        return mix(voice.recording.samples, room, rng.uniform(*ROOM_SNR_RANGE_DB), rng, level=voice.level)
+
     def plain_mixture(self, recording: Recording, condition: int, snr_db: float, rng: np.random.Generator) -> Samples:
         """As evaluation would mix it, with nothing varied."""
         if snr_db == math.inf:
@@ -127,13 +131,10 @@ class Mixer:
         return self._noises[condition].piece(round(seconds * self._sample_rate), rng)[0]
 
     def _with_noise(self, voice: Voice, rng: np.random.Generator) -> tuple[Samples, Label]:
-        mixing, (rooms, variants) = self._mixing, self._variants
+        mixing, (_, variants) = self._mixing, self._variants
         samples, words, speech = voice.recording.samples, voice.recording.words, voice.recording.speech
         if voice.clean:
-            if self._trimmed:  # silence needs something to learn from, and digital zeros are never heard
-                room = rooms[rng.integers(NOISE_VARIANTS)]
-                samples = mix(samples, room, rng.uniform(*ROOM_SNR_RANGE_DB), rng, level=voice.level)
-            return samples, Label(words, speech)
+            return self.in_quiet(voice, rng), Label(words, speech)
         condition, snr_db = int(rng.integers(len(self._noises))), rng.uniform(*SNR_RANGE_DB)
         if mixing.snr_db is not None:
             snr_db = mixing.snr_db

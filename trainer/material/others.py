@@ -33,7 +33,7 @@ def without_commands(others: Corpus, words: Iterable[str]) -> Corpus:
 
 def load_others(others: Corpus, recordings: Recordings) -> list[Samples]:
     """Long recordings are cut to about the length of the longer commands."""
-    rate, kept = recordings.sample_rate, without_commands(others, recordings.words).utterances
+    rate, kept = recordings.sample_rate, others.utterances
     bearable = math.ceil(len(kept) * MOST_SECONDS / sum(each.seconds for each in kept))
     signals = [load_samples(each.audio, rate) for each in spread(kept, bearable)]
     length = max(LEAST_PIECE_SECONDS * rate, np.percentile([len(each.samples) for each in recordings.held_out], 90))

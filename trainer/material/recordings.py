@@ -10,12 +10,11 @@ from itertools import groupby
 import numpy as np
 
 from rasr.runtime.errors import RasrError
-from rasr.trainer.corpus.lexicon import Lexicon
 from rasr.trainer.corpus.manifest import Corpus, Utterance
 from rasr.trainer.corpus.mixing import is_trimmed
 from rasr.trainer.corpus.signals import Samples, load_samples
 from rasr.trainer.material.endpoints import find_speech
-from rasr.trainer.material.vocabulary import MIN_EXAMPLES, Vocabulary, corpus_vocabulary, lexicon_vocabulary
+from rasr.trainer.material.vocabulary import MIN_EXAMPLES, Vocabulary, corpus_vocabulary
 from rasr.trainer.tensors import Floats
 from rasr.trainer.work import Progress, keep_columns
 
@@ -55,10 +54,10 @@ class Recordings:
 
 
 def load_recordings(
-    corpus: Corpus, seed: int, lexicon: Lexicon | None = None, progress: Progress | None = None
+    corpus: Corpus, seed: int, vocabulary: Vocabulary | None = None, progress: Progress | None = None
 ) -> Recordings:
     """The model is wide-band if most of the recordings are."""
-    vocabulary = lexicon_vocabulary(corpus, lexicon) if lexicon else corpus_vocabulary(corpus)
+    vocabulary = vocabulary or corpus_vocabulary(corpus)
     for utterance in corpus.utterances:
         if utterance.seconds > MAX_SECONDS:
             raise RasrError(

@@ -1,7 +1,8 @@
 """Lessons laid end to end in rows, for one step of training.
 
 The first in a row starts from nothing, as an utterance does. The others follow a word, as they would in a string,
-so a network that is taught single words also hears them under a grammar.
+so a network that is taught single words also hears them under a grammar. A lesson that ends within its speech is
+followed by its own last frame, over and over, as the end of an utterance is in the car.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.neural.lessons import Lesson
 from rasr.trainer.tensors import Features
 
@@ -23,6 +25,7 @@ NO_STATE = -100
 class Batch(NamedTuple):
     planes: Features  # (rows, frames, bands, 4)
     states: NDArray[np.int64]  # (rows, frames), which lag by the network's delay
+    clean: Features  # (rows, frames, bands), which lag alike
     places: list[tuple[int, slice, Lesson]]  # the row and the frames of each lesson's states
 
 
@@ -35,17 +38,20 @@ def batches(lessons: Sequence[Lesson], delay: int) -> Iterator[Batch]:
 
 
 def _batch(lessons: Sequence[Lesson], delay: int) -> Batch:
+    sizes = [len(each.states) + delay * bool((each.states[-2:] >= SILENCE.stop).any()) for each in lessons]
     lengths, row_of = np.zeros(max(1, len(lessons) // LESSONS_PER_ROW), int), {}
-    for index in sorted(range(len(lessons)), key=lambda each: -len(lessons[each].states)):
+    for index in sorted(range(len(lessons)), key=lambda each: -sizes[each]):
         row_of[index] = row = int(lengths.argmin())
-        lengths[row] += len(lessons[index].states)
+        lengths[row] += sizes[index]
     frames = -(-(lengths.max() + delay) // ROUNDED_FRAMES) * ROUNDED_FRAMES
     planes = np.empty((len(lengths), frames, *lessons[0].planes.shape[1:]), np.float32)
-    batch, filled = Batch(planes, np.full(planes.shape[:2], NO_STATE, np.int64), []), [0] * len(lengths)
+    batch = Batch(planes, np.full(planes.shape[:2], NO_STATE, np.int64), np.zeros(planes.shape[:3], np.float32), [])
+    filled = [0] * len(lengths)
     for index, lesson in enumerate(lessons):
         row = row_of[index]
         start, end = filled[row], filled[row] + len(lesson.states)
-        planes[row, start:end], planes[row, end:], filled[row] = lesson.planes, lesson.planes[-1], end
-        batch.states[row, start + delay : end + delay] = lesson.states
-        batch.places.append((row, slice(start + delay, end + delay), lesson))
+        planes[row, start:end], planes[row, end:], filled[row] = lesson.planes, lesson.planes[-1], start + sizes[index]
+        late = slice(start + delay, end + delay)
+        batch.states[row, late], batch.clean[row, late] = lesson.states, lesson.clean
+        batch.places.append((row, late, lesson))
     return batch

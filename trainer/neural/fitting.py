@@ -1,4 +1,4 @@
-"""Trains the network by the frames' cross-entropy and by boosted MMI together."""
+"""Trains the network by the frames' cross-entropy, by boosted MMI, and by having it restore the clean spectrum."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
@@ -22,6 +22,7 @@ from rasr.trainer.neural.muon import Muon
 
 SMOOTHING = 0.05  # of the frames' targets
 SLACK_FRAMES = 3  # by which the transcript's words may reach beyond where they were aligned
+CLEAN_FLOOR, CLEAN_MEAN, CLEAN_SPREAD = -8, -5, 2  # in log power: what lies 35 dB below the speech is not asked for
 LARGEST_GRADIENT = 2.0
 WARMING_SHARE, COOLING_SHARE, LEAST_RATE_SHARE = 0.04, 0.7, 0.01  # the rate rises, holds and falls
 ADAM_MEMORIES = (0.9, 0.98)
@@ -48,7 +49,10 @@ def fit_model(job: Job, design: Design, teaching: Teaching, lessons: Lessons, co
 
 
 class _Learner:
-    """The scores stand for log-likelihoods, so each state's log prior is added to give the frames' posteriors."""
+    """The scores stand for log-likelihoods, so each state's log prior is added to give the frames' posteriors.
+
+    A second output, which is not kept, tells the clean spectrum. That says more of a frame than its state does.
+    """
 
     def __init__(self, model: Model, teaching: Teaching, contest: Contest, sample: Sequence[Lesson]) -> None:
         self.model, self._teaching, self._contest = model, teaching, contest
@@ -56,20 +60,30 @@ class _Learner:
         self._log_priors = torch.from_numpy(np.log(counts / counts.sum(), dtype=np.float32))
         first, *inner, last = (each for each in model.parameters() if each.ndim == 2)
         vectors = [each for each in model.parameters() if each.ndim == 1]
-        groups = [{"params": [first, last], "weight_decay": teaching.decay}, {"params": vectors, "weight_decay": 0}]
+        self._restorer = torch.nn.Linear(model.output.in_features, sample[0].clean.shape[1])
+        outer = [first, last, *self._restorer.parameters()]
+        groups = [{"params": outer, "weight_decay": teaching.decay}, {"params": vectors, "weight_decay": 0}]
         self._optimisers = (
             Muon(inner, teaching.rate, teaching.decay),
             torch.optim.AdamW(groups, teaching.rate, ADAM_MEMORIES, foreach=True),
         )
-        self.parts: list[Part] = [model, *self._optimisers]
+        self.parts: list[Part] = [model, self._restorer, *self._optimisers]
 
     def step(self, batch: Batch, progress: float) -> None:
-        scores = self.model(torch.from_numpy(batch.planes))
+        hidden = self.model.hear(torch.from_numpy(batch.planes))
+        scores = self.model.scores(hidden)
         logits, targets = (scores + self._log_priors).flatten(0, 1), torch.from_numpy(batch.states).flatten()
         loss = functional.cross_entropy(logits, targets, ignore_index=NO_STATE, label_smoothing=SMOOTHING)
         if self._teaching.sequence_weight:
             loss = loss - self._teaching.sequence_weight * (scores * self._sequence_slopes(scores, batch)).sum()
-        self.model.zero_grad()
+        if self._teaching.restoring_weight:
+            taught = torch.from_numpy(batch.states != NO_STATE)
+            clean = (torch.from_numpy(batch.clean)[taught].clamp(min=CLEAN_FLOOR) - CLEAN_MEAN) / CLEAN_SPREAD
+            loss = loss + self._teaching.restoring_weight * functional.smooth_l1_loss(
+                self._restorer(hidden[taught]), clean
+            )
+        for optimiser in self._optimisers:
+            optimiser.zero_grad()
         torch.autograd.backward(loss)
         torch.nn.utils.clip_grad_norm_(self.model.parameters(), LARGEST_GRADIENT, foreach=True)
         share = min(progress / WARMING_SHARE, 1, (1 - progress) / COOLING_SHARE) + LEAST_RATE_SHARE

@@ -15,6 +15,7 @@ from rasr.trainer.hmm.baum_welch import StatePath
 from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import VARIANT_SECONDS, Mixer
+from rasr.trainer.material.takes import heard_by
 from rasr.trainer.neural.design import Design, Teaching
 from rasr.trainer.neural.sources import Decoys, Source
 from rasr.trainer.tensors import Features, as_section
@@ -26,6 +27,8 @@ FASTEST_KMH, STANDING_SHARE = 140, 0.17
 MARGIN_FRAMES = 30  # the most that is kept of the silence at each end
 FRAMES_PER_PACE = 25
 LEVEL_SPREAD = 0.4  # in natural-log power
+LEAST_FRAMES_TO_CUT, WORD_FRAMES = 18, 60
+CUT_START_SHARE, MOST_CUT_START, MOST_CUT_END = 0.3, 0.25, 0.55  # the last two are shares of a word
 MASK_FRAMES, MASK_BAND_SHARE = 8, 0.15
 
 
@@ -33,6 +36,7 @@ class Lesson(NamedTuple):
     planes: Features  # (pairs of frames, bands, 4): the network's input, in codes
     states: StatePath
     words: tuple[int, ...]
+    clean: Features  # (pairs of frames, bands): the log-mel power of the same voice with no noise
 
 
 class Lessons:
@@ -69,27 +73,30 @@ class Lessons:
         return self._fleet[1]
 
     def _lesson(self, source: Source, mixer: Mixer, rng: np.random.Generator) -> Lesson:
-        (samples, label), engine = mixer.varied_take(source.recording, rng), self._engine
-        engine.reset()
-        engine.accept(samples.data.cast("B"), True)
-        engine.finish()
-        features = np.asarray(engine.utterance.features).T
+        voice, engine = mixer.voice(source.recording, rng), self._engine
+        clean, clean_offset = heard_by(engine, mixer.in_quiet(voice, rng))
+        samples, label = mixer.in_cabin(voice, rng)
+        features, offset = heard_by(engine, samples)
 
         # Mixing changes the speed and the lead-in, as the new place of the speech shows.
         (start, end), (new_start, new_end) = source.recording.speech, label.speech
-        seconds = engine.seconds_at(0) + (np.arange(len(features)) + 0.5) * self._hop_seconds
+        seconds = offset + (np.arange(features.shape[1]) + 0.5) * self._hop_seconds
         states = source.states_at(start + (seconds - new_start) * (end - start) / (new_end - new_start))
 
-        frames, bands = retimed(states, self._teaching.tempo, rng), features.shape[1]
+        frames, bands = retimed(states, self._teaching.tempo, rng), len(features)
+        if rng.random() < self._teaching.cut_share:
+            frames = frames[cut_short(states[frames], rng)]
         level, noise = np.float32(rng.normal(0, LEVEL_SPREAD)), np.asarray(engine.utterance.noise)[:bands]
-        heard = features[frames] + level
+        heard = features.T[frames] + level
         noise += level
         if rng.random() < self._teaching.mask_share:
             _mask(heard, noise, rng)
         planes = np.empty((len(frames) // 2, bands, 4), np.float32)
         planes[..., :2] = heard.reshape(-1, 2, bands).transpose(0, 2, 1) * CODES_PER_UNIT + CODE_OF_SPEECH
         planes[..., 2:] = self._findings.of(engine.utterance)
-        return Lesson(planes.clip(0, TOP_CODE), states[frames[::2]], label.words)
+        lag = round((offset - clean_offset) / self._hop_seconds)  # digital zeros before the sound are left out
+        clean = clean.T.take(frames[::2] + lag, axis=0, mode="clip")
+        return Lesson(planes.clip(0, TOP_CODE), states[frames[::2]], label.words, clean)
 
 
 def retimed(states: StatePath, tempo: float, rng: np.random.Generator) -> StatePath:
@@ -103,6 +110,17 @@ def retimed(states: StatePath, tempo: float, rng: np.random.Generator) -> StateP
     clock = np.append(0, np.cumsum(stretches)) * (last - first + 1) / len(stretches)
     ticks = np.arange(2 * max(1, round(clock[-1] / 2)))
     return np.asarray(np.interp(ticks, clock, np.linspace(first, last, len(clock))).round(), np.intp)
+
+
+def cut_short(states: StatePath, rng: np.random.Generator) -> slice:
+    """An even number of frames that end, or less often begin, within the speech, as with a button let go too soon."""
+    spoken = np.flatnonzero(states >= SILENCE.stop)
+    if len(spoken) < LEAST_FRAMES_TO_CUT or spoken[0] == 0 or spoken[-1] == len(states) - 1:
+        return slice(None)
+    lost = rng.random() * min(len(spoken), WORD_FRAMES)
+    if rng.random() < CUT_START_SHARE:
+        return slice((spoken[0] + int(MOST_CUT_START * lost)) // 2 * 2, None)
+    return slice((spoken[-1] + 1 - int(MOST_CUT_END * lost)) // 2 * 2)
 
 
 def _mask(heard: Features, noise: Features, rng: np.random.Generator) -> None:

@@ -12,7 +12,7 @@ from rasr.trainer.neural.design import LayerShape
 from rasr.trainer.tensors import Arrays, Floats
 
 CEILING = 6.0  # of an activation, in deviations. The top code stands for it, so int8 needs no calibration.
-CODES_PER_UNIT = TOP_CODE / CEILING
+CODES_PER_DEVIATION = TOP_CODE / CEILING
 DROPOUT = 0.1
 
 
@@ -53,7 +53,7 @@ class Layer(nn.Module):
         bias = norm["bias"] - gain * norm["running_mean"] - self.centre * filters.sum(axis=(1, 2))
         if self.residual:
             filters[:, -1] += np.eye(self.shape.outputs)
-        return filters, bias * CODES_PER_UNIT
+        return filters, bias * CODES_PER_DEVIATION
 
 
 class Model(nn.Module):
@@ -66,13 +66,20 @@ class Model(nn.Module):
 
     def forward(self, planes: Tensor) -> Tensor:
         """From codes, (rows, frames, bands, 4), to scores, (rows, frames, states)."""
-        hidden = self.hidden(planes / CODES_PER_UNIT)[:, :, 0]
+        return self.scores(self.hear(planes))
+
+    def hear(self, planes: Tensor) -> Tensor:
+        """What the last layer takes: (rows, frames, width)."""
+        hidden: Tensor = self.hidden(planes / CODES_PER_DEVIATION)[:, :, 0]
+        return hidden
+
+    def scores(self, hidden: Tensor) -> Tensor:
         scores: Tensor = self.output(functional.dropout(hidden, DROPOUT, self.training))
         return scores
 
     def arrays(self) -> Arrays:
         """The tensors of the runtime's `Network`."""
-        output = _numbers(self.output.weight)[:, None] / CODES_PER_UNIT, _numbers(self.output.bias)
+        output = _numbers(self.output.weight)[:, None] / CODES_PER_DEVIATION, _numbers(self.output.bias)
         return {
             f"{number}.{key}": array
             for number, pair in enumerate([*(layer.folded() for layer in self.layers), output])

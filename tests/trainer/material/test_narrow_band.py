@@ -13,7 +13,7 @@ def takes(sample_rate, share):
     recording = SimpleNamespace(samples=hiss.samples[: sample_rate // 2], words=(0,), speech=(0.1, 0.4))
     mixing = Mixing(speed=0, speech_colour_db=0, noise_colour_db=0, narrow_band_share=share)
     mixer = Mixer(sample_rate, False, [hiss], mixing, 0)
-    return [mixer.varied_take(recording, np.random.default_rng(seed))[0] for seed in range(200)]
+    return [mixer.in_cabin(mixer.voice(recording, rng), rng)[0] for rng in map(np.random.default_rng, range(200))]
 
 
 def lacks_its_top_band(samples):

@@ -6,7 +6,7 @@ import torch
 
 from rasr.trainer.neural.batches import NO_STATE, batches
 from rasr.trainer.neural.design import Design
-from rasr.trainer.neural.lessons import Lesson, retimed
+from rasr.trainer.neural.lessons import Lesson, cut_short, retimed
 from rasr.trainer.neural.model import Model
 from rasr.trainer.neural.muon import Muon
 from rasr.trainer.stages.network import network_part
@@ -50,7 +50,7 @@ def test_batches_hold_each_lesson_once_with_its_states_delayed():
     rng = np.random.default_rng(0)
     lengths = [1, 1500, *rng.integers(1, 90, 200)]
     lessons = [
-        Lesson(rng.random((length, 2, 4), np.float32), rng.integers(9, size=length), (number,))
+        Lesson(rng.random((length, 2, 4), np.float32), rng.integers(9, size=length), (number,), rng.random((length, 2)))
         for number, length in enumerate(lengths)
     ]
     found = []
@@ -60,6 +60,9 @@ def test_batches_hold_each_lesson_once_with_its_states_delayed():
         for row, frames, lesson in batch.places:
             assert np.array_equal(batch.states[row, frames], lesson.states)
             assert np.array_equal(batch.planes[row, frames.start - 7 : frames.stop - 7], lesson.planes)
+            np.testing.assert_allclose(batch.clean[row, frames], lesson.clean, rtol=1e-6)
+            if lesson.states[-1] >= 3:
+                assert (batch.planes[row, frames.stop - 7 : frames.stop] == lesson.planes[-1]).all()
             found += lesson.words
     assert found == list(range(len(lessons)))
 
@@ -74,3 +77,14 @@ def test_a_change_of_pace_keeps_the_whole_word_in_order():
     middles = [(states[frames] == 4).sum() for frames in takes]
     assert 19 < min(middles) < 27
     assert 34 < max(middles) < 46
+
+
+def test_a_word_that_is_cut_short_loses_one_end_and_keeps_much_of_itself():
+    states, rng = np.repeat([0, 3, 2], [21, 40, 19]), np.random.default_rng(0)
+    cuts = [states[cut_short(states, rng)] for _ in range(100)]
+    for cut in cuts:
+        assert len(cut) % 2 == 0
+        assert (cut == 3).sum() >= 17
+        assert (cut == 0).sum() == 21 or (cut == 2).sum() == 19
+    assert 55 < sum(cut[-1] == 3 for cut in cuts) < 85
+    assert cut_short(states[30:], rng) == cut_short(np.zeros(50, int), rng) == slice(None)
