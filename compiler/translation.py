@@ -72,6 +72,7 @@ def translate(
         compiler_directives=directives,
         shared_utility_qualified_name=SHARED_MODULE,
         nthreads=processes,
+        cache=os.environ.get("CYTHON_CACHE_DIR", False),
         quiet=True,
     )
     include_folders = [str(Path(__file__).with_name("include")), str(workspace / "rasr/runtime/kernels")]

@@ -89,16 +89,13 @@ def main() -> None:
         "esniff": bench.trained("esniff").model,
     }
     words = Model(trained.model).words
-    timed = {**{name: ours(path) for name, path in paths.items()}, "PocketSphinx": pocketsphinx(words)}
+    quick = {**{name: ours(path) for name, path in paths.items()}, "PocketSphinx": pocketsphinx(words)}
     whispers = {f"Whisper-{size}": Whisper(size, words) for size in ("base", "tiny")}
 
-    clean, cabin = scores_of(bench, timed, [CLEAN]), scores_of(bench, timed, bench.cabin)
+    clean, cabin = scores_of(bench, quick, [CLEAN]), scores_of(bench, quick, bench.cabin)
     cabin |= scores_of(bench, whispers, bench.cabin)
-    costs = {
-        name: f"{1000 * each.cost:.2f}, 1/{timed['PocketSphinx'].cost / each.cost:.0f}" for name, each in timed.items()
-    }
     set_b_scenarios = plan_scenarios(bench.noises(UNHEARD), SET_B_SNRS_DB, take_turns=True)
-    set_b = scores_of(bench, {**timed, "Whisper-base": whispers["Whisper-base"]}, set_b_scenarios)
+    set_b = scores_of(bench, {**quick, "Whisper-base": whispers["Whisper-base"]}, set_b_scenarios)
     rows = [
         [
             name,
@@ -107,11 +104,10 @@ def main() -> None:
             with_interval(pooled(scores)),
             ", ".join(map(percent, set_b.get(name, ()))),
             f"{paths[name].stat().st_size:,}" if name in paths else "",
-            costs.get(name, ""),
         ]
         for name, scores in cabin.items()
     ]
-    headers = ["", "clean", "10 dB", "5 dB", "0 dB", "-5 dB", "cabin score", "set B at 10, 0 dB", "bytes", "CPU"]
+    headers = ["", "clean", "10 dB", "5 dB", "0 dB", "-5 dB", "cabin score", "set B at 10, 0 dB", "bytes"]
     print(tabulate(rows, headers, "github", disable_numparse=True), end="\n\n")
     refusals = [[name, *rejection(bench, paths[name])] for name in (METHOD, STOCK)]
     print(tabulate(refusals, [f"at {SNR_DB} dB", "commands rejected", "other words accepted"], "github"), end="\n\n")

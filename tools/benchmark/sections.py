@@ -45,19 +45,10 @@ def headline(bench: Workbench) -> Rows:
     }
     sizes = [f"{path.stat().st_size:,}" for path in (trained.model, trained.bank)] + [""]
     heard = [hear_in_turn(listeners, bench.playback.audio(each), bench.playback.sample_rate) for each in scenarios]
-    yield ["", "clean", "10 dB", "5 dB", "0 dB", "-5 dB", "cabin score", "bytes", "CPU"]
-    for (name, listener), size in zip(listeners.items(), sizes, strict=True):
+    yield ["", "clean", "10 dB", "5 dB", "0 dB", "-5 dB", "cabin score", "bytes"]
+    for name, size in zip(listeners, sizes, strict=True):
         clean, *cabin = (Score.of(name, each, bench.test, by[name]) for each, by in zip(scenarios, heard, strict=True))
-        share = _share(listener.cost / listeners["PocketSphinx"].cost)
-        cost = f"{1000 * listener.cost:.2f} ms/s, {share}"
-        yield [name, with_interval(clean), *map(percent, cabin), with_interval(pooled(cabin)), size, cost]
-
-
-def training(bench: Workbench) -> Rows:
-    """What it took to train the default method."""
-    cost = bench.trained("esniff").cost
-    yield ["wall time", "CPU time", "peak memory"]
-    yield [f"{cost.seconds:.0f} s", f"{cost.cpu_seconds:.0f} s", f"{cost.peak_bytes / 1e9:.2f} GB"]
+        yield [name, with_interval(clean), *map(percent, cabin), with_interval(pooled(cabin)), size]
 
 
 def arm64(bench: Workbench) -> Rows:
@@ -140,4 +131,4 @@ def _share(ratio: float) -> str:
     return f"1/{1 / ratio:.0f}" if ratio < 0.2 else f"{ratio:.2f}"
 
 
-SECTIONS = {section.__name__: section for section in (headline, training, arm64, sets, simulated, methods, padded)}
+SECTIONS = {section.__name__: section for section in (headline, arm64, sets, simulated, methods, padded)}
