@@ -9,6 +9,7 @@ from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
 from rasr.trainer.corpus.lexicon import Lexicon
 from rasr.trainer.corpus.manifest import Corpus
+from rasr.trainer.corpus.noises import check_recordings
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.summary import Summary
 from rasr.trainer.waveform.training import WaveformSummary, train_waveform_models
@@ -41,6 +42,8 @@ def train_fleet(
         bank, summary = train_waveform_models(corpus, recipe, lexicon=lexicon, seed=seed, show_progress=show_progress)
         yield from [(bank, summary())] * len(profiles)
     else:
+        for profile in profiles:
+            check_recordings(profile)
         yield from Workshop(corpus, lexicon, others, seed, journal, show_progress).fleet(profiles, recipe, checkpoints)
 
 

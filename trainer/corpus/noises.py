@@ -14,6 +14,7 @@ from rasr.trainer.corpus.signals import Samples, as_samples, is_silent, resample
 
 GENERATED_SECONDS = 40
 MIN_RECORDING_SECONDS = 1
+CHECKED_RATE = 16_000
 
 
 def read_profile(name_or_path: str) -> Profile:
@@ -31,6 +32,13 @@ def condition_noise(profile: Profile, condition: Condition, sample_rate: int, se
     else:
         samples = np.concatenate([_read_recording(path, sample_rate) for path in condition.recordings])
     return Noise(condition.name, samples, sample_rate)
+
+
+def check_recordings(profile: Profile) -> None:
+    """Refuse now, before any long work, a noise that training could not use."""
+    for condition in profile.conditions:
+        for path in condition.recordings:
+            _read_recording(path, CHECKED_RATE)
 
 
 def recorded_noise(path: Path, sample_rate: int) -> Noise:

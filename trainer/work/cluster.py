@@ -1,9 +1,9 @@
 """A Dask cluster as the workers. They read and write the cache themselves, so they must see it at the same path."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,22 +13,33 @@ from rasr.trainer.work.release import release_digest
 from rasr.trainer.work.workers import Outcome, Task, Workers
 
 CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 120
+TASKS_PER_THREAD = 4  # that are handed in at a time
 
 
-@dataclass(frozen=True)
 class Cluster(Workers):
-    address: str
+    """By Dask's own futures: joblib's back end for it doesn't hear of a task that fails with its worker."""
 
-    def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task], folder: Path) -> Iterator[Outcome]:
-        from distributed import CancelledError, KilledWorker
-        from distributed.client import ClosedClientError
+    def __init__(self, client: Any, address: str) -> None:
+        super().__init__("dask")
+        self._client, self._address = client, address
+
+    def _spread(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        from distributed import KilledWorker
 
         try:
-            yield from super().map(work, tasks, folder)
+            ahead, pending = TASKS_PER_THREAD * max(1, sum(self._client.nthreads().values())), deque[Any]()
+            for task in tasks:
+                pending.append(self._client.submit(work, task, pure=False))
+                if len(pending) > ahead:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
         except KilledWorker as error:
-            raise RasrError(f"{self.address}: one shard took down several workers; give them more memory") from error
-        except (CancelledError, ClosedClientError) as error:
-            raise RasrError(f"{self.address}: the scheduler has gone") from error
+            raise RasrError(f"{self._address}: one shard took down several workers; give them more memory") from error
+        except Exception as error:  # a lost connection shows in many types
+            if self._client.status == "running":
+                raise
+            raise RasrError(f"{self._address}: the scheduler has gone; run the command again to resume") from error
 
 
 def check_dask() -> None:
@@ -41,14 +52,15 @@ def cluster_at(address: str, cache: Path) -> Iterator[Cluster]:
     """Connects, and checks that the workers are fit for the work. The folder `cache` must exist."""
     from distributed import Client
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults reach us as exceptions too
+    for name in ("distributed", "distributed.client"):  # their faults reach us as exceptions too
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS)
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise RasrError(f"{address}: no Dask scheduler answers there, as at tcp://HOST:8786") from error
     with client:
         _check_workers(client, address, cache)
-        yield Cluster("dask", address)
+        yield Cluster(client, address)
 
 
 def _check_workers(client: Any, address: str, cache: Path) -> None:

@@ -85,8 +85,9 @@ def open_journal(folder: Path | None = None, scheduler: str | None = None) -> It
     """In `folder`, which is cleared of it unless the block fails, or else in a temporary one."""
     with ExitStack() as stack:
         folder = folder.absolute() if folder else Path(stack.enter_context(tempfile.TemporaryDirectory("", "rasr-")))
-        folder.mkdir(parents=True, exist_ok=True)
-        stack.callback(_remove_if_empty, folder)
+        for new in reversed([folder, *(each for each in folder.parents if not each.exists())]):
+            new.mkdir(exist_ok=True)
+            stack.callback(_remove_if_empty, new)
         yield Journal(folder, None if scheduler is None else stack.enter_context(cluster_at(scheduler, folder)))
         for path in folder.iterdir():
             if CHAPTER_NAME.fullmatch(path.name):

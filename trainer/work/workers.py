@@ -1,18 +1,17 @@
-"""Who does the work: this process's threads, other processes of this machine, or a Dask cluster. All through joblib."""
+"""Who does the work: this process's threads or other processes of this machine, both through joblib."""
 
 import io
 import pickle
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
 from cloudpickle import CloudPickler
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from rasr.runtime.errors import RasrError
@@ -22,28 +21,31 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 
-@dataclass(frozen=True)
 class Workers:
     """`backend` is joblib's name for them."""
 
-    backend: str
+    def __init__(self, backend: str) -> None:
+        self._backend = backend
 
     def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task], folder: Path) -> Iterator[Outcome]:
         """Each task's outcome, in order. `work` may be large, so it goes to other processes once, through `folder`."""
-        with parallel_config(self.backend):
-            parallel = Parallel(-1, return_as="generator", batch_size=1, max_nbytes=None)
-        if self == THREADS:
-            yield from parallel(map(delayed(work), tasks))
+        if self is THREADS:
+            yield from self._spread(work, tasks)
             return
         parcel = folder / f"{uuid.uuid4().hex}.work"
         _Packer(packed := io.BytesIO()).dump(work)
         write_atomically(parcel, packed.getvalue(), sync=False)
         try:
-            yield from parallel(delayed(_do)(parcel, task) for task in tasks)
-        except BrokenExecutor as error:
-            raise RasrError("a worker process was killed, perhaps for lack of memory") from error
+            yield from self._spread(partial(_do, parcel), tasks)
         finally:
             parcel.unlink(missing_ok=True)
+
+    def _spread(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        parallel = Parallel(-1, self._backend, return_as="generator", batch_size=1, max_nbytes=None)
+        try:
+            yield from parallel(map(delayed(work), tasks))
+        except BrokenExecutor as error:
+            raise RasrError("a worker process was killed, perhaps for lack of memory") from error
 
 
 THREADS, PROCESSES = Workers("threading"), Workers("loky")

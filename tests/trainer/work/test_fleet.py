@@ -58,11 +58,13 @@ def test_a_stopped_run_does_only_the_rest_and_gives_the_same_banks(train, monkey
         ("--profile van.toml ./van.toml -o banks", "would be written to banks/van, as van.toml is"),
         ("--profile van.toml coupe.toml -o brief.toml", "brief.toml: is a file, but a folder is needed"),
         ("--profile van.toml coupe -o .", "coupe: its bank would be written over it"),
+        ("--profile van.toml truck.toml -o banks", "van.toml: is not audio"),
         ("--cache van.toml -o bank", "van.toml: is a file, but a folder is needed"),
     ],
 )
-def test_outputs_that_clash_are_refused_before_any_work(train, capsys, options, cause):
+def test_clashing_outputs_and_bad_noises_are_refused_before_any_work(train, capsys, options, cause):
     Path("coupe").write_text(Path("coupe.toml").read_text())
+    Path("truck.toml").write_text('condition = [{ name = "idle", recording = "van.toml" }]')
     before = sorted(Path().iterdir())
     assert train(options) == 2
     (line,) = capsys.readouterr().err.splitlines()
