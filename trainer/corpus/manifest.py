@@ -7,7 +7,7 @@ import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rasr.profiles.text import warn
@@ -32,7 +32,7 @@ class Utterance:
     row: int
     sample_rate: int
     seconds: float
-    checksum: int = 0  # of its samples
+    checksum: int = field(default=0, compare=False)  # of its samples
 
 
 @dataclass(frozen=True)

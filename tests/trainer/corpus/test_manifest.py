@@ -142,3 +142,12 @@ def test_telephone_band_recordings_are_counted_for_a_wide_band_model(read, tmp_p
 def test_audio_in_place_of_the_csv_is_refused(read, tmp_path):
     with pytest.raises(RasrError, match="is not a text file"):
         read_corpus(tmp_path / "audio/a.wav")
+
+
+def test_the_digest_follows_the_samples_and_not_the_path(tmp_path):
+    def digest(name, seed):
+        soundfile.write(tmp_path / name, np.random.default_rng(seed).normal(0, 0.1, 800), 8000)
+        (tmp_path / "one.csv").write_text(f"audio,text\n{name},stop\n")
+        return read_corpus(tmp_path / "one.csv").digest()
+
+    assert digest("x.wav", 0) == digest("y.wav", 0) != digest("y.wav", 1)
