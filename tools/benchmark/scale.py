@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
+from threading import Thread
 from typing import NamedTuple
 
 import psutil
@@ -23,7 +24,7 @@ from tools.benchmark.baum_welch import against_hmmlearn
 Rows = Iterator[list[object]]
 
 TIMES = 10
-SAMPLE_SECONDS, SAMPLES_PER_DISK_SAMPLE = 0.5, 20
+SAMPLE_SECONDS, SAMPLES_PER_DISK_SAMPLE = 1, 10
 FLEET = ("saloon", "diesel-van")
 
 
@@ -51,18 +52,24 @@ class Trainer:
         confine = partial(os.sched_setaffinity, 0, sorted(os.sched_getaffinity(0))[:cores])
         started, memory, disk = time.monotonic(), [0], [0]
         with subprocess.Popen(command, stdout=sys.stderr, preexec_fn=confine) as process:
-            while process.poll() is None:
-                with suppress(psutil.NoSuchProcess, FileNotFoundError):
-                    parent = psutil.Process(process.pid)
-                    memory.append(sum(each.memory_info().rss for each in (parent, *parent.children(recursive=True))))
-                    if len(memory) % SAMPLES_PER_DISK_SAMPLE == 0:
-                        disk.append(sum(path.stat().st_size for path in scratch.rglob("*")))
-                time.sleep(SAMPLE_SECONDS)
+            sampler = Thread(target=_sample, args=(process, scratch, memory, disk), daemon=True)
+            sampler.start()
+        seconds = time.monotonic() - started
+        sampler.join()
         if process.returncode:
             raise SystemExit(process.returncode)
-        return Cost(
-            time.monotonic() - started, max(memory), max(disk), output.read_bytes() if output.is_file() else b""
-        )
+        return Cost(seconds, max(memory), max(disk), output.read_bytes() if output.is_file() else b"")
+
+
+def _sample(process: subprocess.Popen[bytes], scratch: Path, memory: list[int], disk: list[int]) -> None:
+    """Seldom, for it takes its time from the cores that are being measured."""
+    while process.returncode is None:
+        with suppress(psutil.NoSuchProcess, FileNotFoundError):
+            parent = psutil.Process(process.pid)
+            memory.append(sum(each.memory_info().rss for each in (parent, *parent.children(recursive=True))))
+            if len(memory) % SAMPLES_PER_DISK_SAMPLE == 0:
+                disk.append(sum(path.stat().st_size for path in scratch.rglob("*")))
+        time.sleep(SAMPLE_SECONDS)
 
 
 def cores(trainer: Trainer) -> Rows:

@@ -1,5 +1,7 @@
 """Linear discriminant analysis of spliced frames, turned to suit diagonal Gaussians."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -7,6 +9,7 @@ from scipy.fft import dct
 from scipy.linalg import eigh
 
 from rasr.trainer.tensors import Features, Floats
+from rasr.trainer.work import map_shards
 
 RIDGE = 1e-4
 TURNING_PASSES = 40
@@ -34,10 +37,12 @@ def whitener(vectors: Features) -> Floats:
 
 def discriminant_projection(vectors: Features, classes: NDArray[np.intp], width: int) -> Floats:
     """The (inputs, width) matrix that best parts the classes of `vectors`, (frames, inputs)."""
-    groups = [vectors[classes == label] for label in np.unique(classes)]
-    counts = np.array([len(group) for group in groups], float)
-    means = np.array([group.mean(axis=0, dtype=float) for group in groups])
-    scatters = np.array([np.cov(group, rowvar=False, bias=True) for group in groups])
+
+    def moments(labels: Sequence[int]) -> tuple[float, Floats, Floats]:
+        group = vectors[classes == labels[0]]
+        return float(len(group)), group.mean(axis=0, dtype=float), np.cov(group, rowvar=False, bias=True)
+
+    counts, means, scatters = map(np.array, zip(*map_shards(moments, np.unique(classes).tolist(), 1), strict=True))
     within = np.average(scatters, axis=0, weights=counts) + RIDGE * np.eye(vectors.shape[1])
     between = np.cov(means, rowvar=False, aweights=counts, bias=True)
     projection = eigh(between, within)[1][:, ::-1][:, :width]

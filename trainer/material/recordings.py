@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 
@@ -73,8 +74,10 @@ def load_recordings(
     if not held_rows:
         raise RasrError(f"{corpus.path}: has too few utterances to hold any out")
 
+    here = Path.cwd()  # a worker may have started elsewhere
+
     def load(utterance: Utterance) -> Recording:
-        samples = load_samples(utterance.audio, sample_rate)
+        samples = load_samples(here / utterance.audio, sample_rate)
         speech = find_speech(samples, sample_rate, one_word=len(utterance.words) == 1, trimmed=trimmed)
         return Recording(samples, tuple(numbers[word] for word in utterance.words), speech)
 

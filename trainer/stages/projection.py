@@ -1,5 +1,7 @@
 """The discriminant projection of a wide window of frames."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from pydantic import Field
 
@@ -8,7 +10,9 @@ from rasr.trainer.hmm.lda import discriminant_projection, smooth_courses, splice
 from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.job import Job
 from rasr.trainer.stages.base import Form, Stage
+from rasr.trainer.tensors import Features
 from rasr.trainer.word_models import likeliest_paths, train_guide
+from rasr.trainer.work import sum_shards
 
 TAKES_PER_WORD = 600
 SILENCE_SHARE = 0.1  # of its frames, or silence would outweigh the words
@@ -30,14 +34,14 @@ class Projection(Stage):
 
     def fit(self, job: Job) -> None:
         takes = job.sample()[: TAKES_PER_WORD * len(job.recordings.words)]
-        job.paths = [path[:: self.step] for path in likeliest_paths(*train_guide(job, takes))]
+        job.paths = paths = [path[:: self.step] for path in likeliest_paths(*train_guide(job, takes))]
         inputs = job.hear(takes, lambda _, utterance: np.array(utterance.features))
-        courses = smooth_courses(len(inputs[0]), self.context, self.terms)
-        rng = np.random.default_rng(job.seed)
-        vectors, states = [], []
-        for features, path in zip(inputs, job.paths, strict=True):
-            kept = (path >= SILENCE.stop) | (rng.random(len(path)) < SILENCE_SHARE)
-            vectors.append(splice(features, self.context, self.step)[kept] @ courses)
-            states.append(path[kept])
-        weights = courses @ discriminant_projection(np.vstack(vectors), np.concatenate(states), self.width)
+        courses, rng = smooth_courses(len(inputs[0]), self.context, self.terms), np.random.default_rng(job.seed)
+        kept = [(path >= SILENCE.stop) | (rng.random(len(path)) < SILENCE_SHARE) for path in paths]
+
+        def vectors_of(numbers: Sequence[int]) -> list[Features]:
+            return [np.vstack([splice(inputs[at], self.context, self.step)[kept[at]] @ courses for at in numbers])]
+
+        vectors = np.vstack(sum_shards(vectors_of, range(len(takes))))
+        weights = courses @ discriminant_projection(vectors, np.concatenate(paths)[np.concatenate(kept)], self.width)
         job.draft.add_stage(self.stage, Part(self.model_dump(exclude={"width"}), {"weights": weights[None]}))
