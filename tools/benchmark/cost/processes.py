@@ -19,7 +19,7 @@ STANDARD_MODULES = "import argparse, array, binascii, contextvars, importlib.uti
 # A child's ru_maxrss starts from its parent's, so it has to tell its own.
 TELL_MEMORY = "import atexit, os\natexit.register(lambda: os.write(2, open('/proc/self/status', 'rb').read()))\n"
 NOISE_FILE, NOISE_SECONDS = "noise.wav", 3600
-ROUNDS, START_ROUNDS, MEMORY_FILES = 5, 15, 50
+ROUNDS, TURN_SECONDS, START_ROUNDS, MEMORY_FILES = 5, 3, 15, 50
 
 
 def commands(rig: Rig) -> Rows:
@@ -64,10 +64,13 @@ def _run(rig: Rig, program: Sequence[str]) -> subprocess.CompletedProcess[bytes]
 
 
 def _cpu_seconds(rig: Rig, program: Sequence[str]) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    _run(rig, program)
+    """The mean of as many runs as fill a turn, for a shared machine's speed changes from one second to the next."""
+    before, started, runs = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic(), 0
+    while time.monotonic() - started < TURN_SECONDS:
+        _run(rig, program)
+        runs += 1
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return (after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime) / runs
 
 
 def _first_result(rig: Rig, program: Sequence[str]) -> float:
