@@ -10,6 +10,7 @@ import pytest
 
 from rasr.firmware_bridge.emulator import emulated_unit
 from rasr.trainer.corpus.manifest import read_corpus
+from rasr.trainer.recipes.loading import FOLDER as RECIPES
 
 
 def run(command, *arguments):
@@ -35,11 +36,13 @@ def test_a_flashed_unit_hears_what_the_workstation_hears(tiny_bank, tiny_corpus,
 
 
 def test_real_digits_are_heard_in_a_real_cabin(real_data, tmp_path):
-    """A fifth of the training set, so the limit is looser than the benchmark's figure."""
+    """A fifth of the training set and a quarter of the takes, so the limit is looser than the benchmark's figure."""
     utterances = read_corpus(real_data / "digits/train.csv").utterances[::5]
     corpus = tmp_path / "train.csv"
     corpus.write_text("audio,text\n" + "".join(f"{each.audio},{each.words[0]}\n" for each in utterances))
-    run("rasr-train", "--corpus", corpus, "--profile", real_data / "profile.toml", "-o", tmp_path / "bank")
+    (recipe := tmp_path / "brief.toml").write_text((RECIPES / "esniff.toml").read_text() + "[mixing]\ncopies = 5\n")
+    profile = real_data / "profile.toml"
+    run("rasr-train", "--corpus", corpus, "--profile", profile, "--method", recipe, "-o", tmp_path / "bank")
     test, noise = real_data / "digits/test.csv", real_data / "noise/test/ev_drive_b.flac"
     run("rasr-eval", tmp_path / "bank", "--corpus", test, "--noise", noise, "--snr", "5", "-o", tmp_path / "report")
     with (tmp_path / "report/results.csv").open() as file:

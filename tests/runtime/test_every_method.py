@@ -22,6 +22,8 @@ from rasr.trainer.recipes import car_methods
 from tools.fuzzing.damage import damaged
 
 RATE = 16000
+# These have no stage that the others lack, so they are spared the emulator.
+REPEATS = {"afe", "bank", "bank-snr", "clean", "cms", "gmm-imm", "hcrf", "lda", "multi", "plp", "sldm-imm", "vts"}
 
 
 @pytest.fixture(scope="module", params=car_methods())
@@ -100,8 +102,18 @@ def test_damage_behind_a_right_checksum_gives_a_clear_error_or_a_valid_run(compi
     assert 50 < refused < 150
 
 
+def test_the_methods_that_are_emulated_have_every_stage(tiny_bank_of):
+    def stages(methods):
+        return {each["stage"] for name in methods for each in container.read(tiny_bank_of(name)).description["stages"]}
+
+    assert stages(REPEATS) <= stages(set(car_methods()) - REPEATS)
+
+
 @pytest.mark.usefixtures("qemu")
-def test_the_bundle_gives_the_same_words_on_arm64(bank, model, noisy, tmp_path):
+@pytest.mark.parametrize("method", [method for method in car_methods() if method not in REPEATS])
+def test_the_bundle_gives_the_same_words_on_arm64(tiny_bank_of, method, noisy, tmp_path):
+    bank = tiny_bank_of(method)
+    model = model_of(quantise(container.read(bank)))
     compile_bank(bank, target_named("arm64"), tmp_path)
     with tarfile.open(tmp_path / "bundle.tar.xz") as bundle:
         for member in bundle:
