@@ -4,10 +4,9 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from tabulate import tabulate
-
 from rasr.runtime.errors import run_command
 from tools.benchmark.sections import SECTIONS
+from tools.benchmark.tables import print_section
 from tools.benchmark.workbench import Workbench
 
 CORPORA = ("digits", "commands")
@@ -30,9 +29,7 @@ def _measure(options: argparse.Namespace) -> None:
     benches = [Workbench(options.data, options.work, name) for name in options.corpora]
     for section in options.sections:
         for bench in benches:
-            header, *rows = SECTIONS[section](bench)
-            table = tabulate(rows, [str(each) for each in header], "github", disable_numparse=True)
-            print(f"## {section}: {bench.name}, {len(bench.test.utterances)} files\n\n{table}\n", flush=True)
+            print_section(f"{section}: {bench.name}, {len(bench.test.utterances)} files", SECTIONS[section](bench))
 
 
 raise SystemExit(main())

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -15,13 +15,11 @@ from threading import Thread
 from typing import NamedTuple
 
 import psutil
-from tabulate import tabulate
 
 from rasr.runtime.errors import run_command
 from rasr.trainer.corpus.manifest import read_corpus
 from tools.benchmark.baum_welch import against_hmmlearn
-
-Rows = Iterator[list[object]]
+from tools.benchmark.tables import Rows, print_section
 
 TIMES = 10
 SAMPLE_SECONDS, SAMPLES_PER_DISK_SAMPLE = 1, 10
@@ -116,9 +114,7 @@ def _measure(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         trainer = Trainer(options.data, Path(folder), options.method)
         for section in options.sections:
-            header, *rows = SECTIONS[section](trainer)
-            table = tabulate(rows, [str(each) for each in header], "github", disable_numparse=True)
-            print(f"## {section}\n\n{table}\n", flush=True)
+            print_section(section, SECTIONS[section](trainer))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import json
 import subprocess
 import tarfile
 import tempfile
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -26,9 +25,8 @@ from rasr.trainer.recipes import car_methods
 from rasr.trainer.recipes.loading import FOLDER as RECIPES
 from rasr.trainer.summary import with_interval
 from tools.benchmark.listeners import as_pcm, hear_in_turn, ours, pocketsphinx
+from tools.benchmark.tables import Rows
 from tools.benchmark.workbench import Workbench, percent
-
-Rows = Iterator[list[object]]
 
 MULTI_SIZES = (16, 32, 64)
 TIMED_FILES = 40

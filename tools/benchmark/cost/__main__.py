@@ -5,8 +5,6 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from tabulate import tabulate
-
 from rasr.runtime.errors import run_command
 from tools.benchmark.cost.instructions import instructions
 from tools.benchmark.cost.kernels import kernels, stages
@@ -14,6 +12,7 @@ from tools.benchmark.cost.network import network
 from tools.benchmark.cost.processes import commands, memory
 from tools.benchmark.cost.rig import Rig
 from tools.benchmark.cost.streaming import latency
+from tools.benchmark.tables import print_section
 from tools.benchmark.workbench import Workbench
 
 SECTIONS = {each.__name__: each for each in (commands, memory, latency, stages, kernels, network, instructions)}
@@ -35,9 +34,7 @@ def _measure(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         rig = Rig(Workbench(options.data, options.work, "commands"), Path(folder))
         for section in options.sections:
-            header, *rows = SECTIONS[section](rig)
-            table = tabulate(rows, [str(each) for each in header], "github", disable_numparse=True)
-            print(f"## {section}\n\n{table}\n", flush=True)
+            print_section(section, SECTIONS[section](rig))
 
 
 raise SystemExit(main())

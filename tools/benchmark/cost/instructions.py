@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from rasr.compiler.compilation import BUNDLE_FILE, compile_bank
 from rasr.compiler.targets import target_named
 from rasr.firmware_bridge.emulator import arm64_python
-from tools.benchmark.cost.rig import Rig, Rows
+from tools.benchmark.cost.rig import Rig
+from tools.benchmark.tables import Rows
 
 CPUS = {"plain": "cortex-a53", "neon": "cortex-a53", "neon-dot": "cortex-a76"}
 FILES = 20

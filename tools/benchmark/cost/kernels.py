@@ -14,7 +14,8 @@ from rasr.runtime import Model, Recognizer
 from rasr.runtime.kernels import available_kernels
 from rasr.runtime.model import container
 from rasr.runtime.pipeline.stopwatch import Stopwatch
-from tools.benchmark.cost.rig import Rig, Rows, by_turns
+from tools.benchmark.cost.rig import Rig, by_turns
+from tools.benchmark.tables import Rows
 
 ROUNDS = 7
 FRAMES_PER_SECOND = 100

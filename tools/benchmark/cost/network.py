@@ -19,7 +19,8 @@ from rasr.runtime.model.container import Contents
 from rasr.runtime.pipeline.engine import Engine
 from rasr.runtime.scoring.network import PLANES, TOP_CODE, Network
 from tools.benchmark.cost.kernels import ROUNDS, stage_seconds
-from tools.benchmark.cost.rig import Rig, Rows, by_turns
+from tools.benchmark.cost.rig import Rig, by_turns
+from tools.benchmark.tables import Rows
 
 STEP_SECONDS = 0.02
 

@@ -9,9 +9,10 @@ from functools import partial
 import numpy as np
 import soundfile
 
-from tools.benchmark.cost.rig import HERE, PEER, Rig, Rows, by_turns, share
+from tools.benchmark.cost.rig import HERE, PEER, Rig, by_turns, share
 from tools.benchmark.listeners import as_pcm
 from tools.benchmark.streams import changing_noise
+from tools.benchmark.tables import Rows
 from tools.benchmark.workbench import CABINS
 
 RASR_RUN = "import sys\nfrom rasr.runtime.cli import main\nsys.exit(main())"

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import venv
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from statistics import median
 from typing import TypeVar
@@ -18,7 +18,6 @@ from tools.benchmark.neural import trained_network
 from tools.benchmark.workbench import Workbench
 
 Name = TypeVar("Name")
-Rows = Iterator[list[object]]
 
 PEER = "PocketSphinx"
 HERE = Path(__file__).parent

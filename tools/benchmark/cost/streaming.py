@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from rasr.runtime import Model, Recognizer
-from tools.benchmark.cost.rig import PEER, Rig, Rows
+from tools.benchmark.cost.rig import PEER, Rig
 from tools.benchmark.cost.sphinx_run import new_decoder
+from tools.benchmark.tables import Rows
 
 PIECE_SECONDS = 0.02
 
