@@ -1,9 +1,10 @@
 """Trains the Gaussians, the projection and each set's transform together, to tell the words apart."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
-from operator import add
 
 import numpy as np
 from pydantic import Field
@@ -14,9 +15,10 @@ from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.minibatches import Track, minibatches
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.mmi import Contest, MixtureOffsets
+from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.settings import Settings
 from rasr.trainer.tensors import Features, Floats
-from rasr.trainer.work import sum_shards
+from rasr.trainer.work import overlapping_sums
 
 BATCH_SIZE = 512
 SHARDS_PER_BATCH = 4
@@ -42,14 +44,11 @@ class Parameters:
 
 
 @dataclass
-class Gradient:
+class Gradient(Summable):
     objective: float
     moments: Floats
     projection: Floats
     transforms: Floats
-
-    def __add__(self, other: "Gradient") -> "Gradient":
-        return Gradient(*map(add, vars(self).values(), vars(other).values()))
 
 
 def gradient_of(
@@ -85,7 +84,10 @@ def ascend(
     rng: np.random.Generator,
     track: Track = iter,
 ) -> Parameters:
-    """Minibatch ascent. The projection moves only along `directions`, (inputs, n), which whiten its input."""
+    """Minibatch ascent. The projection moves only along `directions`, (inputs, n), which whiten its input.
+
+    Each gradient is from the parameters of one step earlier, so that no worker waits for a step to be taken.
+    """
     width = start.projection.shape[1]
     offsets = MixtureOffsets(start.mixtures)
     rates = schedule.gaussian_rate * np.repeat([1, 1, DEVIATION_RATE_SHARE], [1, width, width])
@@ -93,16 +95,23 @@ def ascend(
     projection = Adam((directions.shape[1], width), schedule.projection_rate)
     transforms = Adam(start.transforms.shape, schedule.transform_rate)
 
-    now = start
-    for batch, pace in minibatches(examples, BATCH_SIZE, schedule.epochs, rng, track):
-        shards = max(1, len(batch) // BATCH_SIZE) * SHARDS_PER_BATCH
-        gradient = sum_shards(partial(gradient_of, now, contest, splice), batch, -(-len(batch) // shards))
-        gaussians.climb(offsets.gradient(now.mixtures, Moments(gradient.moments)), pace)
+    def step(then: Parameters, pace: float, coming: Future[Gradient]) -> Parameters:
+        gradient = coming.result()
+        gaussians.climb(offsets.gradient(then.mixtures, Moments(gradient.moments)), pace)
         projection.climb(directions.T @ gradient.projection, pace)
         transforms.climb(gradient.transforms, pace)
-        now = Parameters(
+        return Parameters(
             offsets.mixtures(gaussians.position),
             (start.projection + directions @ projection.position).astype(np.float32),
             (start.transforms + transforms.position).astype(np.float32),
         )
-    return now
+
+    now, pending = start, deque[tuple[Parameters, float, Future[Gradient]]]()
+    with overlapping_sums() as begin_sum:
+        for batch, pace in minibatches(examples, BATCH_SIZE, schedule.epochs, rng, track):
+            shards = max(1, len(batch) // BATCH_SIZE) * SHARDS_PER_BATCH
+            shard_size = -(-len(batch) // shards)
+            pending.append((now, pace, begin_sum(partial(gradient_of, now, contest, splice), batch, shard_size)))
+            if len(pending) > 1:
+                now = step(*pending.popleft())
+        return step(*pending.pop())

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from rasr.trainer.hmm.forward_backward import forward_backward
 from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
+from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.hmm.topology import SILENCE, Topology
 from rasr.trainer.tensors import Features, Floats
 from rasr.trainer.work import sum_shards
@@ -38,15 +38,10 @@ class Hmm:
 
 
 @dataclass
-class Statistics:
+class Statistics(Summable):
     moments: Moments
     exits: Floats  # (states,), how often each was left
     log_likelihood: float = 0.0
-
-    def __add__(self, other: Self) -> "Statistics":
-        return Statistics(
-            self.moments + other.moments, self.exits + other.exits, self.log_likelihood + other.log_likelihood
-        )
 
 
 # An example's log-likelihood, its state posteriors (frames, states), and its exits from each state.

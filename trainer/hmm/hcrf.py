@@ -6,7 +6,6 @@ After Schuller, Wöllmer, Moosmayr and Rigoll (2009), section 5.1.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from operator import add
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.minibatches import Track, minibatches
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.mmi import accuracy, anchored
+from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.hmm.topology import WordGraph
 from rasr.trainer.tensors import Floats
 from rasr.trainer.work import sum_shards
@@ -60,13 +60,10 @@ class RandomField:
 
 
 @dataclass
-class Gradient:
+class Gradient(Summable):
     objective: float
     emissions: Floats
     transitions: Floats
-
-    def __add__(self, other: "Gradient") -> "Gradient":
-        return Gradient(*map(add, vars(self).values(), vars(other).values()))
 
 
 def gradient_of(

@@ -4,7 +4,15 @@ Work on a whole corpus goes through `sum_shards`, `keep_items` or `keep_columns`
 may go through `map_shards`. Shards never depend on the number of workers, so neither do the outcomes.
 """
 
-from rasr.trainer.work.journal import Journal, Progress, keep_columns, keep_items, open_journal, sum_shards
+from rasr.trainer.work.journal import (
+    Journal,
+    Progress,
+    keep_columns,
+    keep_items,
+    open_journal,
+    overlapping_sums,
+    sum_shards,
+)
 from rasr.trainer.work.shelf import picked
 from rasr.trainer.work.threads import map_shards
 
@@ -15,6 +23,7 @@ __all__ = [
     "keep_items",
     "map_shards",
     "open_journal",
+    "overlapping_sums",
     "picked",
     "sum_shards",
 ]

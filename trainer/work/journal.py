@@ -9,6 +9,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ from rasr.trainer.work.cluster import cluster_at
 from rasr.trainer.work.release import release_digest
 from rasr.trainer.work.shelf import Shelf, has_shard, write_shard
 from rasr.trainer.work.threads import SHARD_SIZE, map_shards, shards_of
-from rasr.trainer.work.workers import Workers
+from rasr.trainer.work.workers import SUMS_AT_ONCE, Workers
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -107,13 +108,32 @@ def sum_shards(
     work: Callable[[Sequence[Item]], Outcome], items: Sequence[Item], shard_size: int = SHARD_SIZE
 ) -> Outcome:
     """The sum of `work` on each shard, in order."""
+    return _next_sum(work, items, shard_size)()
+
+
+@contextmanager
+def overlapping_sums() -> Iterator[Callable[..., Future[Any]]]:
+    """Gives a `sum_shards` that does not wait, so that the workers go on to one sum while another is being used."""
+    with ThreadPoolExecutor(SUMS_AT_ONCE) as waiters:
+        yield lambda work, items, shard_size: waiters.submit(_next_sum(work, items, shard_size))
+
+
+def _next_sum(
+    work: Callable[[Sequence[Item]], Outcome], items: Sequence[Item], shard_size: int
+) -> Callable[[], Outcome]:
+    """The step gets its number now, and any thread may then take it."""
     if (chapter := _CHAPTER.get()) is None:
-        return reduce(add, map_shards(work, items, shard_size))
-    total: Outcome | None = _stored(step := chapter.next_step())
-    if total is None:
-        total = reduce(add, chapter.workers.map(work, shards_of(items, shard_size), chapter.folder))
-        write_shard(step, 0, [total])
-    return total
+        return lambda: reduce(add, map_shards(work, items, shard_size))
+    step = chapter.next_step()
+
+    def take() -> Outcome:
+        total: Outcome | None = _stored(step)
+        if total is None:
+            total = reduce(add, chapter.workers.map(work, shards_of(items, shard_size), chapter.folder))
+            write_shard(step, 0, [total])
+        return total
+
+    return take
 
 
 def keep_items(

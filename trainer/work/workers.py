@@ -20,6 +20,8 @@ from rasr.runtime.files import write_atomically
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
+SUMS_AT_ONCE = 2
+
 
 class Workers:
     """`backend` is joblib's name for them."""
@@ -67,7 +69,7 @@ def _do(parcel: Path, task: object) -> Any:
     return _opened(parcel)(task)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=SUMS_AT_ONCE)
 def _opened(parcel: Path) -> Any:
     _keep_to_one_thread()
     return pickle.loads(parcel.read_bytes())
