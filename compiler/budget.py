@@ -6,7 +6,8 @@ from functools import cache
 from rasr.compiler.quantise import quantise
 from rasr.compiler.shrinking.descent import Footprint, descend
 from rasr.compiler.shrinking.judges import judge_for
-from rasr.compiler.shrinking.plan import Plan, Shrinker
+from rasr.compiler.shrinking.plan import Plan
+from rasr.compiler.shrinking.shrinker import Shrinker
 from rasr.compiler.trials import held_out_trials, without_held_out
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents, pack

@@ -17,7 +17,8 @@ import soundfile
 
 from rasr.compiler.grammar import with_grammars
 from rasr.compiler.quantise import quantise
-from rasr.compiler.shrinking.plan import Plan, Shrinker
+from rasr.compiler.shrinking.plan import Plan
+from rasr.compiler.shrinking.shrinker import Shrinker
 from rasr.compiler.trials import without_held_out
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.audio import read_audio

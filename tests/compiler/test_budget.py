@@ -12,7 +12,8 @@ import soundfile
 from rasr.compiler.budget import fit
 from rasr.compiler.export import export
 from rasr.compiler.quantise import quantise
-from rasr.compiler.shrinking.plan import Plan, Shrinker
+from rasr.compiler.shrinking.plan import Plan
+from rasr.compiler.shrinking.shrinker import Shrinker
 from rasr.compiler.trials import Trial, hear, held_out_trials
 from rasr.firmware_bridge.emulator import arm64_python
 from rasr.firmware_bridge.wire.bundle import open_bundle

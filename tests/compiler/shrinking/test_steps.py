@@ -12,8 +12,9 @@ from rasr.compiler.quantise import quantise
 from rasr.compiler.shrinking.bits import coarsened
 from rasr.compiler.shrinking.codewords import pruned_codebook
 from rasr.compiler.shrinking.gaussians import pruned, with_shared_variances
-from rasr.compiler.shrinking.plan import DEEPEST, Plan, Shrinker
+from rasr.compiler.shrinking.plan import DEEPEST, Plan
 from rasr.compiler.shrinking.sets import fewer_sets
+from rasr.compiler.shrinking.shrinker import Shrinker
 from rasr.compiler.shrinking.weights import Weights
 from rasr.runtime import Recognizer
 from rasr.runtime.audio import read_audio
