@@ -9,8 +9,7 @@ from pathlib import Path
 from rasr.firmware_bridge.host.agent_archive import AGENT_FILE
 from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD, MAX_REPEATS
 from rasr.runtime.backends import BACKENDS
-from rasr.runtime.errors import RasrError
-from rasr.runtime.sizes import parse_size
+from rasr.runtime.sizes import size_argument
 
 PROGRAM = "rasr-bridge"
 ALL_BACKENDS = "all"
@@ -119,7 +118,7 @@ def _add_profile_options(profile: argparse.ArgumentParser) -> None:
     add("--max-rtf", type=_amount("a ratio"), metavar="RATIO", help="CPU seconds per second of audio")
     add("--max-latency", type=_amount("a number of seconds"), metavar="SECONDS", help="at the 99th percentile")
     add("--max-load-time", type=_amount("a number of seconds"), metavar="SECONDS", help="in the worst file")
-    add("--max-memory", type=_size, metavar="SIZE", help="the whole process's peak, such as 24M")
+    add("--max-memory", type=size_argument, metavar="SIZE", help="the whole process's peak, such as 24M")
     add("--max-error-rate", type=_share, metavar="SHARE", help="with --corpus, such as 0.05 or 5%%")
 
 
@@ -151,10 +150,3 @@ def _share(text: str) -> float:
         if 0 <= share <= 1:
             return share
     raise argparse.ArgumentTypeError(f"{text} is not a share, such as 0.05 or 5%")
-
-
-def _size(text: str) -> int:
-    try:
-        return parse_size(text)
-    except RasrError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None

@@ -1,5 +1,6 @@
 """Sizes as people type them."""
 
+import argparse
 import re
 from fractions import Fraction
 
@@ -16,3 +17,11 @@ def parse_size(text: str) -> int:
     if not size:
         raise RasrError(f"{text!r} is not a size; give bytes, or such as 256K or 1.5M")
     return size
+
+
+def size_argument(text: str) -> int:
+    """The same, as a type for argparse."""
+    try:
+        return parse_size(text)
+    except RasrError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error

@@ -8,13 +8,12 @@ import math
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryFile
 
 import numpy as np
-from tabulate import tabulate
 
 from rasr.profiles import builtin_profiles
 from rasr.runtime import Listener, Model, Recognizer, Result
@@ -26,9 +25,8 @@ from rasr.trainer.evaluation.scenarios import CLEAN, Playback
 from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
 from tools.benchmark.listeners import as_pcm
 from tools.benchmark.streams import Stream, changing_noise, listen, make_stream, match
+from tools.benchmark.tables import Rows, print_section
 from tools.benchmark.workbench import CABINS, KNOWN, UNHEARD, percent
-
-Rows = Iterator[list[object]]
 
 BABBLE = "cafe"
 SNR_DB, LOW_SNRS_DB = 10, (5, 0, -5)
@@ -196,9 +194,7 @@ def main() -> None:
     options = parser.parse_args()
     bench = Bench(options.data, options.corpus, options.model, options.part, options.every, options.seed)
     for section in options.sections:
-        header, *rows = SECTIONS[section](bench)
-        table = tabulate(rows, [str(each) for each in header], "github", disable_numparse=True)
-        print(f"## {section}: {options.corpus}\n\n{table}\n", flush=True)
+        print_section(f"{section}: {options.corpus}", SECTIONS[section](bench))
 
 
 if __name__ == "__main__":

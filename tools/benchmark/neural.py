@@ -14,7 +14,7 @@ from tabulate import tabulate
 from rasr.runtime import Model
 from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.evaluation.runner import new_listener
+from rasr.trainer.evaluation.runner import new_hearer
 from rasr.trainer.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
 from rasr.trainer.evaluation.scores import Score
 from rasr.trainer.evaluation.scoring import ErrorRate, WordErrors, pooled
@@ -52,7 +52,7 @@ def scores_of(
 def rejection(bench: Workbench, path: Path) -> list[str]:
     """At the model's own threshold: commands that give no words, and other words that give some."""
     model, noises = Model(path), bench.noises(CABINS)
-    hear, others = new_listener(model, model.sample_rate), read_corpus(bench.data / "commands/other_test.csv")
+    hear, others = new_hearer(model, model.sample_rate), read_corpus(bench.data / "commands/other_test.csv")
     hearings = scored(hear, bench.test, *plan_scenarios(noises, [SNR_DB], take_turns=True)).hearings
     rejected = ErrorRate(tuple(WordErrors(1, int(each.confidence < model.threshold), 0, 0) for each in hearings))
     taken = accepted([scored(hear, others, each) for each in plan_scenarios(noises, [SNR_DB])], model.threshold)
@@ -92,10 +92,10 @@ def main() -> None:
     quick = {**{name: ours(path) for name, path in paths.items()}, "PocketSphinx": pocketsphinx(words)}
     whispers = {f"Whisper-{size}": Whisper(size, words) for size in ("base", "tiny")}
 
-    clean, cabin = scores_of(bench, quick, [CLEAN]), scores_of(bench, quick, bench.cabin)
-    cabin |= scores_of(bench, whispers, bench.cabin)
+    with_base: dict[str, Hearer] = {**quick, "Whisper-base": whispers["Whisper-base"]}
+    clean, cabin = scores_of(bench, with_base, [CLEAN]), scores_of(bench, {**quick, **whispers}, bench.cabin)
     set_b_scenarios = plan_scenarios(bench.noises(UNHEARD), SET_B_SNRS_DB, take_turns=True)
-    set_b = scores_of(bench, {**quick, "Whisper-base": whispers["Whisper-base"]}, set_b_scenarios)
+    set_b = scores_of(bench, with_base, set_b_scenarios)
     rows = [
         [
             name,

@@ -16,7 +16,7 @@ from rasr.runtime import Model
 from rasr.trainer.corpus.manifest import Corpus, read_corpus
 from rasr.trainer.corpus.signals import Samples
 from rasr.trainer.evaluation.rejection import MISSED_SHARE, TradeOff
-from rasr.trainer.evaluation.runner import new_listener
+from rasr.trainer.evaluation.runner import new_hearer
 from rasr.trainer.evaluation.scenarios import Playback, Scenario, plan_scenarios
 from rasr.trainer.evaluation.scores import Hearing, Score
 from rasr.trainer.evaluation.scoring import ErrorRate, WordErrors, pooled
@@ -80,7 +80,7 @@ def main() -> None:
     parser.add_argument("--no-peer", action="store_true", help="leave PocketSphinx out")
     options = parser.parse_args()
     bench, others = Workbench(options.data, Path(), "commands"), read_corpus(options.data / "commands/other_test.csv")
-    listeners = {str(path): new_listener(Model(path), SPHINX_RATE) for path in options.models}
+    listeners = {str(path): new_hearer(Model(path), SPHINX_RATE) for path in options.models}
     if not options.no_peer:
         listeners["PocketSphinx"] = pocketsphinx_with_confidence(Model(options.models[0]).words)
     (in_turn,) = plan_scenarios(bench.noises(CABINS), [SNR_DB], take_turns=True)

@@ -12,7 +12,7 @@ from rasr.compiler.budget import fit
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.recognizer import model_of
-from rasr.trainer.evaluation.runner import AnyModel, new_listener, playback_for
+from rasr.trainer.evaluation.runner import AnyModel, new_hearer, playback_for
 from rasr.trainer.evaluation.scenarios import Playback, Scenario
 from rasr.trainer.waveform import WaveformModel
 
@@ -61,11 +61,11 @@ def measure_cpu(entrants: Sequence[Entrant], playback: Playback, scenarios: Sequ
     quickest pass, so that other work on the machine weighs on all alike, and little.
     """
     models = [entrant.compiled().model for entrant in entrants]
-    listeners = [new_listener(model, playback.sample_rate) for model in models]
+    hearers = [new_hearer(model, playback.sample_rate) for model in models]
     cpu_seconds, audio_seconds = [0.0] * len(models), [0.0] * len(models)
     for clip in range(TIMED_CLIPS):
         index, scenario = (clip * len(playback.corpus.utterances) // TIMED_CLIPS, scenarios[clip % len(scenarios)])
-        for number, (model, hear) in enumerate(zip(models, listeners, strict=True)):
+        for number, (model, hear) in enumerate(zip(models, hearers, strict=True)):
             if entrants[number].desk and clip >= TIMED_DESK_CLIPS:
                 continue
             (samples,) = playback_for(model, playback).versions(index, [scenario])

@@ -4,8 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
-from rasr.runtime.errors import RasrError
-from rasr.runtime.sizes import parse_size
+from rasr.runtime.sizes import size_argument
 from rasr.trainer.corpus.mixing import PADDING_SECONDS
 from rasr.trainer.evaluation.scenarios import DEFAULT_SNRS_DB
 
@@ -43,7 +42,7 @@ def add_mixing_options(parser: argparse.ArgumentParser, *, without_noise: str) -
 
 def add_limit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--max-size", type=_size, metavar="SIZE", help="recommend no compiled model above this, such as 256K")
+    add("--max-size", type=size_argument, metavar="SIZE", help="recommend no compiled model above this, such as 256K")
     add("--max-cpu", type=_share, metavar="SHARE", help="nor above this share of one core here, such as 0.5%% or 0.005")
 
 
@@ -70,13 +69,6 @@ def _share(text: str) -> float:
     if not 0 < share < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a share above 0, such as 0.5% or 0.005")
     return share
-
-
-def _size(text: str) -> int:
-    try:
-        return parse_size(text)
-    except RasrError as error:
-        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def _number(text: str) -> float:

@@ -43,14 +43,14 @@ def play(
     models: Mapping[str, AnyModel], playback: Playback, scenarios: Sequence[Scenario]
 ) -> Iterator[dict[str, list[Hearing]]]:
     """For each utterance in turn, what each model heard in each scenario. A mixture is made once for all of them."""
-    corpus, listeners = playback.corpus, _Listeners(models, playback.sample_rate)
+    corpus, hearers = playback.corpus, _Hearers(models, playback.sample_rate)
     playbacks = {name: playback_for(model, playback) for name, model in models.items()}
     by_padding = {each.padded: each for each in playbacks.values()}
 
     def transcribe(index: int) -> dict[str, list[Hearing]]:
         try:
             audio = {padded: list(each.versions(index, scenarios)) for padded, each in by_padding.items()}
-            return {name: list(map(hear, audio[playbacks[name].padded])) for name, hear in listeners.named.items()}
+            return {name: list(map(hear, audio[playbacks[name].padded])) for name, hear in hearers.named.items()}
         except RasrError as error:
             raise RasrError(f"{corpus.path}, row {corpus.utterances[index].row}: {error}") from error
 
@@ -66,7 +66,7 @@ def playback_for(model: AnyModel, playback: Playback) -> Playback:
     return playback.unpadded() if isinstance(model, WaveformModel) else playback
 
 
-def new_listener(model: AnyModel, sample_rate: int) -> Callable[[Samples], Hearing]:
+def new_hearer(model: AnyModel, sample_rate: int) -> Callable[[Samples], Hearing]:
     """A function from one utterance at `sample_rate` to the model's best guess. It serves one thread."""
     if isinstance(model, WaveformModel):
         return lambda samples: Hearing(model.hear(resample(samples, sample_rate, model.sample_rate)))
@@ -80,8 +80,8 @@ def new_listener(model: AnyModel, sample_rate: int) -> Callable[[Samples], Heari
     return hear
 
 
-class _Listeners(threading.local):
-    """A listener for each model. Every thread that uses them gets a set of its own."""
+class _Hearers(threading.local):
+    """A hearer for each model. Every thread that uses them gets a set of its own."""
 
     def __init__(self, models: Mapping[str, AnyModel], sample_rate: int) -> None:
-        self.named = {name: new_listener(model, sample_rate) for name, model in models.items()}
+        self.named = {name: new_hearer(model, sample_rate) for name, model in models.items()}

@@ -72,12 +72,12 @@ def play(
         bank.description["max_seconds"] = 2 * MAX_SECONDS  # padding may take a recording past the limit
 
     def new_worker() -> Callable[[int], list[Outcome]]:
-        listeners = [_Listener(bank, with_evidence) for bank in banks]
+        hearers = [_Hearer(bank, with_evidence) for bank in banks]
 
         def play_trial(number: int) -> list[Outcome]:
             trial = trials[number]
             audio, words = trial.audio(job), trial.recording.words if trial.recording else ()
-            return [listener.hear(audio, words) for listener in listeners]
+            return [hearer.hear(audio, words) for hearer in hearers]
 
         return play_trial
 
@@ -85,7 +85,7 @@ def play(
     return list(keep_items(new_worker, range(len(trials)), job.progress(doing)))
 
 
-class _Listener:
+class _Hearer:
     """A recogniser that shows its working."""
 
     def __init__(self, bank: Contents, with_evidence: bool) -> None:
