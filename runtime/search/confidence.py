@@ -14,7 +14,7 @@ from rasr.runtime.search.path import Step
 LARGEST_EXPONENT = 50
 LEAST_FRAMES = 2  # digital silence is left out, but for one frame
 NO_SPEECH, NOT_A_COMMAND, UNSURE = "no speech", "not a command", "unsure"
-FAINT_DB, CLEAR_DB, FAINT_ODDS = -5, 10, 100
+FAINT_DB, CLEAR_DB, FAINT_ODDS = 0, 10, 100
 
 
 class Belief(NamedTuple):

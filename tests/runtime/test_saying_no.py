@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.signal import butter, sosfilt
+from scipy.signal import butter, sawtooth, sosfilt
 
 from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.pipeline.arena import Arena
@@ -57,6 +57,14 @@ def test_the_reason_tells_sounds_from_other_speech(tiny_bank, no_speech, spoken)
     assert {result_of(recognizer, samples).reason for samples in no_speech.values()} == {"no speech"}
     reasons = [result_of(recognizer, samples[::-1]).reason for _, samples in spoken]
     assert reasons.count("not a command") > len(reasons) / 2
+
+
+@pytest.mark.parametrize("method", ["esniff", "esniff-neural"])
+def test_a_horn_is_no_command_at_any_pitch_or_level(tiny_bank_of, method, no_speech):
+    recognizer, cabin = Recognizer(Model(tiny_bank_of(method))), no_speech["noise"]
+    time = np.arange(len(cabin)) / RATE
+    horns = [sawtooth(2 * np.pi * hertz * time) * (abs(time - 0.7) < 0.2) for hertz in (340, 420, 510)]
+    assert not any(result_of(recognizer, cabin + horn * gain).text for horn in horns for gain in (0.005, 0.02, 0.1))
 
 
 def test_a_guess_is_accepted_from_its_own_confidence_down(tiny_bank, spoken):

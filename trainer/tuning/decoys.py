@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import cycle, islice
 
 import numpy as np
@@ -11,7 +12,7 @@ from rasr.trainer.corpus.signals import Samples, is_silent
 from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import CLEAN_SHARE, SNR_RANGE_DB
 from rasr.trainer.material.recordings import MAX_SECONDS, Recording
-from rasr.trainer.material.sounds import random_sound
+from rasr.trainer.material.sounds import KINDS, random_sound
 from rasr.trainer.material.variation import vary
 from rasr.trainer.tuning.trials import Trial
 
@@ -19,7 +20,8 @@ PURPOSE = 3
 COPIES = 3  # of each held-out recording
 LEAST_COMMANDS, MOST_COMMANDS = 36, 1500
 NONSENSE_FOR_EACH_COMMAND = 2 / 3  # half as much if there are recordings to reject
-NOISE_ALONE_SHARE = 0.2  # of the sounds
+SOUNDS_FOR_EACH_COMMAND, NOISES_FOR_EACH_COMMAND = 0.5, 0.2  # the first is of each kind
+FAINT_SOUND_SHARE, FAINT_DB = 0.6, 12  # a loud sound is easily told from speech, so most are no louder than this
 CLEAN_SHARE_IF_TRAINED_CLEAN = 0.5
 HISS_SECONDS, LEAST_HISSES = (0.5, 1.5), 16
 CHATTER_SHARE = 0.3
@@ -52,8 +54,11 @@ class Hiss(Trial):
         return vary(white * np.float32(0.01), rate, 0, COLOUR_DB, rng)
 
 
-def calibration_trials(job: Job) -> tuple[list[Trial], list[Trial], list[Trial], list[Trial]]:
-    """Commands, other speech, sounds, and noise alone. Every method hears them in noise too, as it will in the car."""
+def calibration_trials(job: Job) -> list[list[Trial]]:
+    """Commands, other speech, each kind of sound, and noise alone.
+
+    Every method hears them in noise too, as it will in the car.
+    """
     rng, held_out = np.random.default_rng([job.seed, PURPOSE]), job.recordings.held_out
     clean_share = CLEAN_SHARE if job.mixer.noisy else CLEAN_SHARE_IF_TRAINED_CLEAN
 
@@ -73,10 +78,18 @@ def calibration_trials(job: Job) -> tuple[list[Trial], list[Trial], list[Trial],
     nonsense = round(NONSENSE_FOR_EACH_COMMAND * commands)
     others = [Recording(samples, (), (0, 0)) for samples in job.others[:: job.others_step]]
     speech = trials(held_out, nonsense // 2 if others else nonsense, _nonsense) + trials(others, commands)
-    sounds, quiet = trials(held_out, commands, _sound), round(NOISE_ALONE_SHARE * commands)
-    noises = [Trial(None, each.condition, each.snr_db, each.seed) for each in sounds[:quiet]]
-    hisses = [Hiss(None, 0, math.inf, each.seed) for each in sounds[: max(quiet // 4, LEAST_HISSES)]]
-    return trials(held_out, commands), speech, sounds[quiet:], [*noises, *hisses]
+    of_each_kind, quiet = round(SOUNDS_FOR_EACH_COMMAND * commands), round(NOISES_FOR_EACH_COMMAND * commands)
+    sounds = [trials(held_out, of_each_kind, partial(_sound, kind)) for kind in range(len(KINDS))]
+    noises = [Trial(None, each.condition, each.snr_db, each.seed) for each in trials(held_out, quiet)]
+    hisses = [Hiss(None, 0, math.inf, each.seed) for each in trials(held_out, max(quiet // 4, LEAST_HISSES))]
+    return [trials(held_out, commands), speech, *(_mostly_faint(each, rng) for each in sounds), [*noises, *hisses]]
+
+
+def _mostly_faint(trials: Sequence[Trial], rng: np.random.Generator) -> list[Trial]:
+    return [
+        replace(each, snr_db=rng.uniform(SNR_RANGE_DB[0], FAINT_DB)) if rng.random() < FAINT_SOUND_SHARE else each
+        for each in trials
+    ]
 
 
 def _nonsense(job: Job, samples: Samples, rng: np.random.Generator) -> Samples:
@@ -96,5 +109,5 @@ def _speech_of(recording: Recording, job: Job) -> Samples:
     return speech / np.float32(4 * np.abs(speech).max())
 
 
-def _sound(job: Job, _: Samples, rng: np.random.Generator) -> Samples:
-    return random_sound(job.recordings.sample_rate, rng)
+def _sound(kind: int, job: Job, _: Samples, rng: np.random.Generator) -> Samples:
+    return random_sound(job.recordings.sample_rate, rng, kind)

@@ -10,8 +10,8 @@ from rasr.runtime.search.filler import MEASURES
 from rasr.trainer.tensors import Arrays, Floats, Integers
 from rasr.trainer.tuning.trials import Outcome
 
-# Of what a recogniser is taken to hear: commands, other speech, passing sounds, and steady noise.
-SHARES = np.array([0.7, 0.1, 0.1, 0.1])
+# Of what a recogniser is taken to hear: commands, other speech, each kind of passing sound, and steady noise.
+SHARES = np.array([0.7, 0.1, 0.05, 0.05, 0.05, 0.05])
 # The precision of a Gaussian prior on the weight of each standardised value. States are many, so they get little say.
 MEASURE_PRECISION, STATE_PRECISION, BIAS_PRECISION = 1.0, 50.0, 0.1
 LEAST_DEVIATION = 0.05

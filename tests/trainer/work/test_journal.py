@@ -1,9 +1,10 @@
+import threading
 import tracemalloc
 
 import numpy as np
 import pytest
 
-from rasr.trainer.work import keep_items, open_journal, picked, sum_shards
+from rasr.trainer.work import keep_items, open_journal, overlapping_sums, picked, sum_shards
 from rasr.trainer.work.workers import THREADS
 
 
@@ -53,3 +54,17 @@ def test_a_second_run_does_only_what_is_missing_or_damaged_and_then_clears_its_o
     assert len(other.value.args[0]) == 600 + 3
     assert run("these", fail=False) == list(range(256, 512))
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+def test_sums_overlap_and_resume_as_they_were_begun_whichever_ends_first(tmp_path):
+    second_done = threading.Event()
+
+    def run(first, second):
+        with journal.chapter("test", (), THREADS).opened(), overlapping_sums() as begin_sum:
+            sums = [begin_sum(first, range(4), 4), begin_sum(second, range(10), 5)]
+            sums[1].add_done_callback(lambda _: second_done.set())
+            return [each.result() for each in sums]
+
+    with open_journal(tmp_path) as journal:
+        assert run(lambda shard: second_done.wait(30) and sum(shard), sum) == [6, 45]
+        assert run(None, None) == [6, 45]
