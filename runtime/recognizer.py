@@ -95,7 +95,7 @@ class Recognizer:
         self._reject = reject
         self._alternatives = int(alternatives)
         self._feed = Feed()
-        self._unprompted = False  # whether a detector finds the utterances, and not a button
+        self._rise_db: float | None = None  # of an utterance that a detector has found, and not a button
 
         contents = model._contents
         self._engine = Engine(contents, sample_rate)
@@ -165,7 +165,7 @@ class Recognizer:
         _, rival_margin, silence_margin = self._decoder.decode()
         steps, utterance = self._decoder.steps(), self._engine.utterance
         edges = [step.edge for step in steps]
-        noise_prior = unprompted_prior(utterance.snr_db) if self._unprompted else 0
+        noise_prior = 0 if self._rise_db is None else unprompted_prior(utterance.snr_db, self._rise_db)
         confidence, word_confidences, doubt = self._judge.belief(steps, rival_margin, silence_margin, noise_prior)
         words = [
             Word(text, self._seconds_at(step.start), self._seconds_at(step.end), round(share, 3))

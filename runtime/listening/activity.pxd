@@ -21,6 +21,7 @@ cdef struct Frame:
     float sustained[BANDS]
     float mean[BANDS]
     float past[BANDS]  # the noise before it
+    float rise  # how far it stands above that
     float threshold
     bint rose
 
@@ -40,5 +41,6 @@ cdef class Activity:
     cdef void analyse(self, const float* samples) noexcept nogil
     cdef void step(self, int lane) noexcept nogil
     cdef Verdict verdict(self, long long index) noexcept nogil
+    cdef float rise_db(self, long long index) noexcept nogil
     cdef float loudness(self, long long index) noexcept nogil
     cdef void find_noise(self, long long first, float* noise) noexcept nogil

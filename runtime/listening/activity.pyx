@@ -76,15 +76,15 @@ cdef class Activity:
         frame.threshold = THRESHOLD_FACTOR * self.usual_rise
         self.frames += 1
         if self.frames < PAST + SUSTAIN:
-            frame.rose = True  # the stream may have begun with speech
+            frame.rose, frame.rise = True, INFINITY  # the stream may have begun with speech
             frame.threshold *= ONE_SIDED
             for band in range(BANDS):
                 frame.past[band] = -INFINITY
             return
         self.find_noise(self.frames - PAST, frame.past)
-        cdef float rise = height(frame, frame.past)
-        frame.rose = rise > ONE_SIDED * frame.threshold
-        self.usual_rise += USUAL_STEP * (USUAL_QUANTILE - (rise < self.usual_rise))
+        frame.rise = height(frame, frame.past)
+        frame.rose = frame.rise > ONE_SIDED * frame.threshold
+        self.usual_rise += USUAL_STEP * (USUAL_QUANTILE - (frame.rise < self.usual_rise))
         self.usual_rise = min(
             max(self.usual_rise, LOWEST_THRESHOLD / THRESHOLD_FACTOR), HIGHEST_THRESHOLD / THRESHOLD_FACTOR
         )
@@ -102,6 +102,10 @@ cdef class Activity:
         if height(frame, noise) > frame.threshold:
             return SPEECH
         return UNDECIDED if self.frames < index + FUTURE else NOISE
+
+    cdef float rise_db(self, long long index) noexcept nogil:
+        """How far one of the last HISTORY frames stands above the noise before it."""
+        return self.history[index % HISTORY].rise / DECIBEL
 
     cdef float loudness(self, long long index) noexcept nogil:
         """The mean log power of one of the last HISTORY frames."""

@@ -22,8 +22,9 @@ cdef class Endpointer:
     An utterance is the speech up to a pause, with a margin at each end. One that reaches `max_seconds` is cut at
     the deepest lull of its last third, and the rest begins the next.
 
-    An utterance is given as `(first, samples)`: the first sample's place in the stream, and a float32 view that
-    holds until the next `fill`. All places are 64-bit counts, so times never drift.
+    An utterance is given as `(first, samples, rise_db)`: the first sample's place in the stream, a float32 view
+    that holds until the next `fill`, and the most that its speech stands above the noise before it. All places are
+    64-bit counts, so times never drift.
     """
 
     cdef Activity activity
@@ -41,6 +42,7 @@ cdef class Endpointer:
     cdef long long lull
     cdef long long ready_start, ready_end
     cdef float lull_loudness
+    cdef float rise_db, ready_rise_db
 
     def __init__(self, arena, int sample_rate, double pause_seconds, double max_seconds):
         self.activity = Activity(arena, sample_rate)
@@ -74,18 +76,22 @@ cdef class Endpointer:
         cdef bint found
         with nogil:
             found = self.advance()
-        return self.excerpt(self.ready_start, self.ready_end) if found else None
+        return self.excerpt(self.ready_start, self.ready_end, self.ready_rise_db) if found else None
 
     def utterance_so_far(self):
         """The utterance that is open, or the sound that may yet open one. None if there is neither."""
         if self.start < 0 and self.judged == self.activity.frames:
             return None
         cdef long long start = self.start if self.start >= 0 else self.start_for(self.judged)
-        return self.excerpt(start, min(self.activity.frames, start + self.longest))
+        cdef float rise_db = self.rise_db if self.start >= 0 else 0
+        cdef long long frame
+        for frame in range(self.judged, self.activity.frames):
+            rise_db = max(rise_db, self.activity.rise_db(frame))
+        return self.excerpt(start, min(self.activity.frames, start + self.longest), rise_db)
 
-    cdef tuple excerpt(self, long long start, long long end):
+    cdef tuple excerpt(self, long long start, long long end, float rise_db):
         hop = self.activity.hop
-        return start * hop, self.memory[(start - self.origin) * hop : (end - self.origin) * hop]
+        return start * hop, self.memory[(start - self.origin) * hop : (end - self.origin) * hop], rise_db
 
     cdef void drop_stale(self) noexcept nogil:
         cdef long long needed = self.start if self.start >= 0 else self.judged - SUSTAIN - LEAD_IN
@@ -127,7 +133,8 @@ cdef class Endpointer:
         if speech:
             if self.start < 0:
                 self.open_at(self.start_for(frame))
-            self.speech_end = frame + 1
+                self.rise_db = 0
+            self.speech_end, self.rise_db = frame + 1, max(self.rise_db, self.activity.rise_db(frame))
         if self.start < 0:
             return False
         if frame + 1 - SUSTAIN - self.speech_end >= self.pause:
@@ -146,6 +153,7 @@ cdef class Endpointer:
 
     cdef bint cut_at(self, long long frame) noexcept nogil:
         self.ready_start, self.ready_end = self.start, min(frame, self.speech_end + LEAD_OUT)
+        self.ready_rise_db = self.rise_db
         self.open_at(frame if frame < self.speech_end else -1)
         return True
 

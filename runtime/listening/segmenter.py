@@ -24,9 +24,10 @@ class Segment(NamedTuple):
 
     start: float  # in seconds from the start of the stream
     samples: memoryview
+    rise_db: float  # above the noise before it, as an RMS over the bands
 
     def heard_by(self, recognizer: Recognizer, *, same_stream: bool) -> Result:
-        recognizer._unprompted = True
+        recognizer._rise_db = self.rise_db
         recognizer.accept(self.samples)
         result = recognizer.finish(same_stream=same_stream)
         words = [
@@ -86,5 +87,5 @@ class Segmenter:
             raise
         yield from self.finish()
 
-    def _segment(self, first: int, samples: memoryview) -> Segment:
-        return Segment(first / self._sample_rate, samples)
+    def _segment(self, first: int, samples: memoryview, rise_db: float) -> Segment:
+        return Segment(first / self._sample_rate, samples, rise_db)

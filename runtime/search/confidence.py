@@ -14,7 +14,8 @@ from rasr.runtime.search.path import Step
 LARGEST_EXPONENT = 50
 LEAST_FRAMES = 2  # digital silence is left out, but for one frame
 NO_SPEECH, NOT_A_COMMAND, UNSURE = "no speech", "not a command", "unsure"
-FAINT_DB, CLEAR_DB, FAINT_ODDS = 0, 10, 100
+FAINT_ODDS = 100
+SNR_RANGE_DB, RISE_RANGE_DB = (-5, 10), (3, 8)  # from faint to clear
 
 
 class Belief(NamedTuple):
@@ -28,13 +29,17 @@ def posterior(slope: float, *margins: float) -> float:
     return 1 / (1 + sum(_odds(-slope * margin) for margin in margins))
 
 
-def unprompted_prior(snr_db: float) -> float:
+def unprompted_prior(snr_db: float, rise_db: float) -> float:
     """In log odds, how much likelier a sound is to be no speech if nobody pressed a button.
 
-    A cabin swells far more often than a driver speaks, but seldom by much.
+    A cabin swells far more often than a driver speaks, but seldom by much: the SNR. A bump may be loud, but seldom
+    lasts in many bands: the rise, which the detector measures.
     """
-    faintness = 0 if math.isnan(snr_db) else min(max((CLEAR_DB - snr_db) / (CLEAR_DB - FAINT_DB), 0), 1)
-    return faintness * math.log(FAINT_ODDS)
+    return max(_faintness(snr_db, *SNR_RANGE_DB), _faintness(rise_db, *RISE_RANGE_DB)) * math.log(FAINT_ODDS)
+
+
+def _faintness(level_db: float, faint_db: float, clear_db: float) -> float:
+    return 0 if math.isnan(level_db) else min(max((clear_db - level_db) / (clear_db - faint_db), 0), 1)
 
 
 class MarginJudge:

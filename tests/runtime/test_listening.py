@@ -9,8 +9,9 @@ from scipy.signal import lfilter
 
 from rasr.runtime import Listener, Model, RasrError, Recognizer
 from rasr.runtime.listening.endpointer import Endpointer
-from rasr.runtime.listening.segmenter import PAUSE_SECONDS
+from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter
 from rasr.runtime.pipeline.arena import Arena
+from rasr.runtime.search.confidence import unprompted_prior
 from rasr.trainer.corpus.signals import resample
 from tools.benchmark.streams import changing_noise, listen, make_stream
 
@@ -145,6 +146,23 @@ def test_a_faint_sound_is_doubted_more_than_if_a_button_had_been_pressed(model, 
     (faint_pushed, faint), (loud_pushed, loud) = doubts
     assert faint < faint_pushed
     assert loud == loud_pushed
+
+
+def test_a_sounds_rise_is_the_rms_over_the_bands_of_its_height_above_the_noise():
+    def rise_db(gain_db, top_hz):
+        noise = np.random.default_rng(0).normal(0, 0.01, 4 * RATE)
+        lifted = np.fft.rfft(noise) * np.where(np.fft.rfftfreq(len(noise), 1 / RATE) < top_hz, 10 ** (gain_db / 20), 1)
+        samples = np.where(abs(np.arange(len(noise)) / RATE - 2) < 0.2, np.fft.irfft(lifted), noise)
+        [segment] = Segmenter(Recognizer(Model("commands")), RATE, PAUSE_SECONDS).split([np.float32(samples)])
+        return segment.rise_db
+
+    # A quarter of the bands lie below 590 Hz. The noise is taken from its minima, so it seems a little lower.
+    assert [rise_db(12, RATE), rise_db(24, RATE), rise_db(24, 590)] == pytest.approx([13, 25, 13], abs=2)
+
+
+def test_a_sound_is_doubted_by_the_fainter_of_its_snr_and_its_rise():
+    odds = [np.exp(unprompted_prior(*levels)) for levels in ((10, 8), (20, 3), (-9, 20), (2.5, 7), (np.nan, 5.5))]
+    assert odds == pytest.approx([1, 100, 100, 10, 10])
 
 
 def test_partial_results_grow_and_change_no_final_one(model, commands, cabins):

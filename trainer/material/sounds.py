@@ -33,7 +33,7 @@ def _envelope(length: int, rng: np.random.Generator) -> Floats:
 
 def _burst(rate: int, rng: np.random.Generator, seconds: float) -> Floats:
     """Noise in a random band."""
-    top_hz, length = _between(400, 0.48 * rate, rng), round(seconds * rate)
+    top_hz, length = _between(250, 0.48 * rate, rng), round(seconds * rate)
     band = butter(2, (top_hz / _between(1.3, 20, rng), top_hz), "bandpass", fs=rate, output="sos")
     return np.asarray(sosfilt(band, rng.standard_normal(length)) * _envelope(length, rng))
 
@@ -100,6 +100,16 @@ def horn(rate: int, rng: np.random.Generator) -> Floats:
     return tone * _envelope(len(time), rng)
 
 
+def drone(rate: int, rng: np.random.Generator) -> Floats:
+    """An engine that revs or passes: a few of its low orders, whose pitch drifts."""
+    length = round(_between(0.2, 1.2, rng) * rate)
+    hertz = _between(50, 200, rng) * np.geomspace(1, rng.uniform(0.8, 1.25), length)
+    orders = np.arange(1, 7)
+    strengths = rng.lognormal(0, 2, len(orders)) / orders
+    tone: Floats = strengths @ np.sin(np.outer(orders, 2 * np.pi * np.cumsum(hertz) / rate))
+    return tone * _envelope(length, rng)
+
+
 def squeal(rate: int, rng: np.random.Generator) -> Floats:
     """A brake or a dry wiper: one tone that wavers."""
     length = round(_between(0.1, 0.9, rng) * rate)
@@ -119,7 +129,7 @@ def rush(rate: int, rng: np.random.Generator) -> Floats:
 
 
 # Blows, tones and swells differ from speech in different ways, so the confidence weighs each kind apart.
-KINDS: tuple[tuple[Maker, ...], ...] = ((knocks, ticks, thud, rattle), (chime, horn, squeal), (gust, rush))
+KINDS: tuple[tuple[Maker, ...], ...] = ((knocks, ticks, thud, rattle), (chime, horn, drone, squeal), (gust, rush))
 
 
 def random_sound(rate: int, rng: np.random.Generator, kind: int | None = None) -> Samples:

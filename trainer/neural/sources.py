@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 
 GUIDE_CEPSTRA = 13
 # For each command in an epoch, so many of what to say no to.
-OTHERS_SHARE, BACKWARDS_SHARE, SOUNDS_SHARE = 0.15, 0.04, 0.04
+OTHERS_SHARE, BACKWARDS_SHARE, SOUNDS_SHARE = 0.15, 0.04, 0.08
 LONGEST_SOUND_SECONDS = 1.3
 
 
