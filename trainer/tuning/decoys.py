@@ -24,6 +24,7 @@ SOUNDS_FOR_EACH_COMMAND, NOISES_FOR_EACH_COMMAND = 0.5, 0.2  # the first is of e
 FAINT_SOUND_SHARE, FAINT_DB = 0.6, 12  # a loud sound is easily told from speech, so most are no louder than this
 CLEAN_SHARE_IF_TRAINED_CLEAN = 0.5
 HISS_SECONDS, LEAST_HISSES = (0.5, 1.5), 16
+CUT_CLOSE_STEP = 8  # between the commands that are also heard so
 CHATTER_SHARE = 0.3
 SPEED, COLOUR_DB = 0.1, 3
 
@@ -82,7 +83,17 @@ def calibration_trials(job: Job) -> list[list[Trial]]:
     sounds = [trials(held_out, of_each_kind, partial(_sound, kind)) for kind in range(len(KINDS))]
     noises = [Trial(None, each.condition, each.snr_db, each.seed) for each in trials(held_out, quiet)]
     hisses = [Hiss(None, 0, math.inf, each.seed) for each in trials(held_out, max(quiet // 4, LEAST_HISSES))]
-    return [trials(held_out, commands), speech, *(_mostly_faint(each, rng) for each in sounds), [*noises, *hisses]]
+    spoken, sounds = trials(held_out, commands), [_mostly_faint(each, rng) for each in sounds]
+    return [[*spoken, *_cut_close(job, spoken[::CUT_CLOSE_STEP])], speech, *sounds, [*noises, *hisses]]
+
+
+def _cut_close(job: Job, trials: Sequence[Trial]) -> list[Trial]:
+    """Clean, and with no pause around the words. Some sounds have none, and that must not tell them from commands."""
+    return [
+        replace(each, recording=replace(each.recording, samples=_speech_of(each.recording, job)), snr_db=math.inf)
+        for each in trials
+        if each.recording and not job.recordings.trimmed
+    ]
 
 
 def _mostly_faint(trials: Sequence[Trial], rng: np.random.Generator) -> list[Trial]:
