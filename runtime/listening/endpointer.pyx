@@ -42,7 +42,7 @@ cdef class Endpointer:
     cdef long long lull
     cdef long long ready_start, ready_end
     cdef float lull_loudness
-    cdef float rise_db, ready_rise_db
+    cdef float rise_db  # of the latest utterance
 
     def __init__(self, arena, int sample_rate, double pause_seconds, double max_seconds):
         self.activity = Activity(arena, sample_rate)
@@ -76,7 +76,7 @@ cdef class Endpointer:
         cdef bint found
         with nogil:
             found = self.advance()
-        return self.excerpt(self.ready_start, self.ready_end, self.ready_rise_db) if found else None
+        return self.excerpt(self.ready_start, self.ready_end, self.rise_db) if found else None
 
     def utterance_so_far(self):
         """The utterance that is open, or the sound that may yet open one. None if there is neither."""
@@ -153,7 +153,6 @@ cdef class Endpointer:
 
     cdef bint cut_at(self, long long frame) noexcept nogil:
         self.ready_start, self.ready_end = self.start, min(frame, self.speech_end + LEAD_OUT)
-        self.ready_rise_db = self.rise_db
         self.open_at(frame if frame < self.speech_end else -1)
         return True
 
