@@ -1,5 +1,6 @@
 """Audio files as NumPy arrays at the rate that the caller works in."""
 
+import math
 import re
 from functools import lru_cache
 from pathlib import Path
@@ -7,7 +8,7 @@ from threading import Lock
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import resample_poly
+from scipy.signal import firwin, resample_poly
 
 from rasr.runtime.audio import Audio, open_stream, read_utterance
 from rasr.runtime.audio.reader import MAX_SOUND_SECONDS
@@ -87,7 +88,14 @@ def as_samples(audio: Audio) -> Samples:
 def resample(samples: Samples, from_rate: int, to_rate: int) -> Samples:
     if from_rate == to_rate:
         return samples
-    return np.asarray(resample_poly(samples, to_rate, from_rate), dtype=np.float32)
+    low_pass = _low_pass(max(from_rate, to_rate) // math.gcd(from_rate, to_rate)).astype(samples.dtype)
+    return np.asarray(resample_poly(samples, to_rate, from_rate, window=low_pass), dtype=np.float32)
+
+
+@lru_cache(maxsize=4)
+def _low_pass(ratio: int) -> NDArray[np.float64]:
+    """SciPy's usual filter, which takes longer to design than to apply."""
+    return np.asarray(firwin(20 * ratio + 1, 1 / ratio, window=("kaiser", 5.0)))
 
 
 def is_silent(samples: Samples) -> bool:

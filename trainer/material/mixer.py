@@ -15,6 +15,7 @@ from rasr.trainer.corpus.signals import Samples
 from rasr.trainer.material.layout import SNR_STEP_DB, SNR_STEPS_DB
 from rasr.trainer.material.recordings import Recording
 from rasr.trainer.material.variation import NARROW_RATES, echoed, narrowed, vary
+from rasr.trainer.material.voices import revoiced
 from rasr.trainer.settings import Settings
 from rasr.trainer.tensors import Floats
 
@@ -40,6 +41,7 @@ class Mixing(Settings):
     snr_db: float | None = Field(default=None, ge=-20, le=60)  # of every noisy take; by default they are spread
     narrow_band_share: float = Field(default=0, ge=0, le=1)  # of a wide-band corpus's takes
     echo_share: float = Field(default=0, ge=0, le=1)  # of the takes
+    other_voices: bool = False  # whether the takes get other formants and another stress
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ class Mixer:
         mixing, samples = self._mixing, recording.samples
         if mixing.speed or mixing.speech_colour_db:
             samples = vary(samples, self._sample_rate, mixing.speed, mixing.speech_colour_db, rng)
+        if mixing.other_voices:
+            samples = revoiced(samples, self._sample_rate, rng)
         samples, speech = self._reframed(
             samples, np.array(recording.speech) * len(samples) / len(recording.samples), rng
         )

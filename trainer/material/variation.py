@@ -5,12 +5,19 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.signal import fftconvolve
 
 from rasr.trainer.corpus.signals import Samples, resample
+from rasr.trainer.tensors import Features
 
 RIPPLES = np.arange(1, 5)  # half-periods across the mel scale
 RESPONSE_POINTS = np.linspace(0, 1, 64)
 NARROW_RATES = (8000, 8000, 11025)  # the telephone's is the likelier
 ECHO_SECONDS = (0.03, 0.3)  # to die away by 60 dB: a cabin takes about 0.06, and a small room more
 ECHO_LEVEL_DB = (-15, 3)  # against the direct sound
+
+
+def mel_places(bins: int, sample_rate: int) -> Features:
+    """Where each bin of a spectrum lies on the mel scale, from 0 to 1."""
+    mel = np.log1p(np.linspace(0, sample_rate / 2 / 700, bins, dtype=np.float32))
+    return np.asarray(mel / mel[-1])
 
 
 def vary(samples: Samples, sample_rate: int, speed: float, colour_db: float, rng: np.random.Generator) -> Samples:
@@ -22,8 +29,8 @@ def vary(samples: Samples, sample_rate: int, speed: float, colour_db: float, rng
     new_size = next_fast_len(round(size * np.exp(rng.uniform(-speed, speed))), real=True)
     response_db = rng.normal(0, colour_db / RIPPLES) @ np.cos(np.pi * np.outer(RIPPLES, RESPONSE_POINTS))
     spectrum = rfft(samples, size)
-    mel = np.log1p(np.linspace(0, sample_rate / 2 / 700, len(spectrum), dtype=np.float32))
-    spectrum *= np.interp(mel / mel[-1], RESPONSE_POINTS, 10 ** (response_db / 20)).astype(np.float32)
+    places = mel_places(len(spectrum), sample_rate)
+    spectrum *= np.interp(places, RESPONSE_POINTS, 10 ** (response_db / 20)).astype(np.float32)
     return np.asarray(irfft(spectrum, new_size)[: max(1, len(samples) * new_size // size)], np.float32)
 
 
