@@ -89,7 +89,8 @@ def resample(samples: Samples, from_rate: int, to_rate: int) -> Samples:
     if from_rate == to_rate:
         return samples
     low_pass = _low_pass(max(from_rate, to_rate) // math.gcd(from_rate, to_rate)).astype(samples.dtype)
-    return np.asarray(resample_poly(samples, to_rate, from_rate, window=low_pass), dtype=np.float32)
+    resampled = resample_poly(samples, to_rate, from_rate, window=low_pass)  # type: ignore[call-overload]
+    return np.asarray(resampled, dtype=np.float32)
 
 
 @lru_cache(maxsize=4)

@@ -12,7 +12,7 @@ from scipy.fft import dct, irfft, rfft
 
 from rasr.trainer.corpus.signals import Samples
 from rasr.trainer.material.variation import mel_places
-from rasr.trainer.tensors import Features
+from rasr.trainer.tensors import Features, Floats
 
 HOP_SECONDS = 0.0125  # half a frame
 NEPERS_PER_DB = np.log(10) / 20
@@ -34,7 +34,8 @@ def revoiced(samples: Samples, sample_rate: int, rng: np.random.Generator) -> Sa
     padded = np.pad(samples, (hop, hop + -len(samples) % hop))
     spectra = rfft(sliding_window_view(padded, 2 * hop)[::hop] * window)
     log_gains = _other_stress(spectra.shape, sample_rate, rng)
-    log_gains += _other_formants(np.log(spectra.real**2 + spectra.imag**2 + LEAST_POWER) / 2, sample_rate, rng)
+    log_spectra = np.asarray(np.log(spectra.real**2 + spectra.imag**2 + LEAST_POWER) / 2, np.float32)
+    log_gains += _other_formants(log_spectra, sample_rate, rng)
     frames = irfft(spectra * np.exp(log_gains)) * window
     return np.asarray((frames[:-1, hop:] + frames[1:, :hop]).ravel()[: len(samples)], np.float32)
 
@@ -45,7 +46,7 @@ def _other_stress(shape: tuple[int, int], sample_rate: int, rng: np.random.Gener
     gains_db = rng.normal(0, BAND_STRESS_DB, (knots, STRESS_BANDS)) + rng.normal(0, STRESS_DB, (knots, 1))
     gains = (gains_db * rng.uniform(0, MOST_STRESS) * NEPERS_PER_DB).astype(np.float32)
     over_time = _interpolation(np.linspace(0, 1, frames), knots)
-    return over_time @ gains @ _interpolation(mel_places(bins, sample_rate), STRESS_BANDS).T
+    return np.asarray(over_time @ gains @ _interpolation(mel_places(bins, sample_rate), STRESS_BANDS).T)
 
 
 def _other_formants(log_spectra: Features, sample_rate: int, rng: np.random.Generator) -> Features:
@@ -57,7 +58,7 @@ def _other_formants(log_spectra: Features, sample_rate: int, rng: np.random.Gene
     changes = cosines @ _interpolation(sources, bins).T - cosines
     changes[TILT_TERMS:] += rng.normal(0, SHARPENING) * cosines[TILT_TERMS:]
     most = np.float32(MOST_RESHAPING_DB * NEPERS_PER_DB)
-    return np.clip(log_spectra @ cosines.T @ changes, -most, most)
+    return np.asarray(np.clip(log_spectra @ cosines.T @ changes, -most, most))
 
 
 @cache
@@ -65,7 +66,7 @@ def _cosines(bins: int, terms: int) -> Features:
     return np.asarray(dct(np.eye(bins), norm="ortho", axis=0)[:terms], np.float32)
 
 
-def _interpolation(places: Features, knots: int) -> Features:
+def _interpolation(places: Features | Floats, knots: int) -> Features:
     """Weights, (places, knots), for straight lines between knots that are spread evenly from 0 to 1."""
     distances = np.abs(np.float32(knots - 1) * places.astype(np.float32)[:, None] - np.arange(knots, dtype=np.float32))
-    return np.maximum(1 - distances, 0)
+    return np.asarray(np.maximum(1 - distances, 0))
