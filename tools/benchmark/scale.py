@@ -8,9 +8,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
+from statistics import fmean
 from threading import Thread
 from typing import NamedTuple
 
@@ -34,9 +36,14 @@ class Cost(NamedTuple):
 
 
 class Trainer:
-    def __init__(self, data: Path, folder: Path, method: str) -> None:
+    def __init__(self, data: Path, folder: Path, method: str, first_core: int = 0) -> None:
         self.data, self._folder, self._method = data, folder, method
+        self._cores = sorted(os.sched_getaffinity(0))[first_core:]
         self.cost = cache(self._cost)
+
+    def moved_to(self, core: int) -> "Trainer":
+        """One that shares nothing with this, and whose cores begin at that one."""
+        return Trainer(self.data, Path(tempfile.mkdtemp(dir=self._folder)), self._method, core)
 
     def _cost(self, times: int = 1, cores: int = 2, profiles: Sequence[str] = ()) -> Cost:
         """The corpus is listed `times` over. Each row gets mixtures of its own."""
@@ -47,7 +54,7 @@ class Trainer:
         command: list[str | Path] = [Path(sys.executable).with_name("rasr-train"), "--method", self._method]
         command += ["--corpus", corpus, "--cache", scratch, "-o", output]
         command += ["--profile", *(profiles or [str(self.data / "profile.toml")])]
-        confine = partial(os.sched_setaffinity, 0, sorted(os.sched_getaffinity(0))[:cores])
+        confine = partial(os.sched_setaffinity, 0, self._cores[:cores])
         started, memory, disk = time.monotonic(), [0], [0]
         with subprocess.Popen(command, stdout=sys.stderr, preexec_fn=confine) as process:
             sampler = Thread(target=_sample, args=(process, scratch, memory, disk), daemon=True)
@@ -71,9 +78,14 @@ def _sample(process: subprocess.Popen[bytes], scratch: Path, memory: list[int], 
 
 
 def cores(trainer: Trainer) -> Rows:
+    """Two unrelated runs, each on a core of its own, show the most that this machine's second core can add."""
     one, two = trainer.cost(cores=1), trainer.cost()
-    yield ["one core", "two cores", "times as fast", "the same bank"]
-    yield [f"{one.seconds:.0f} s", f"{two.seconds:.0f} s", f"{one.seconds / two.seconds:.2f}", one.bank == two.bank]
+    with ThreadPoolExecutor(2) as pair:
+        beside = fmean(pair.map(lambda core: trainer.moved_to(core).cost(cores=1).seconds, range(2)))
+    yield ["", "time", "times the work of one core", "the same bank"]
+    yield ["one core", f"{one.seconds:.0f} s", "", ""]
+    yield ["two cores", f"{two.seconds:.0f} s", f"{one.seconds / two.seconds:.2f}", one.bank == two.bank]
+    yield ["two runs side by side", f"{beside:.0f} s", f"{2 * one.seconds / beside:.2f}", ""]
 
 
 def corpus(trainer: Trainer) -> Rows:
