@@ -8,6 +8,7 @@ import numpy as np
 
 from rasr.runtime.pipeline.arena import Arena
 from rasr.runtime.scoring.mixtures import Mixtures
+from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.tensors import Arrays, Floats, Integers, as_section
 
 SPLIT_DEVIATIONS = 0.2
@@ -16,7 +17,7 @@ MIN_FRAMES_TO_MOVE = 3.0
 
 
 @dataclass(frozen=True)
-class Moments:
+class Moments(Summable):
     """A row for each Gaussian: the sums of w, w x and w x^2 over frames x that count with weights w."""
 
     table: Floats
@@ -33,9 +34,6 @@ class Moments:
     @property
     def squares(self) -> Floats:
         return self.table[:, 1 + self.table.shape[1] // 2 :]
-
-    def __add__(self, other: Self) -> "Moments":
-        return Moments(self.table + other.table)
 
 
 @dataclass(frozen=True)
