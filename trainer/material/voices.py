@@ -33,26 +33,27 @@ def revoiced(samples: Samples, sample_rate: int, rng: np.random.Generator) -> Sa
     window = np.sin(np.pi * (np.arange(2 * hop, dtype=np.float32) + 0.5) / (2 * hop))  # its squares overlap to 1
     padded = np.pad(samples, (hop, hop + -len(samples) % hop))
     spectra = rfft(sliding_window_view(padded, 2 * hop)[::hop] * window)
-    log_gains = _other_stress(spectra.shape, sample_rate, rng)
+    places = mel_places(spectra.shape[1], sample_rate)
+    log_gains = _other_stress(len(spectra), places, rng)
     log_spectra = np.asarray(np.log(spectra.real**2 + spectra.imag**2 + LEAST_POWER) / 2, np.float32)
-    log_gains += _other_formants(log_spectra, sample_rate, rng)
+    log_gains += _other_formants(log_spectra, places, sample_rate, rng)
     frames = irfft(spectra * np.exp(log_gains)) * window
     return np.asarray((frames[:-1, hop:] + frames[1:, :hop]).ravel()[: len(samples)], np.float32)
 
 
-def _other_stress(shape: tuple[int, int], sample_rate: int, rng: np.random.Generator) -> Features:
+def _other_stress(frames: int, places: Features, rng: np.random.Generator) -> Features:
     """A log gain, (frames, bins), that is smooth in time and in frequency."""
-    (frames, bins), knots = shape, 2 + shape[0] // STRESS_FRAMES
+    knots = 2 + frames // STRESS_FRAMES
     gains_db = rng.normal(0, BAND_STRESS_DB, (knots, STRESS_BANDS)) + rng.normal(0, STRESS_DB, (knots, 1))
     gains = (gains_db * rng.uniform(0, MOST_STRESS) * NEPERS_PER_DB).astype(np.float32)
     over_time = _interpolation(np.linspace(0, 1, frames), knots)
-    return np.asarray(over_time @ gains @ _interpolation(mel_places(bins, sample_rate), STRESS_BANDS).T)
+    return np.asarray(over_time @ gains @ _interpolation(places, STRESS_BANDS).T)
 
 
-def _other_formants(log_spectra: Features, sample_rate: int, rng: np.random.Generator) -> Features:
+def _other_formants(log_spectra: Features, places: Features, sample_rate: int, rng: np.random.Generator) -> Features:
     """The log gain, (frames, bins), that warps the envelope of `log_spectra` and sharpens or flattens its peaks."""
     bins = log_spectra.shape[1]
-    cosines, places = _cosines(bins, round(ENVELOPE_SECONDS * sample_rate)), mel_places(bins, sample_rate)
+    cosines = _cosines(bins, round(ENVELOPE_SECONDS * sample_rate))
     shifts = _interpolation(places, len(FORMANT_SHIFTS)) @ rng.normal(0, FORMANT_SHIFTS)
     sources = np.interp(places + shifts, places, np.linspace(0, 1, bins))
     changes = cosines @ _interpolation(sources, bins).T - cosines
