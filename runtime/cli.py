@@ -1,9 +1,9 @@
 """rasr-run: recognise audio files and streams."""
 
-import argparse
 import sys
 from collections.abc import Sequence
 from functools import cache, partial
+from types import SimpleNamespace
 
 from rasr.runtime import Model, RasrError, Result
 from rasr.runtime.audio import Audio, bandwidth_warning, open_stream, read_utterance
@@ -11,45 +11,18 @@ from rasr.runtime.audio.reader import TooLongError
 from rasr.runtime.errors import EXIT_BAD_INPUT, report, run_command
 from rasr.runtime.explanation import ExplainingRecognizer, Explanation
 from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter, check_pause
+from rasr.runtime.options import PROGRAM, read_options
 from rasr.runtime.printing import as_json, as_text
 from rasr.runtime.search.confidence import NO_SPEECH
 
-PROGRAM = "rasr-run"
 EXPLAINED_ALTERNATIVES = 3
-HELP_WIDTH = 100
-EXAMPLES = """examples:
-  rasr-run commands some.wav
-  rasr-run out/model.rasr some.wav --json
-  arecord -f S16_LE -r 16000 -t raw | rasr-run out/model.rasr - --rate 16000 --continuous"""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog=PROGRAM,
-        description="Recognise each audio file as one push-to-talk utterance, or find the utterances in a stream.",
-        epilog=EXAMPLES,
-        # To ask for the terminal's width, argparse would import 0.8 MB on every run.
-        formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=HELP_WIDTH),
-        allow_abbrev=False,
-    )
-    add = parser.add_argument
-    add("model", metavar="MODEL", help="a compiled model, a bank, or the stock model: commands")
-    add("files", nargs="+", metavar="FILE", help="audio, at any sample rate; - is standard input")
-    add("--rate", type=int, metavar="HZ", help="take audio with no header as mono 16-bit PCM at this rate")
-    add("--continuous", action="store_true", help="find the utterances, and print each as it ends")
-    add("--pause", type=float, metavar="SECONDS", help=f"the pause that ends an utterance (default: {PAUSE_SECONDS})")
-    add("--json", action="store_true", help="print one JSON object a line")
-    add("--explain", action="store_true", help="show the level, the noise, the chosen set and why it was rejected")
-    add("--alternatives", type=int, metavar="N", help="list the N best guesses")
-    add("--grammar", metavar="NAME", help="one of the model's grammars (default: its first)")
-    add("--threshold", type=float, metavar="P", help="reject below this confidence (default: the model's)")
-    add("--no-reject", action="store_true", help="always give the best guess")
-    add("--speed", type=float, metavar="KMH", help="the car's speed, as a hint at the noise")
-    add("--backend", choices=("native", "onnx", "tflite"), default="native", help="what computes (default: native)")
-    return run_command(PROGRAM, partial(_run, parser.parse_intermixed_args(arguments)))
+    return run_command(PROGRAM, partial(_run, read_options(sys.argv[1:] if arguments is None else arguments)))
 
 
-def _run(options: argparse.Namespace) -> int:
+def _run(options: SimpleNamespace) -> int:
     if options.pause is not None and not options.continuous:
         raise RasrError("--pause needs --continuous: without it, a whole file is one utterance")
     run = _Run(options)
@@ -65,7 +38,7 @@ def _run(options: argparse.Namespace) -> int:
 
 
 class _Run:
-    def __init__(self, options: argparse.Namespace) -> None:
+    def __init__(self, options: SimpleNamespace) -> None:
         self._options = options
         self._model = Model(options.model, backend=options.backend)
         self._pause = PAUSE_SECONDS if options.pause is None else options.pause

@@ -1,9 +1,8 @@
 """A result as rasr-run prints it. docs/runtime.md gives both forms."""
 
-import json
-import math
 from collections.abc import Iterator, Mapping
 
+from rasr.runtime import lean_json
 from rasr.runtime.explanation import Explanation
 from rasr.runtime.recognizer import Result
 
@@ -12,14 +11,13 @@ def as_json(name: str, result: Result, explanation: Explanation | None) -> str:
     fields = {
         "file": name,
         **result._asdict(),
-        "snr_db": None if math.isnan(result.snr_db) else result.snr_db,  # JSON has no NaN
         "words": [word._asdict() for word in result.words],
         "tags": result.tags,
-        "values": dict(result.values),
-        "alternatives": [{**each._asdict(), "values": dict(each.values)} for each in result.alternatives],
+        "values": result.values,
+        "alternatives": [each._asdict() for each in result.alternatives],
         "reason": result.reason,
     }
-    return json.dumps(fields | ({"explain": explanation._asdict()} if explanation else {}))
+    return lean_json.dumps(fields | ({"explain": explanation._asdict()} if explanation else {}))
 
 
 def as_text(name: str, result: Result, explanation: Explanation | None, *, timed: bool) -> str:

@@ -3,9 +3,9 @@
 import math
 from importlib import import_module
 from os import PathLike
-from typing import TYPE_CHECKING
 
 from rasr.runtime.errors import RasrError
+from rasr.runtime.hints import TYPE_CHECKING
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
@@ -15,7 +15,6 @@ from rasr.runtime.pipeline.feed import Feed
 from rasr.runtime.search.assembly import build_decoder, scorer_of
 from rasr.runtime.search.confidence import build_judge, unprompted_prior
 from rasr.runtime.search.grammars import read_grammars
-from rasr.runtime.search.ranking import Ranking
 from rasr.runtime.search.result import Alternative, Result, Word
 from rasr.runtime.stock import model_path
 
@@ -104,6 +103,8 @@ class Recognizer:
         self._decoder = decoder = build_decoder(contents, self._engine, self._grammars)
         self.grammar = grammar
         if alternatives:
+            from rasr.runtime.search.ranking import Ranking  # Most programs have no use for it.
+
             self._ranking = Ranking(decoder.graphs, decoder.scores, arena, decoder.beam, self._alternatives + 1)
         self.speed_kmh = speed_kmh
         self._judge = build_judge(contents, decoder, states, arena)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+
+from rasr.runtime.hints import NamedTuple, TypeAlias
 
 Piece: TypeAlias = "array[Any]"
 

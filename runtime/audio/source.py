@@ -4,9 +4,9 @@ import os
 import stat
 import sys
 from io import BufferedIOBase
-from typing import cast
 
 from rasr.runtime.audio.samples import DecodeError
+from rasr.runtime.hints import cast
 
 STANDARD_INPUT = "-"
 LEAST_STEP_BYTES = 64  # a plain WAV header in one read

@@ -1,8 +1,8 @@
 """Recognises the utterances of a stream as they end."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
+from rasr.runtime.hints import TYPE_CHECKING, Any
 from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter
 from rasr.runtime.recognizer import Model, Recognizer, Result, model_of
 

@@ -2,11 +2,10 @@
 
 from array import array
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
 
 from rasr.runtime.audio.samples import Audio
 from rasr.runtime.errors import RasrError
-from rasr.runtime.listening.endpointer import Endpointer
+from rasr.runtime.hints import TYPE_CHECKING, NamedTuple
 from rasr.runtime.pipeline.feed import Feed
 from rasr.runtime.recognizer import Recognizer
 from rasr.runtime.search.result import Result, Word
@@ -51,6 +50,8 @@ class Segmenter:
     """Gives utterances that are no longer than `recognizer` takes, and claims the memory of both."""
 
     def __init__(self, recognizer: Recognizer, sample_rate: int, pause_seconds: float) -> None:
+        from rasr.runtime.listening.endpointer import Endpointer  # Push-to-talk has no use for it.
+
         check_pause(pause_seconds)
         context = recognizer._engine.context
         self._endpointer = Endpointer(context.arena, sample_rate, pause_seconds, context.max_seconds)

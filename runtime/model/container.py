@@ -3,15 +3,15 @@
 The file is mapped and its tensors are used in place. docs/format.md gives the layout.
 """
 
-import json
 import math
 import mmap
 import os
 from binascii import crc32
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
+from rasr.runtime import lean_json
 from rasr.runtime.errors import RasrError
+from rasr.runtime.hints import Any, NamedTuple
 
 FORMAT_VERSION = 2  # the newest that this runtime reads
 FORMAT_2_KEYS = {"grammars", "desk"}  # of the description
@@ -45,6 +45,8 @@ def format_of(contents: Contents) -> int:
 
 def pack(contents: Contents) -> bytes:
     """The file's bytes. Equal contents give equal bytes."""
+    import json  # Only a workstation packs.
+
     header: dict[str, Any] = {
         "__metadata__": {
             "rasr_crc32": "0" * 8,
@@ -73,14 +75,14 @@ def unpack(packed: memoryview, source: str) -> Contents:
         raise _damaged(source, "its checksum is wrong, so it was cut short or changed")
     body_start = LENGTH_BYTES + int.from_bytes(packed[:LENGTH_BYTES], "little")
     try:
-        header = json.loads(bytes(packed[LENGTH_BYTES:body_start]))
+        header = lean_json.loads(str(packed[LENGTH_BYTES:body_start], "utf-8"))
         metadata = header.pop("__metadata__")
         if (version := int(metadata["rasr_format"])) > FORMAT_VERSION:
             raise RasrError(f"{source}: has format {version}, from a newer rasr; upgrade rasr to open it")
         if version < 1:
             raise ValueError(version)
         tensors = {name: _tensor(packed, body_start, entry) for name, entry in header.items()}
-        return Contents(source, dict(json.loads(metadata["rasr_description"])), tensors)
+        return Contents(source, dict(lean_json.loads(metadata["rasr_description"])), tensors)
     except (ValueError, LookupError, TypeError, OverflowError, RecursionError) as error:
         raise _damaged(source, "its header makes no sense") from error
 

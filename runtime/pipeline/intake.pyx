@@ -116,6 +116,7 @@ cdef class Intake:
 
     cdef void store(self, const float* block) noexcept nogil:
         cdef int index
+        self.utterance.make_room(self.utterance.count + BLOCK, self.width)
         for index in range(self.width):
             memcpy(self.utterance.row(index) + self.utterance.count, block + index * BLOCK, BLOCK * sizeof(float))
         self.utterance.count += BLOCK

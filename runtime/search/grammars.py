@@ -1,8 +1,8 @@
 """A model's grammars: their word graphs, and the tags along them. docs/grammars.md gives the layout."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from rasr.runtime.hints import NamedTuple
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
 from rasr.runtime.search.graph import Graph

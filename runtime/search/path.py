@@ -1,6 +1,6 @@
 """What the decoder knows of each word on the best path."""
 
-from typing import NamedTuple
+from rasr.runtime.hints import NamedTuple
 
 
 class Step(NamedTuple):

@@ -6,7 +6,8 @@ and then lingers on a free list: a listening process would grow for its first 2,
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+
+from rasr.runtime.hints import Any, NamedTuple, Self
 
 
 class Word(NamedTuple):

@@ -37,7 +37,9 @@ def test_a_run_imports_none_of_the_large_modules_that_it_can_do_without(tiny_cor
     (tmp_path / "rasr/runtime").symlink_to(Path(model_path("commands")).parents[1])
     program = "import sys; from rasr.runtime.cli import main; main(); print(*sys.modules)"
     audio = read_corpus(tiny_corpus.test).utterances[0].audio
-    printed = subprocess.check_output([sys.executable, "-S", "-c", program, "commands", audio], cwd=tmp_path, text=True)
+    printed = subprocess.check_output(
+        [sys.executable, "-S", "-c", program, "commands", audio, "--json"], cwd=tmp_path, text=True
+    )
     imported = set(printed.splitlines()[-1].split())
     assert "rasr.runtime.scoring.network" in imported
-    assert not imported & {"inspect", "pathlib", "shutil"}
+    assert not imported & {"argparse", "inspect", "json", "pathlib", "re", "shutil", "typing"}
