@@ -20,6 +20,7 @@ from rasr.trainer.stages.base import includes
 from rasr.trainer.training import check_installed, train_fleet
 from rasr.trainer.work import open_journal
 from rasr.trainer.work.cluster import check_dask
+from rasr.trainer.work.workers import map_files
 
 PROGRAM = "rasr-train"
 EXAMPLES = """examples:
@@ -82,8 +83,8 @@ def _train(options: argparse.Namespace) -> None:
     outputs = Outputs.plan(options.output, options.profile, options.cache)
     lexicon = read_lexicon(options.lexicon) if options.lexicon else None
     with open_journal(outputs.cache, options.scheduler) as journal:
-        corpus = read_corpus(options.corpus, skip_bad=not options.strict)
-        others = read_corpus(options.reject, skip_bad=not options.strict, need_text=False) if options.reject else None
+        read = partial(read_corpus, skip_bad=not options.strict, map_entries=map_files)
+        corpus, others = read(options.corpus), read(options.reject, need_text=False) if options.reject else None
         trained = train_fleet(
             corpus,
             profiles,

@@ -6,8 +6,9 @@ import textwrap
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from rasr.profiles.text import warn
@@ -59,19 +60,21 @@ class Corpus:
         return [f"{self.path}: skipped {bad:,} of {bad + kept:,} utterances; the result rests on the other {kept:,}"]
 
 
-def read_corpus(path: Path, *, skip_bad: bool = False, need_text: bool = True) -> Corpus:
+MapEntries = Callable[[Callable[[Entry], Utterance | str], list[Entry]], Iterable[Utterance | str]]
+
+
+def read_corpus(path: Path, *, skip_bad: bool = False, need_text: bool = True, map_entries: MapEntries = map) -> Corpus:
     """Read a table, a Kaldi data directory or a folder for each word, and decode every recording.
 
     A RasrError names the first bad entry and counts the rest. With `skip_bad` that is so only if most are bad:
     otherwise each gets a warning and is left out, as is a recording that is too long for one utterance.
+    `map_entries` may spread the decoding over several cores.
     """
     entries = _list_entries(path)
-    utterances, faults = [], []
-    for entry in entries:
-        try:
-            utterances.append(_read_utterance(entry, read_short_recording if skip_bad else read_recording, need_text))
-        except RasrError as error:
-            faults.append(f"{entry.place}: {error}")
+    read = partial(_utterance_or_fault, read_short_recording if skip_bad else read_recording, need_text)
+    found = list(map_entries(read, entries))
+    utterances = [each for each in found if isinstance(each, Utterance)]
+    faults = [each for each in found if isinstance(each, str)]
     if len(faults) > (len(utterances) if skip_bad else 0):
         more = len(faults) - 1
         raise RasrError(faults[0] + f" (and {more:,} more bad {'row' if more == 1 else 'rows'})" * bool(more))
@@ -97,6 +100,13 @@ def _list_entries(path: Path) -> list[Entry]:
     if folder := kaldi_folder(path):
         return list_kaldi(folder)
     return list_word_folders(path) if path.is_dir() else list_table(path)
+
+
+def _utterance_or_fault(read: Callable[[Path], Audio], need_text: bool, entry: Entry) -> Utterance | str:
+    try:
+        return _read_utterance(entry, read, need_text)
+    except RasrError as error:
+        return f"{entry.place}: {error}"
 
 
 def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool) -> Utterance:

@@ -20,6 +20,7 @@ from rasr.trainer.tensors import Floats
 from rasr.trainer.work import keep_items
 
 NOISE_ALONE_SECONDS = (0.8, 3.0)
+TRIALS_PER_SHARD = 64  # Trials are few and slow, so with larger shards the workers would wait for the last one.
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def play(
         return play_trial
 
     # By number, so that a recording goes to a worker once, and not with each of its trials.
-    return list(keep_items(new_worker, range(len(trials)), job.progress(doing)))
+    return list(keep_items(new_worker, range(len(trials)), job.progress(doing), TRIALS_PER_SHARD))
 
 
 class _Hearer:

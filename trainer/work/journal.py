@@ -137,14 +137,17 @@ def _next_sum(
 
 
 def keep_items(
-    new_worker: Callable[[], Callable[[Item], Outcome]], items: Sequence[Item], progress: Progress | None = None
+    new_worker: Callable[[], Callable[[Item], Outcome]],
+    items: Sequence[Item],
+    progress: Progress | None = None,
+    shard_size: int = SHARD_SIZE,
 ) -> Sequence[Outcome]:
     """Each item's outcome, in order. Every shard makes its own worker, which may so keep scratch memory."""
 
     def column(shard: Sequence[Item]) -> list[list[Outcome]]:
         return [list(map(new_worker(), shard))]
 
-    return keep_columns(column, items, 1, progress)[0]
+    return keep_columns(column, items, 1, progress, shard_size)[0]
 
 
 def keep_columns(
@@ -152,10 +155,11 @@ def keep_columns(
     items: Sequence[Item],
     columns: int,
     progress: Progress | None = None,
+    shard_size: int = SHARD_SIZE,
 ) -> list[Sequence[Any]]:
     """Several outcomes for each item, kept apart: `work` gives a shard's part of each of the `columns`."""
     if (chapter := _CHAPTER.get()) is None:
-        parts = list(map_shards(work, items))
+        parts = list(map_shards(work, items, shard_size))
         return [[outcome for part in parts for outcome in part[column]] for column in range(columns)]
     folders = [chapter.next_step() for _ in range(columns)]
 
@@ -165,8 +169,8 @@ def keep_columns(
             for folder, outcomes in zip(folders, work(shard), strict=True):
                 write_shard(folder, number, outcomes)
 
-    done = chapter.workers.map(keep, enumerate(shards_of(items, SHARD_SIZE)), chapter.folder)
-    for _ in progress(done, -(-len(items) // SHARD_SIZE)) if progress else done:
+    done = chapter.workers.map(keep, enumerate(shards_of(items, shard_size)), chapter.folder)
+    for _ in progress(done, -(-len(items) // shard_size)) if progress else done:
         pass
-    shelves = [Shelf[Any](folder, range(len(items))) for folder in folders]
+    shelves = [Shelf[Any](folder, range(len(items)), shard_size) for folder in folders]
     return [list(shelf) if chapter.small else shelf for shelf in shelves]

@@ -26,8 +26,11 @@ OFFSET_BYTES = 8
 class Shelf(Sequence[Item]):
     """The items at `places` in `folder`. A slice is another shelf, so it is cheap to hand to a worker."""
 
-    def __init__(self, folder: Path, places: range | NDArray[np.intp]) -> None:
-        self.folder, self.places = folder, places
+    def __init__(self, folder: Path, places: range | NDArray[np.intp], shard_size: int = SHARD_SIZE) -> None:
+        self.folder, self.places, self.shard_size = folder, places, shard_size
+
+    def at(self, places: range | NDArray[np.intp]) -> "Shelf[Item]":
+        return Shelf(self.folder, places, self.shard_size)
 
     def __len__(self) -> int:
         return len(self.places)
@@ -38,8 +41,8 @@ class Shelf(Sequence[Item]):
     def __getitem__(self, index: slice) -> "Shelf[Item]": ...
     def __getitem__(self, index: int | slice) -> Any:
         if isinstance(index, slice):
-            return Shelf(self.folder, self.places[index])
-        shard, slot = divmod(int(self.places[index]), SHARD_SIZE)
+            return self.at(self.places[index])
+        shard, slot = divmod(int(self.places[index]), self.shard_size)
         # Not mapped, for the pages would count as this process's memory. Not a Path, which is slower than the read.
         with open(f"{self.folder}/{shard}", "rb", buffering=0) as file:  # noqa: PTH123
             file.seek(slot * OFFSET_BYTES)
@@ -53,7 +56,7 @@ def picked(items: Sequence[Item], indices: NDArray[np.intp]) -> Sequence[Item]:
     if not isinstance(items, Shelf):
         return [items[index] for index in indices]
     places = items.places
-    return Shelf(items.folder, places.start + places.step * indices if isinstance(places, range) else places[indices])
+    return items.at(places.start + places.step * indices if isinstance(places, range) else places[indices])
 
 
 def write_shard(folder: Path, shard: int, items: Iterable[object]) -> None:

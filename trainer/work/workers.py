@@ -3,24 +3,28 @@
 import io
 import pickle
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import chdir
 from functools import cache, lru_cache, partial
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
 from cloudpickle import CloudPickler
-from joblib import Parallel, delayed
+from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
 from rasr.runtime.errors import RasrError
 from rasr.runtime.files import write_atomically
+from rasr.trainer.work.threads import SHARD_SIZE, shards_of
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 SUMS_AT_ONCE = 2
+FEW_FILES = 2000  # are read before other processes have started
 
 
 class Workers:
@@ -51,6 +55,18 @@ class Workers:
 
 
 THREADS, PROCESSES = Workers("threading"), Workers("loky")
+
+
+def map_files(read: Callable[[Task], Outcome], files: Sequence[Task]) -> Iterable[Outcome]:
+    """As `map`, but on all of this machine's cores if there are many."""
+    if len(files) < FEW_FILES or cpu_count() == 1:
+        return map(read, files)
+    return chain.from_iterable(PROCESSES._spread(partial(_map_in, Path.cwd(), read), shards_of(files, SHARD_SIZE)))
+
+
+def _map_in(folder: Path, read: Callable[[Task], Outcome], files: Sequence[Task]) -> list[Outcome]:
+    with chdir(folder):  # a worker may have started elsewhere
+        return list(map(read, files))
 
 
 class _Packer(CloudPickler):  # type: ignore[misc]

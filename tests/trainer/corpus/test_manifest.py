@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
 
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.manifest import Utterance, corpus_bandwidth_warning, read_corpus
+from rasr.trainer.work import workers
 
 PLAIN = "audio,text,speaker\naudio/a.wav,call home,anna\naudio/b.flac,zurück,\n"
 
@@ -118,6 +121,18 @@ def test_bad_rows_among_good_ones_are_reported_and_left_out(read, tmp_path, caps
     assert "lasts 31 s" in long
     assert summary.endswith("skipped 2 of 4 utterances; the result rests on the other 2, and none of those has 'horn'")
     assert len(corpus.skipped) == 2
+
+
+def test_many_files_are_read_on_several_cores_as_on_one(read, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(workers, "FEW_FILES", 2)
+    monkeypatch.setattr(workers, "SHARD_SIZE", 1)
+    read(PLAIN)
+    (tmp_path / "train.csv").write_text(PLAIN + "lost.wav,horn\n", "utf-8")
+    for folder, listing in ((tmp_path, "train.csv"), (tmp_path / "audio", "../train.csv")):  # the workers stay behind
+        monkeypatch.chdir(folder)
+        alone, warnings = read_corpus(Path(listing), skip_bad=True), capsys.readouterr().err
+        assert read_corpus(Path(listing), skip_bad=True, map_entries=workers.map_files) == alone
+        assert capsys.readouterr().err == warnings
 
 
 def test_a_name_is_found_however_its_accent_is_coded(read, tmp_path):

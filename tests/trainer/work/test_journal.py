@@ -8,10 +8,11 @@ from rasr.trainer.work import keep_items, open_journal, overlapping_sums, picked
 from rasr.trainer.work.workers import THREADS
 
 
-def test_a_shelf_is_sliced_and_picked_from_as_a_list_is():
+@pytest.mark.parametrize("shard_size", [64, 256])
+def test_a_shelf_is_sliced_and_picked_from_as_a_list_is(shard_size):
     plain, indices = [str(number) for number in range(700)], np.array([40, 0, 7, 7])
     with open_journal() as journal, journal.chapter("test", (), THREADS).opened():
-        shelf = keep_items(lambda: str, range(700))
+        shelf = keep_items(lambda: str, range(700), shard_size=shard_size)
         assert (list(shelf), shelf[-1], list(shelf[700:])) == (plain, "699", [])
         for part in (slice(None), slice(250, 520), slice(3, None, 7), slice(None, None, -2)):
             assert list(shelf[part]) == plain[part]
