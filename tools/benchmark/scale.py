@@ -8,11 +8,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from statistics import fmean
 from threading import Thread
 from typing import NamedTuple
 
@@ -23,7 +21,7 @@ from rasr.trainer.corpus.manifest import read_corpus
 from tools.benchmark.baum_welch import against_hmmlearn
 from tools.benchmark.tables import Rows, print_section
 
-TIMES = 10
+TIMES, ROUNDS = 10, 2
 SAMPLE_SECONDS, SAMPLES_PER_DISK_SAMPLE = 1, 10
 FLEET = ("saloon", "diesel-van")
 
@@ -36,16 +34,11 @@ class Cost(NamedTuple):
 
 
 class Trainer:
-    def __init__(self, data: Path, folder: Path, method: str, first_core: int = 0) -> None:
+    def __init__(self, data: Path, folder: Path, method: str) -> None:
         self.data, self._folder, self._method = data, folder, method
-        self._cores = sorted(os.sched_getaffinity(0))[first_core:]
-        self.cost = cache(self._cost)
+        self._cores = sorted(os.sched_getaffinity(0))
 
-    def moved_to(self, core: int) -> "Trainer":
-        """One that shares nothing with this, and whose cores begin at that one."""
-        return Trainer(self.data, Path(tempfile.mkdtemp(dir=self._folder)), self._method, core)
-
-    def _cost(self, times: int = 1, cores: int = 2, profiles: Sequence[str] = ()) -> Cost:
+    def measure(self, times: int = 1, cores: int = 2, profiles: Sequence[str] = ()) -> Cost:
         """The corpus is listed `times` over. Each row gets mixtures of its own."""
         corpus, output, scratch = (self._folder / name for name in ("train.csv", f"{times}-{len(profiles)}", "cache"))
         rows = [(each.audio.absolute(), *each.words) for each in read_corpus(self.data / "digits/train.csv").utterances]
@@ -78,18 +71,20 @@ def _sample(process: subprocess.Popen[bytes], scratch: Path, memory: list[int], 
 
 
 def cores(trainer: Trainer) -> Rows:
-    """Two unrelated runs, each on a core of its own, show the most that this machine's second core can add."""
-    one, two = trainer.cost(cores=1), trainer.cost()
-    with ThreadPoolExecutor(2) as pair:
-        beside = fmean(pair.map(lambda core: trainer.moved_to(core).cost(cores=1).seconds, range(2)))
-    yield ["", "time", "times the work of one core", "the same bank"]
-    yield ["one core", f"{one.seconds:.0f} s", "", ""]
-    yield ["two cores", f"{two.seconds:.0f} s", f"{one.seconds / two.seconds:.2f}", one.bank == two.bank]
-    yield ["two runs side by side", f"{beside:.0f} s", f"{2 * one.seconds / beside:.2f}", ""]
+    """A shared machine's speed drifts, so runs on two cores come before and after each run on one."""
+    runs = [trainer.measure(cores=1 if turn % 2 else 2) for turn in range(2 * ROUNDS + 1)]
+    yield ["two cores", "then one", "then two", "times as fast", "the same bank"]
+    for before, one, after in zip(runs[::2], runs[1::2], runs[2::2], strict=False):
+        times = [f"{each.seconds:.0f} s" for each in (before, one, after)]
+        yield [
+            *times,
+            f"{2 * one.seconds / (before.seconds + after.seconds):.2f}",
+            before.bank == one.bank == after.bank,
+        ]
 
 
 def corpus(trainer: Trainer) -> Rows:
-    once, many = trainer.cost(), trainer.cost(TIMES)
+    once, many = trainer.measure(), trainer.measure(TIMES)
     yield ["", "time", "memory", "disk"]
     for name, cost in (("once", once), (f"{TIMES} times", many)):
         yield [name, f"{cost.seconds:.0f} s", f"{cost.memory / 1e9:.2f} GB", f"{cost.disk / 1e9:.1f} GB"]
@@ -97,8 +92,8 @@ def corpus(trainer: Trainer) -> Rows:
 
 
 def profiles(trainer: Trainer) -> Rows:
-    apart = sum(trainer.cost(profiles=(name,)).seconds for name in FLEET)
-    together = trainer.cost(profiles=FLEET).seconds
+    apart = sum(trainer.measure(profiles=(name,)).seconds for name in FLEET)
+    together = trainer.measure(profiles=FLEET).seconds
     yield ["a call for each", "one call", "saved"]
     yield [f"{apart:.0f} s", f"{together:.0f} s", f"{1 - together / apart:.0%}"]
 
