@@ -48,3 +48,11 @@ def test_digital_zeros_around_the_sound_are_left_out():
     samples = burst_in_noise()
     padded = np.pad(samples, (1234, 10 * RATE))
     np.testing.assert_array_equal(features(padded, SPECTRUM, MEL), features(samples, SPECTRUM, MEL))
+
+
+def test_frames_stay_as_they_are_while_the_buffer_widens_for_a_long_utterance():
+    samples = burst_in_noise(seconds=5)
+    whole = features(samples, SPECTRUM, MEL)
+    for first in (0, 120, 250, 400):  # each piece is short enough for the buffer's first room
+        piece = features(samples[first * 80 : (first + 98) * 80], SPECTRUM, MEL)
+        np.testing.assert_allclose(whole[:, first + 1 : first + piece.shape[1]], piece[:, 1:], rtol=1e-5)
