@@ -53,6 +53,8 @@ def _count(contents: Contents, settings: Mapping[str, Any], inputs: int, outputs
             return 2 * float(fourier + taps * (hop + (1 << bits) / 8))
         case "subband_fourier":  # one transform of the whole utterance, of about 2^16 points
             return PER_FOURIER_POINT * 16 * hop
+        case "bandwidth_extension":  # idle at the model's own rate
+            return 0
         case "mel":
             return 2 * inputs
         case "bark" | "cepstra" | "plp":

@@ -26,13 +26,14 @@ from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import Contents, pack, read
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
+from rasr.trainer.corpus.signals import load_samples
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.recipes.loading import FOLDER as RECIPES
 from rasr.trainer.recipes.loading import parse_recipe
 from rasr.trainer.training import train_each
 from tools.synthetic_corpus import SyntheticCorpus, synthesise
 
-SAMPLE_RATE = 8000
+SAMPLE_RATE = 8000  # of the stored audio, and by default of the models
 WORDS = ("map", "next")
 PROFILE = 'name = "two speeds"\ncondition = [{ name = "town", speed_kmh = 50 }, { name = "fast", speed_kmh = 120 }]'
 NOISE_LEVEL = 0.004
@@ -91,7 +92,9 @@ def small_files(
 
 def write_audio(corpus: SyntheticCorpus, folder: Path) -> None:
     """One word clean, the other in noise, and both at once: that is a close call, so any change in a score shows."""
-    first, second = (soundfile.read(each.audio)[0][:SAMPLE_RATE] for each in read_corpus(corpus.test).utterances)
+    first, second = (
+        load_samples(each.audio, SAMPLE_RATE)[:SAMPLE_RATE] for each in read_corpus(corpus.test).utterances
+    )
     noise = np.random.default_rng(0).normal(0, NOISE_LEVEL, SAMPLE_RATE)
     for name, samples in {"clean": first, "noisy": second + noise, "both": (first + second + 4 * noise) / 2}.items():
         soundfile.write(folder / f"{name}.wav", samples, SAMPLE_RATE, "PCM_16")
@@ -102,7 +105,7 @@ def observed(path: Path) -> dict[str, Any]:
     model, results = Model(path), {}
     for audio in sorted(path.parent.glob("*.wav")):
         for grammar in model.grammars or [None]:
-            recognizer = Recognizer(model, reject=False, grammar=grammar)
+            recognizer = Recognizer(model, sample_rate=SAMPLE_RATE, reject=False, grammar=grammar)
             recognizer.accept(read_audio(audio).samples)
             result = recognizer.finish()
             meaning = {"tags": result.tags, "values": dict(result.values)} if grammar else {}
@@ -115,11 +118,12 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--methods", nargs="*", default=["esniff"], help="to train; add any with a new stage")
     parser.add_argument("--new-stage", action="store_true", help="the format is as it was: make only those methods")
+    parser.add_argument("--rate", type=int, default=SAMPLE_RATE, help="of the corpus, for a wide-band stage")
     options = parser.parse_args()
     folder = options.folder
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as scratch:
-        corpus = synthesise(Path(scratch), words=WORDS, takes=20, test_takes=1, sample_rate=SAMPLE_RATE)
+        corpus = synthesise(Path(scratch), words=WORDS, takes=20, test_takes=1, sample_rate=options.rate)
         write_audio(corpus, folder)
         for name, contents in small_files(corpus, options.methods, Path(scratch), not options.new_stage):
             write_atomically(folder / name, pack(contents))

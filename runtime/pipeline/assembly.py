@@ -22,10 +22,11 @@ STAND_IN = "stand_in"
 class Context:
     """What the model says of itself, and what the stages made so far hand to the next."""
 
-    def __init__(self, contents: Contents) -> None:
+    def __init__(self, contents: Contents, source_rate: int | None = None) -> None:
         model = Section(contents, "model", contents.description)
         self.arena = Arena(contents.source)
         self.sample_rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
+        self.source_rate = source_rate or self.sample_rate  # of the audio, before it is resampled
         self.conditions = len(model.names("conditions"))
         self.sets = model.integer("sets", 1, MAX_SETS)
         self.max_seconds = model.number("max_seconds", 1, MAX_UTTERANCE_SECONDS)

@@ -30,8 +30,8 @@ cdef class Engine:
     cdef int sample_rate
 
     def __init__(self, contents, sample_rate=None):
-        self.context = context = Context(contents)
-        self.sample_rate = sample_rate or context.sample_rate
+        self.context = context = Context(contents, sample_rate)
+        self.sample_rate = context.source_rate
         stages = build_stages(contents, context)
         stopwatch = STOPWATCH.get()
         if stopwatch is not None:

@@ -1,0 +1,59 @@
+"""The regression of each top band on those below it, by which a wide-band model hears narrow-band audio."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from rasr.runtime.compensation.bandwidth_extension import heard_shares
+from rasr.trainer.draft import Part
+from rasr.trainer.hmm.lda import splice
+from rasr.trainer.job import Job
+from rasr.trainer.material.recordings import NARROW_BAND_RATE
+from rasr.trainer.stages.base import Form, Stage
+from rasr.trainer.tensors import Arrays, Features, Floats
+from rasr.trainer.work import sum_shards
+
+MAX_TAKES = 4000
+FRAME_STEP = 3  # neighbours say much the same
+RIDGE = 1e-3  # in squared log power
+
+
+class BandwidthExtension(Stage):
+    """It is learnt from wide-band takes alone. A model of narrow-band recordings has no use for it, and gets none."""
+
+    takes = (Form.LOG_MEL,)
+
+    context: int = Field(default=2, ge=0, le=16)
+
+    def fit(self, job: Job) -> None:
+        band_hz = job.engine(job.draft.training_stages())().context.band_hz
+        lowest = len(heard_shares(band_hz, NARROW_BAND_RATE))
+        if job.recordings.sample_rate <= NARROW_BAND_RATE or lowest == len(band_hz):
+            return
+        heard = job.hear(job.takes[:MAX_TAKES], lambda _, each: (np.array(each.features), np.array(each.noise)))
+        products = sum_shards(lambda shard: sum_of_products(shard, self.context), heard)
+        arrays = regressions(products, self.context, lowest)
+        job.draft.add_stage(self.stage, Part({"context": self.context}, arrays, shapes_training=False))
+
+
+def sum_of_products(heard: Sequence[tuple[Features, Features]], context: int) -> Floats:
+    """Of the vectors that hold a 1, and then each band's taps and its noise. `heard` pairs frames with their noise."""
+    vectors = []
+    for features, noise in heard:
+        taps = splice(features, context, FRAME_STEP).reshape(-1, len(features), 2 * context + 1)
+        bands = np.insert(taps, taps.shape[2], noise[: len(features)], axis=2)
+        vectors.append(np.insert(bands.reshape(len(taps), -1), 0, 1, axis=1))
+    stacked = np.vstack(vectors, dtype=float)
+    return np.asarray(stacked.T @ stacked)
+
+
+def regressions(products: Floats, context: int, lowest: int) -> Arrays:
+    """The tensors of the runtime's `BandwidthExtension`, by least squares, for the bands from `lowest` up."""
+    per_band = 2 * context + 2
+    starts = range(1 + lowest * per_band, len(products), per_band)
+    solved = np.zeros((len(products), len(starts)))
+    for top, start in enumerate(starts):
+        below = products[:start, :start] + RIDGE * products[0, 0] * np.eye(start)
+        solved[:start, top] = np.linalg.solve(below, products[:start, start + context])
+    return {"bias": solved[0], "weights": solved[None, 1:]}
