@@ -1,10 +1,7 @@
 """Packs a model with the part of the runtime that it needs. docs/compiler.md gives the layout."""
 
 import hashlib
-import io
 import json
-import lzma
-import tarfile
 from collections.abc import Collection, Mapping
 from importlib import import_module
 from importlib.metadata import version
@@ -13,13 +10,12 @@ from pathlib import Path
 from rasr.compiler.cross_build import cross_build
 from rasr.compiler.sources import RUNTIME, RUNTIME_FOLDER, needed_modules
 from rasr.compiler.targets import OLDEST_PYTHON, Target
+from rasr.runtime.archives import pack_files
 
 BUNDLE_FORMAT = 1
 MANIFEST_FILE = "manifest.json"
 MODEL_FILE = "model.rasr"
 BUILD_TOOLS = ("Cython", "ziglang")
-# The unit needs as much memory as the dictionary to unpack a bundle, and a larger one gains nothing here.
-XZ_FILTERS = ({"id": lzma.FILTER_LZMA2, "preset": 6, "dict_size": 2 << 20},)
 
 
 def pack_bundle(
@@ -40,7 +36,7 @@ def pack_bundle(
         "built_with": {tool: version(tool) for tool in BUILD_TOOLS if target.cross_built},
         "files": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
     }
-    return _archive({MANIFEST_FILE: f"{json.dumps(manifest, indent=2)}\n".encode(), **files})
+    return pack_files({MANIFEST_FILE: f"{json.dumps(manifest, indent=2)}\n".encode(), **files})
 
 
 def _runtime_files(stages: Collection[str], target: Target, *, backends: bool) -> dict[str, bytes]:
@@ -57,14 +53,3 @@ def _source_of(module: str) -> bytes:
 
 def _installed(extensions: Collection[str]) -> dict[str, bytes]:
     return {name: Path(str(import_module(name).__file__)).read_bytes() for name in extensions}
-
-
-def _archive(files: Mapping[str, bytes]) -> bytes:
-    packed = io.BytesIO()
-    with tarfile.open(fileobj=packed, mode="w", format=tarfile.USTAR_FORMAT) as archive:
-        for name, content in files.items():
-            member = tarfile.TarInfo(name)  # with no time and no owner
-            member.size = len(content)
-            archive.addfile(member, io.BytesIO(content))
-    # Small systems' xz may know no check but CRC-32.
-    return lzma.compress(packed.getvalue(), check=lzma.CHECK_CRC32, filters=XZ_FILTERS)

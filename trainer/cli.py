@@ -13,7 +13,7 @@ from rasr.runtime.model.container import pack
 from rasr.trainer.corpus.lexicon import read_lexicon
 from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
 from rasr.trainer.corpus.noises import read_profile
-from rasr.trainer.corpus.options import add_corpus_options
+from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
 from rasr.trainer.outputs import Outputs
 from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
 from rasr.trainer.stages.base import includes
@@ -57,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "--reject", type=Path, metavar="CSV", help="recordings of other words, chatter or sounds, to say no to"
     )
     parser.add_argument("--list-methods", action=_ListMethods, nargs=0, help="show the methods and their stages")
-    parser.add_argument("--seed", type=_seed, default=0, help="for the split and the mixing (default: %(default)s)")
+    add_seed_option(parser, "for the split and the mixing")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster, in place of the local cores")
     parser.add_argument(
         "--cache", type=Path, metavar="FOLDER", help="for features and progress until the end (default: beside BANK)"
@@ -104,9 +104,3 @@ def _train(options: argparse.Namespace) -> None:
             print(f"{summary}\n\nWrote {path}: {len(packed):,} bytes{gap}", flush=True)
     if warning := corpus_bandwidth_warning(corpus, bank.description["sample_rate"]):
         warn(warning)
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError("should be a whole number from 0 up")
-    return int(text)

@@ -16,13 +16,13 @@ from rasr.firmware_bridge.bootstrap.delivery import start_agent
 from rasr.firmware_bridge.bootstrap.login import ATTEMPTS, ask_password, reach
 from rasr.firmware_bridge.bootstrap.shell import Garbled
 from rasr.firmware_bridge.host.agent_archive import agent_build, pack_agent
-from rasr.firmware_bridge.host.delta import pack_files
 from rasr.firmware_bridge.host.keys import new_unit_key, usual_key_file
 from rasr.firmware_bridge.host.port import Line
 from rasr.firmware_bridge.host.stranger import NoAgent
 from rasr.firmware_bridge.host.unit import QUICK_ATTEMPTS, Unit
 from rasr.firmware_bridge.wire.bundle import BUNDLE_FORMAT, MANIFEST, MODEL, sha256, version_of
 from rasr.firmware_bridge.wire.messages import LINGER_SECONDS, Cause, Fields, Refusal, Request, naming
+from rasr.runtime.archives import pack_files
 from rasr.runtime.errors import RasrError
 
 DELIVERY_ATTEMPTS = 4

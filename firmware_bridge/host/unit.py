@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from rasr.firmware_bridge.host.baud import FastLine
-from rasr.firmware_bridge.host.delta import lacking_files, pack_files
+from rasr.firmware_bridge.host.delta import lacking_files
 from rasr.firmware_bridge.host.inputs import BundleFile, Recording
 from rasr.firmware_bridge.host.link import HELLO_ATTEMPTS, Link
 from rasr.firmware_bridge.host.port import Line, SerialPort
@@ -17,6 +17,7 @@ from rasr.firmware_bridge.host.stranger import NoAgent
 from rasr.firmware_bridge.host.transfer import download_model, progress_bar, upload
 from rasr.firmware_bridge.wire.bundle import MODEL
 from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD, Cause, Feature, Fields, Refusal, Request, naming
+from rasr.runtime.archives import pack_files
 from rasr.runtime.errors import RasrError
 
 QUICK_ATTEMPTS = 2

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from rasr.compiler import bundle, compilation
+from rasr.compiler import compilation
 from rasr.compiler.cli import main
-from rasr.runtime import Model, RasrError, Recognizer
+from rasr.runtime import Model, RasrError, Recognizer, archives
 from rasr.runtime.audio import read_audio
 from rasr.runtime.backends import BACKENDS
 from rasr.runtime.model.container import pack
@@ -17,7 +17,7 @@ RELEASED = Path(__file__).parents[1] / "fixtures/format-1"
 
 @pytest.fixture(autouse=True)
 def quick_compression(monkeypatch):
-    monkeypatch.setattr(bundle, "XZ_FILTERS", [{"id": lzma.FILTER_LZMA2, "preset": 0}])
+    monkeypatch.setattr(archives, "XZ_FILTERS", [{"id": lzma.FILTER_LZMA2, "preset": 0}])
 
 
 @pytest.fixture

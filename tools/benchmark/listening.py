@@ -17,6 +17,7 @@ import numpy as np
 
 from rasr.profiles import builtin_profiles
 from rasr.runtime import Listener, Model, Recognizer, Result
+from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.mixing import Noise
 from rasr.trainer.corpus.noises import condition_noise, read_profile, recorded_noise
@@ -186,7 +187,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("--corpus", required=True, help="a folder in DATA")
-    parser.add_argument("--model", type=Path, required=True, help="trained on that corpus")
+    parser.add_argument(
+        "--model", type=lambda name: Path(model_path(name)), required=True, help="trained on that corpus"
+    )
     parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     parser.add_argument("--part", choices=("test", "train"), default="test", help="of the speech and the noises")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth recording")

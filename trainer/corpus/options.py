@@ -1,4 +1,4 @@
-"""The command-line options that name a corpus."""
+"""The command-line options of every command that reads a corpus and mixes it."""
 
 import argparse
 from pathlib import Path
@@ -9,3 +9,13 @@ def add_corpus_options(parser: argparse.ArgumentParser, holding: str) -> None:
     forms = "a CSV with audio,text[,speaker], a Common Voice TSV, a Kaldi directory, or a folder for each word"
     add("--corpus", type=Path, required=True, metavar="CSV", help=f"{holding}: {forms}")
     add("--strict", action="store_true", help="stop if a recording or a row is bad, in place of leaving it out")
+
+
+def add_seed_option(parser: argparse.ArgumentParser, purpose: str) -> None:
+    parser.add_argument("--seed", type=_seed, default=0, metavar="N", help=f"{purpose} (default: 0)")
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)

@@ -10,7 +10,7 @@ from rasr.runtime.files import write_atomically
 from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.mixing import PADDING_SECONDS
-from rasr.trainer.corpus.options import add_corpus_options
+from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
 from rasr.trainer.evaluation import options
 from rasr.trainer.evaluation.comparison import Background, Limits, compare
 from rasr.trainer.evaluation.entrants import Entrant
@@ -65,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
     options.add_limit_options(parser)
     add("--reject", type=Path, metavar="CSV", help="recordings with no command: count misses and false accepts")
     add("--threshold", type=options.probability, nargs="+", default=[], metavar="P", help="count them at these")
-    add("--seed", type=options.seed, default=0, metavar="N", help="picks the pieces of noise (default: 0)")
+    add_seed_option(parser, "picks the pieces of noise")
     add("-o", "--output", type=Path, metavar="FOLDER", help=f"write {PAGE_FILE} and {RESULTS_FILE} in this folder")
     return parser
 

@@ -46,12 +46,6 @@ def add_limit_options(parser: argparse.ArgumentParser) -> None:
     add("--max-cpu", type=_share, metavar="SHARE", help="nor above this share of one core here, such as 0.5%% or 0.005")
 
 
-def seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
-    return int(text)
-
-
 def probability(text: str) -> float:
     if not 0 <= (value := _number(text)) <= 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1")

@@ -11,7 +11,7 @@ from rasr.runtime.errors import run_command
 from rasr.trainer.corpus.lexicon import read_lexicon
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
-from rasr.trainer.corpus.options import add_corpus_options
+from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
 from rasr.trainer.evaluation import options
 from rasr.trainer.evaluation.comparison import Limits, compare
 from rasr.trainer.evaluation.lengths import short_enough
@@ -65,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--lexicon", type=Path, metavar="FILE", help="pronunciations as in CMUdict: train phones")
     options.add_mixing_options(parser, without_noise="the profile's conditions")
     options.add_limit_options(parser)
-    add("--seed", type=options.seed, default=0, metavar="N", help="for training and mixing (default: 0)")
+    add_seed_option(parser, "for training and mixing")
     add("-o", "--output", type=Path, required=True, metavar="FOLDER", help="for the banks and the report")
     return parser
 

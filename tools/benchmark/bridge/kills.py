@@ -21,7 +21,6 @@ from typing import Any
 from unittest.mock import patch
 
 from rasr.firmware_bridge.agent import cli
-from rasr.firmware_bridge.host.delta import pack_files
 from rasr.firmware_bridge.host.inputs import BundleFile, Recording
 from rasr.firmware_bridge.host.self_test import make_self_test
 from rasr.firmware_bridge.host.stranger import KNOCK
@@ -30,6 +29,7 @@ from rasr.firmware_bridge.wire.authentication import KEY_FILE, UNIT_KEY_BYTES, f
 from rasr.firmware_bridge.wire.frames import FrameReader
 from rasr.firmware_bridge.wire.messages import OFFSET
 from rasr.firmware_bridge.wire.sounds import SAMPLE_RATE, Sound
+from rasr.runtime.archives import pack_files
 from rasr.runtime.errors import RasrError
 from tools.benchmark.bridge.lines import DirectLine, pseudo_terminal
 
