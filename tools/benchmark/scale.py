@@ -21,7 +21,7 @@ from rasr.trainer.corpus.manifest import read_corpus
 from tools.benchmark.baum_welch import against_hmmlearn
 from tools.benchmark.tables import Rows, print_section
 
-TIMES, ROUNDS = 10, 2
+TIMES, ROUNDS = 10, 3
 SAMPLE_SECONDS, SAMPLES_PER_DISK_SAMPLE = 1, 10
 FLEET = ("saloon", "diesel-van")
 
@@ -38,8 +38,11 @@ class Trainer:
         self.data, self._folder, self._method = data, folder, method
         self._cores = sorted(os.sched_getaffinity(0))
 
-    def measure(self, times: int = 1, cores: int = 2, profiles: Sequence[str] = ()) -> Cost:
-        """The corpus is listed `times` over. Each row gets mixtures of its own."""
+    def measure(self, times: int = 1, cores: int = 2, profiles: Sequence[str] = (), *, watched: bool = False) -> Cost:
+        """The corpus is listed `times` over. Each row gets mixtures of its own.
+
+        Memory and disk are 0 unless it is `watched`. That takes time from a run on two cores, but not from one on one.
+        """
         corpus, output, scratch = (self._folder / name for name in ("train.csv", f"{times}-{len(profiles)}", "cache"))
         rows = [(each.audio.absolute(), *each.words) for each in read_corpus(self.data / "digits/train.csv").utterances]
         with corpus.open("w", newline="") as file:
@@ -50,10 +53,9 @@ class Trainer:
         confine = partial(os.sched_setaffinity, 0, self._cores[:cores])
         started, memory, disk = time.monotonic(), [0], [0]
         with subprocess.Popen(command, stdout=sys.stderr, preexec_fn=confine) as process:
-            sampler = Thread(target=_sample, args=(process, scratch, memory, disk), daemon=True)
-            sampler.start()
+            if watched:
+                Thread(target=_sample, args=(process, scratch, memory, disk), daemon=True).start()
         seconds = time.monotonic() - started
-        sampler.join()
         if process.returncode:
             raise SystemExit(process.returncode)
         return Cost(seconds, max(memory), max(disk), output.read_bytes() if output.is_file() else b"")
@@ -84,7 +86,7 @@ def cores(trainer: Trainer) -> Rows:
 
 
 def corpus(trainer: Trainer) -> Rows:
-    once, many = trainer.measure(), trainer.measure(TIMES)
+    once, many = (trainer.measure(times, watched=True) for times in (1, TIMES))
     yield ["", "time", "memory", "disk"]
     for name, cost in (("once", once), (f"{TIMES} times", many)):
         yield [name, f"{cost.seconds:.0f} s", f"{cost.memory / 1e9:.2f} GB", f"{cost.disk / 1e9:.1f} GB"]

@@ -1,7 +1,5 @@
 """The discriminant projection of a wide window of frames."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from pydantic import Field
 
@@ -12,7 +10,7 @@ from rasr.trainer.job import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Features
 from rasr.trainer.word_models import likeliest_paths, train_guide
-from rasr.trainer.work import sum_shards
+from rasr.trainer.work import keep_items
 
 TAKES_PER_WORD = 600
 SILENCE_SHARE = 0.1  # of its frames, or silence would outweigh the words
@@ -39,9 +37,9 @@ class Projection(Stage):
         courses, rng = smooth_courses(len(inputs[0]), self.context, self.terms), np.random.default_rng(job.seed)
         kept = [(path >= SILENCE.stop) | (rng.random(len(path)) < SILENCE_SHARE) for path in paths]
 
-        def vectors_of(numbers: Sequence[int]) -> list[Features]:
-            return [np.vstack([splice(inputs[at], self.context, self.step)[kept[at]] @ courses for at in numbers])]
+        def vectors_of(number: int) -> Features:
+            return np.asarray(splice(inputs[number], self.context, self.step)[kept[number]] @ courses)
 
-        vectors = np.vstack(sum_shards(vectors_of, range(len(takes))))
+        vectors = np.vstack(list(keep_items(lambda: vectors_of, range(len(takes)))))
         weights = courses @ discriminant_projection(vectors, np.concatenate(paths)[np.concatenate(kept)], self.width)
         job.draft.add_stage(self.stage, Part(self.model_dump(exclude={"width"}), {"weights": weights[None]}))
