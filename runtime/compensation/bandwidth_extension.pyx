@@ -15,8 +15,8 @@ LEAST_HEARD_SHARE = 0.25  # of a band, or it counts as missing
 def heard_shares(band_hz, sample_rate):
     """For each band up to the first that is missing, how much of its triangle audio at `sample_rate` reaches."""
     shares, edge = [], PASSED_SHARE * sample_rate / 2
-    for band, centre in enumerate(band_hz):
-        place = min(max((edge - centre) / (centre - (band_hz[band - 1] if band else 0)), -1), 1)
+    for below, centre in zip([0, *band_hz], band_hz):
+        place = min(max((edge - centre) / max(centre - below, 1), -1), 1)  # a damaged model's bands may coincide
         share = 0.5 + place * (1 - abs(place) / 2)
         if share < LEAST_HEARD_SHARE:
             break
@@ -26,14 +26,14 @@ def heard_shares(band_hz, sample_rate):
 
 @cython.final
 cdef class BandwidthExtension(UtteranceStage):
-    """An empty band would tell the model that there is no fricative. So from the lowest up, each missing band b gets
+    """An empty band would tell the model that there is no fricative. So each missing band b in turn gets
 
-        y[b, t] = bias[c] + sum over d < b of (w[d, taps, c] n[d] + sum over k < taps of w[d, k, c] y[d, t + k - context])
+        y[b, t] = bias[c] + sum over d < b of (w[d, taps, c] n[d] + sum over k of w[d, k, c] y[d, t + k - context])
 
     unless it holds more already. All is in natural-log power: y the frames, and n the noise, which is predicted as a
-    steady sound would be. There are taps = 2 * context + 1, and `weights` is w as (1, bands * (taps + 1), top bands),
-    whose column c is that of b. A band that is heard in part is first raised by the share that it has lost.
-    Audio at the model's rate or above is left as it is.
+    steady sound would be. There are taps = 2 * context + 1 values of k. `weights` is w as
+    (1, bands * (taps + 1), top bands), whose column c is that of b. A band that is heard in part is first raised by
+    the share that it has lost. Audio at the model's rate or above is left as it is.
     """
 
     cdef float[:, :, ::1] filters  # (top bands, bands, taps)
