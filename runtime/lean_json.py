@@ -1,6 +1,5 @@
 """JSON as `json` reads and writes it, by its C scanner alone: the package would import `re`, which costs 0.7 MB."""
 
-import math
 from _json import encode_basestring_ascii, make_scanner
 from collections.abc import Mapping
 from types import SimpleNamespace
@@ -10,7 +9,7 @@ from rasr.runtime.hints import Any
 _DECODER: Any = SimpleNamespace(
     strict=True, object_hook=None, object_pairs_hook=None, parse_float=float, parse_int=int, parse_constant=float
 )
-_LITERALS = {"None": "null", "True": "true", "False": "false"}
+_LITERALS = {"None": "null", "True": "true", "False": "false", "nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 
 
 def loads(text: str) -> Any:
@@ -27,12 +26,10 @@ def loads(text: str) -> Any:
 
 
 def dumps(value: object) -> str:
-    """One line. JSON has no NaN or infinity, so they become null."""
     if isinstance(value, str):
         return encode_basestring_ascii(value)
     if isinstance(value, Mapping):
         return "{" + ", ".join([f"{dumps(key)}: {dumps(item)}" for key, item in value.items()]) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(dumps, value)) + "]"
-    text = repr(None if isinstance(value, float) and not math.isfinite(value) else value)
-    return _LITERALS.get(text, text)
+    return _LITERALS.get(text := repr(value), text)

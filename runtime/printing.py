@@ -1,5 +1,6 @@
 """A result as rasr-run prints it. docs/runtime.md gives both forms."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from rasr.runtime import lean_json
@@ -11,6 +12,7 @@ def as_json(name: str, result: Result, explanation: Explanation | None) -> str:
     fields = {
         "file": name,
         **result._asdict(),
+        "snr_db": None if math.isnan(result.snr_db) else result.snr_db,  # JSON has no NaN
         "words": [word._asdict() for word in result.words],
         "tags": result.tags,
         "values": result.values,

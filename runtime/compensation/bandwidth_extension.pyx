@@ -49,11 +49,12 @@ cdef class BandwidthExtension(UtteranceStage):
         cdef Table table = Table(section, "weights", 1, self.width * (taps + 1), range(1, self.width))
         self.bias, self.lowest = section.floats("bias", table.columns), self.width - table.columns
         self.first_missing, self.lift = self.width, 0
-        if context.source_rate < context.sample_rate:
-            shares = heard_shares(context.band_hz, context.source_rate)
-            self.first_missing = max(len(shares), self.lowest)
-            self.lift = -logf(shares[len(shares) - 1]) if len(shares) == self.first_missing else 0
+        if context.source_rate >= context.sample_rate:
+            return
 
+        shares = heard_shares(context.band_hz, context.source_rate)
+        self.first_missing = max(len(shares), self.lowest)
+        self.lift = -logf(shares[len(shares) - 1]) if len(shares) == self.first_missing else 0
         self.filters = context.arena.take("f", table.columns, self.width, taps)
         self.noise_weights = context.arena.take("f", table.columns, self.width)
         cdef const float[:, :, ::1] weights = table.floats()

@@ -26,8 +26,8 @@ def test_json_is_written_and_read_as_the_standard_module_does(value, frame):
     assert lean_json.loads(frame.format(json.dumps(value, ensure_ascii=False))) == value
 
 
-def test_numbers_that_json_lacks_are_written_as_null():
-    assert lean_json.dumps((math.nan, -math.inf)) == "[null, null]"
+def test_numbers_that_json_lacks_are_not_hidden():
+    assert lean_json.dumps((math.nan, math.inf, -math.inf)) == "[NaN, Infinity, -Infinity]"
 
 
 @pytest.mark.parametrize("text", ["", "{", '{"a" 1}', "[1] 2", '"\n"'])

@@ -22,7 +22,7 @@ StageSettings = dict[str, Any]
 PLAIN_STAGES = {"spectrum": "spectrum", "mel": "mel", "bark": "bark", "levels": "levels", "uss_levels": "levels"}
 PLAIN_FLOOR_DB = 50
 LEAVES_NO_PICTURE = ("plp", "normalised_energy", "projection", "pairs")
-CHANGES_NO_PICTURE = ("selection", "cepstra", "deltas")
+CHANGES_NO_PICTURE = ("bandwidth_extension", "selection", "cepstra", "deltas")  # at the model's own rate
 WIDEST_BEAM = 1e6
 
 
