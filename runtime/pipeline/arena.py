@@ -8,7 +8,7 @@ from rasr.runtime.errors import RasrError
 
 MAX_ARENA_BYTES = 256 << 20
 # From this size a block is mapped, so the pages that only a long utterance needs stay untouched.
-MAPPED_BYTES = 32 << 10
+MAPPED_BYTES = 64 << 10
 
 
 class Arena:
