@@ -1,7 +1,7 @@
 """rasr-run's command line.
 
-argparse and what it imports cost 1.3 MB and a third of the start-up. So an ordinary command line is read here, and
-argparse gets only the rest: to give help, or to say what is wrong.
+argparse would import `re` and more on every run. So an ordinary command line is read here, and argparse gets only
+the rest: to give help, or to say what is wrong.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -27,7 +27,9 @@ class Option(NamedTuple):
     choices: tuple[str, ...] | None = None  # the first is the default
 
     def default(self) -> object:
-        return self.choices[0] if self.choices else None if self.type else False
+        if self.type is None:
+            return False
+        return self.choices[0] if self.choices else None
 
 
 OPTIONS = {
@@ -67,9 +69,11 @@ def _value_of(option: Option, words: Iterator[str]) -> object:
     """None if it is missing or wrong."""
     if option.type is None:
         return True
-    word = next(words, "-")
+    word = next(words, None)
+    if word is None or word.startswith("-") or (option.choices and word not in option.choices):
+        return None
     try:
-        return None if word.startswith("-") or word not in (option.choices or [word]) else option.type(word)
+        return option.type(word)
     except ValueError:
         return None
 
@@ -78,7 +82,11 @@ def read_with_argparse(arguments: Sequence[str]) -> SimpleNamespace:
     from argparse import ArgumentParser, RawDescriptionHelpFormatter
 
     parser = ArgumentParser(
-        PROGRAM, None, DESCRIPTION, EXAMPLES, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False
+        prog=PROGRAM,
+        description=DESCRIPTION,
+        epilog=EXAMPLES,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
     )
     parser.add_argument("model", metavar="MODEL", help="a compiled model, a bank, or the stock model: commands")
     parser.add_argument("files", nargs="+", metavar="FILE", help="audio, at any sample rate; - is standard input")

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from joblib import cpu_count
-
 from rasr.profiles import Profile
 from rasr.runtime.model.container import Contents
 from rasr.trainer.corpus.lexicon import Lexicon
@@ -29,7 +27,7 @@ from rasr.trainer.tuning.confidence import add_confidence
 from rasr.trainer.tuning.search import add_search
 from rasr.trainer.work import Journal
 from rasr.trainer.work.journal import Chapter
-from rasr.trainer.work.workers import PROCESSES, THREADS, Workers
+from rasr.trainer.work.workers import local_workers
 
 FIRST_PASS_METHOD = "clean"  # whose features find the phones, so that every method gets the same states
 SMALL_SECONDS = 3000  # of takes: fewer fit in memory, and are done before other processes would pay
@@ -53,7 +51,7 @@ class Workshop:
         vocabulary = lexicon_vocabulary(corpus, lexicon) if lexicon else corpus_vocabulary(corpus)
         others = others and without_commands(others, vocabulary.words)
         # Always on this machine, so a cluster needs to see only the journal.
-        reading = journal.chapter("corpus", self._inputs, _local_workers(small=self._seconds < SMALL_CORPUS_SECONDS))
+        reading = journal.chapter("corpus", self._inputs, local_workers(small=self._seconds < SMALL_CORPUS_SECONDS))
         if reading.folder.exists():
             say(f"Resuming from {journal.folder}", show_progress)
         with reading.opened():
@@ -113,7 +111,7 @@ class Workshop:
 
     def _chapter(self, title: str, recipe: Recipe, *inputs: object) -> Chapter:
         small = not self._journal.cluster and self._seconds * recipe.mixing.copies < SMALL_SECONDS
-        workers = self._journal.cluster or _local_workers(small=small)
+        workers = self._journal.cluster or local_workers(small=small)
         return self._journal.chapter(title, (self._inputs, recipe, inputs), workers, small=small)
 
     def _noises(self, profile: Profile) -> list[Noise]:
@@ -177,10 +175,6 @@ class Workshop:
             if stage.streams:
                 stage.fit(job)
         return job
-
-
-def _local_workers(*, small: bool) -> Workers:
-    return THREADS if small or cpu_count() == 1 else PROCESSES
 
 
 def _fit_to_takes(job: Job, stages: Sequence[Stage]) -> None:

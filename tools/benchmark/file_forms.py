@@ -14,7 +14,6 @@ from tabulate import tabulate
 
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.audio import Audio, bandwidth_warning, read_utterance
-from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import recorded_noise
 from rasr.trainer.corpus.signals import Samples, as_samples, resample
@@ -34,9 +33,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("--corpus", required=True, help="a folder in DATA with test.csv and train.csv")
-    parser.add_argument(
-        "--model", type=lambda name: Path(model_path(name)), required=True, help="trained on that corpus"
-    )
+    parser.add_argument("--model", required=True, help="trained on that corpus, or the stock model: commands")
     parser.add_argument(
         "--forms", nargs="+", choices=[*GROUPS, *FORMS], default=GROUPS, metavar="FORM", help="or lossless, or lossy"
     )

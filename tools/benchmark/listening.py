@@ -17,7 +17,6 @@ import numpy as np
 
 from rasr.profiles import builtin_profiles
 from rasr.runtime import Listener, Model, Recognizer, Result
-from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.mixing import Noise
 from rasr.trainer.corpus.noises import condition_noise, read_profile, recorded_noise
@@ -41,7 +40,7 @@ UNBROKEN_UTTERANCES = 150
 class Bench:
     """`part` is "test", or "train" to try settings on."""
 
-    def __init__(self, data: Path, corpus: str, model: Path, part: str, every: int, seed: int) -> None:
+    def __init__(self, data: Path, corpus: str, model: str, part: str, every: int, seed: int) -> None:
         self.path, self.model = model, Model(model)
         self._noise_folder, self._seed = data / "noise" / part, seed
         playback = Playback(read_corpus(data / corpus / f"{part}.csv"))
@@ -136,7 +135,7 @@ def memory(bench: Bench) -> Rows:
     dense = make_stream(bench.speech, noises, SNR_DB, rng, DENSE_GAP_SECONDS).samples
     unbroken = make_stream(bench.speech[:UNBROKEN_UTTERANCES], noises, SNR_DB, rng, (0, 0)).samples
     settings = ["--rate", str(bench.rate), "--pause", str(DENSE_PAUSE_SECONDS)]
-    command = [sys.executable, "-m", "rasr.runtime", str(bench.path), "-", "--continuous", "--json", *settings]
+    command = [sys.executable, "-m", "rasr.runtime", bench.path, "-", "--continuous", "--json", *settings]
     yield ["hours", "utterances", "resident KiB", "of which private", "peak KiB"]
     with TemporaryFile() as output, subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output) as process:
         run = _Run(process, Path(f"/proc/self/fd/{output.fileno()}"), bench.rate)
@@ -187,9 +186,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("--corpus", required=True, help="a folder in DATA")
-    parser.add_argument(
-        "--model", type=lambda name: Path(model_path(name)), required=True, help="trained on that corpus"
-    )
+    parser.add_argument("--model", required=True, help="trained on that corpus, or the stock model: commands")
     parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=list(SECTIONS))
     parser.add_argument("--part", choices=("test", "train"), default="test", help="of the speech and the noises")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth recording")

@@ -57,9 +57,13 @@ class Workers:
 THREADS, PROCESSES = Workers("threading"), Workers("loky")
 
 
+def local_workers(*, small: bool) -> Workers:
+    return THREADS if small or cpu_count() == 1 else PROCESSES
+
+
 def map_files(read: Callable[[Task], Outcome], files: Sequence[Task]) -> Iterable[Outcome]:
     """As `map`, but on all of this machine's cores if there are many."""
-    if len(files) < FEW_FILES or cpu_count() == 1:
+    if local_workers(small=len(files) < FEW_FILES) is THREADS:
         return map(read, files)
     return chain.from_iterable(PROCESSES._spread(partial(_map_in, Path.cwd(), read), shards_of(files, SHARD_SIZE)))
 

@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 
 from rasr.trainer import workshop
 from rasr.trainer.work import cluster as cluster_module
-from rasr.trainer.work import journal, sum_shards
+from rasr.trainer.work import journal, sum_shards, workers
 from rasr.trainer.work.workers import PROCESSES, Workers
 
 
@@ -68,8 +68,8 @@ def test_without_dask_it_says_how_to_install_it(train, monkeypatch, capsys):
 def test_work_that_is_packed_for_other_processes_and_read_from_disk_gives_the_same_bank(train, monkeypatch, method):
     assert train(f"--method {method} -o small") == 0
     monkeypatch.setattr(workshop, "SMALL_SECONDS", 0)
-    monkeypatch.setattr(workshop, "cpu_count", lambda: 2)
-    monkeypatch.setattr(workshop, "PROCESSES", Workers("sequential"))
+    monkeypatch.setattr(workers, "cpu_count", lambda: 2)
+    monkeypatch.setattr(workers, "PROCESSES", Workers("sequential"))
     assert train(f"--method {method} -o large") == 0
     assert Path("large").read_bytes() == Path("small").read_bytes()
 
