@@ -1,7 +1,6 @@
 """The runtime's public face: a model, a recogniser for it, and what that hears."""
 
 import math
-from importlib import import_module
 from os import PathLike
 
 from rasr.runtime.errors import RasrError
@@ -39,8 +38,9 @@ class Model:
         contents = container.read(path)
         self._open(contents)
         if backend != "native":
-            # By name, so that the bundle's list of modules leaves it out.
-            self._open(import_module("rasr.runtime.backends").attach(contents, path, backend))
+            from rasr.runtime.backends import attach  # A head unit has no use for it.
+
+            self._open(attach(contents, path, backend))
 
     def _open(self, contents: Contents) -> None:
         self._contents = contents

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 
 from rasr.runtime.audio.channels import to_mono
 from rasr.runtime.audio.formats import open_decoder
@@ -24,7 +23,7 @@ class AudioStream:
 
     def __init__(self, path: str | os.PathLike[str], rate: int | None) -> None:
         self.name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
-        with self._naming_faults():
+        with _NamingFaults(self.name):
             self._source = open_source(path)
             try:
                 self._decoding = decoding = open_decoder(self._source, rate)
@@ -56,20 +55,27 @@ class AudioStream:
 
     def unmended(self) -> Iterator[Piece]:
         """In place of iterating: the pieces with any constant at either end left as it is."""
-        with self, self._naming_faults():
+        with self, _NamingFaults(self.name):
             yield from _checked(to_mono(self._decoding))
 
     def close(self) -> None:
         self._source.close()
 
-    @contextmanager
-    def _naming_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except DecodeError as error:
-            raise RasrError(f"{self.name}: {error}") from error
-        except OSError as error:
-            raise RasrError(f"{self.name}: cannot be read: {error.strerror}") from error
+
+class _NamingFaults:
+    """Turns a fault in reading or decoding into a RasrError that names the file."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, DecodeError):
+            raise RasrError(f"{self._name}: {error}") from error
+        if isinstance(error, OSError):
+            raise RasrError(f"{self._name}: cannot be read: {error.strerror}") from error
 
 
 def open_stream(path: str | os.PathLike[str], rate: int | None = None) -> AudioStream:

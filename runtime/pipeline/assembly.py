@@ -1,8 +1,6 @@
 """Turns a model's list of stages into objects. The stage `x_y` is the class `XY` in a module `x_y`."""
 
 from functools import lru_cache
-from importlib import import_module
-from importlib.util import find_spec
 
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
@@ -72,8 +70,9 @@ def build_stages(contents: Contents, context: Context) -> list[Stage]:
 def _stage_class(name: str, source: str) -> type[Stage]:
     if name.isidentifier():
         for folder in STAGE_FOLDERS:
-            if find_spec(module := f"rasr.runtime.{folder}.{name}"):
-                found = getattr(import_module(module), name.title().replace("_", ""), None)
-                if isinstance(found, type) and issubclass(found, Stage):
-                    return found
+            # With a module that it lacks, the package just comes without it. importlib would cost 0.3 MB.
+            package = __import__(f"rasr.runtime.{folder}", fromlist=[name])
+            found = getattr(getattr(package, name, None), name.title().replace("_", ""), None)
+            if isinstance(found, type) and issubclass(found, Stage):
+                return found
     raise RasrError(f"{source}: needs the stage {name!r}, which this runtime lacks; upgrade rasr to open it")

@@ -42,4 +42,14 @@ def test_a_run_imports_none_of_the_large_modules_that_it_can_do_without(tiny_cor
     )
     imported = set(printed.splitlines()[-1].split())
     assert "rasr.runtime.scoring.network" in imported
-    assert not imported & {"argparse", "inspect", "json", "pathlib", "re", "shutil", "typing"}
+    assert not imported & {
+        "argparse",
+        "contextlib",
+        "importlib",
+        "inspect",
+        "json",
+        "pathlib",
+        "re",
+        "shutil",
+        "typing",
+    }
