@@ -6,7 +6,7 @@ The recogniser takes the quietest frames for the noise. If those are an artefact
 from array import array
 from functools import cache
 from itertools import cycle
-from operator import add, sub
+from operator import sub
 
 from rasr.runtime.audio.samples import Piece
 from rasr.runtime.audio.silence import SHORTEST_SILENCE_SECONDS, closing_run, opening_run
@@ -18,7 +18,7 @@ SMEAR_POWER_SHARE = 10 ** (-15 / 10)
 SILENT_POWER_SHARE = 10 ** (-60 / 10)
 
 LEAST_ROUNDED_AWAY_SHARE = 0.1
-HISS = 0.15 / 128  # at its peak: well within the half step that rounding has lost
+HALF_STEP = 0.5 / 128
 HISS_PERIOD = 1 << 13
 LEAST_PADDING_SECONDS = 1  # Zeros that last so long were added, and not rounded to.
 
@@ -42,11 +42,15 @@ def clear_smear(samples: Piece, sample_rate: int) -> None:
 
 
 def restore_floor(samples: Piece, sample_rate: int) -> None:
-    """Eight bits round a quiet recording's background and weak consonants to zero. A faint, fixed hiss stands in."""
+    """Eight bits round a quiet recording's background and weak consonants to zero.
+
+    Each zero becomes a value that would round to it. The gaps then hiss as the rest does, and a lost consonant
+    seems hidden by noise, and not absent.
+    """
     start, end = without_padding(samples, sample_rate)
     sound = samples[start:end]
     if LEAST_ROUNDED_AWAY_SHARE * len(sound) <= sound.count(0) < len(sound):
-        samples[start:end] = array("f", map(add, sound, cycle(_hiss())))
+        samples[start:end] = array("f", [sample or hiss for sample, hiss in zip(sound, cycle(_hiss()))])
 
 
 def clear_held_value(samples: Piece, sample_rate: int) -> None:
@@ -73,7 +77,7 @@ def _hiss() -> list[float]:
     from random import Random  # Few files need it, and it is slow to import.
 
     generator = Random(0)
-    return [generator.uniform(-HISS, HISS) for _ in range(HISS_PERIOD)]
+    return [generator.uniform(-HALF_STEP, HALF_STEP) for _ in range(HISS_PERIOD)]
 
 
 def _power(frame: Piece) -> float:

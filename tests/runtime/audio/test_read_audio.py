@@ -194,7 +194,10 @@ def test_what_eight_bits_round_to_zero_gets_a_floor_but_padding_does_not(path):
     np.testing.assert_array_equal(read_audio(path).samples, soundfile.read(path)[0])
     samples = np.array(read_utterance(path).samples)
     np.testing.assert_array_equal(np.flatnonzero(samples), np.arange(RATE, len(quiet) - RATE))
-    np.testing.assert_allclose(samples, soundfile.read(path)[0], atol=0.2 / 128)
+    stored = soundfile.read(path)[0]
+    np.testing.assert_array_equal(samples[stored != 0], stored[stored != 0])
+    np.testing.assert_array_equal(np.round(samples * 128), stored * 128)
+    assert samples[RATE + len(SOUND) :][:800].std() * 128 == pytest.approx(12**-0.5, rel=0.1)  # as rounding's own noise
 
 
 @pytest.mark.parametrize("length", [400, 800], ids=["a flat peak", "silence"])
