@@ -14,7 +14,7 @@ from rasr.trainer.corpus.noises import white_noise
 from rasr.trainer.corpus.signals import Samples
 from rasr.trainer.material.layout import SNR_STEP_DB, SNR_STEPS_DB
 from rasr.trainer.material.recordings import Recording
-from rasr.trainer.material.variation import NARROW_RATES, echoed, narrowed, vary
+from rasr.trainer.material.variation import NARROW_RATES, echoed, hissing, narrowed, vary
 from rasr.trainer.material.voices import revoiced
 from rasr.trainer.settings import Settings
 from rasr.trainer.tensors import Floats
@@ -41,6 +41,7 @@ class Mixing(Settings):
     snr_db: float | None = Field(default=None, ge=-20, le=60)  # of every noisy take; by default they are spread
     narrow_band_share: float = Field(default=0, ge=0, le=1)  # of a wide-band corpus's takes
     echo_share: float = Field(default=0, ge=0, le=1)  # of the takes
+    hiss_share: float = Field(default=0, ge=0, le=1)  # of the takes
     other_voices: bool = False  # whether the takes get other formants and another stress
 
 
@@ -115,6 +116,8 @@ class Mixer:
         samples, label = self._with_noise(voice, rng)
         if self._narrow_band_share and rng.random() < self._narrow_band_share:
             samples = narrowed(samples, self._sample_rate, rng)
+        if self._mixing.hiss_share and rng.random() < self._mixing.hiss_share:
+            samples = hissing(samples, rng)
         return samples, label
 
     def in_quiet(self, voice: Voice, rng: np.random.Generator) -> Samples:

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,7 @@ MAX_SECONDS = 30  # of one utterance, in the corpus and in the car
 HELD_OUT_SHARE, MOST_HELD_OUT = 0.1, 1000
 PROBED_RECORDINGS = 300  # to tell whether they are trimmed
 MIN_SPEAKERS_TO_HOLD_OUT = 20
+REPEAT_DISCOUNT, MOST_REPEATS = 0.8, 8
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,10 @@ class Recording:
 class Recordings:
     sample_rate: int
     vocabulary: Vocabulary
-    training: Sequence[Recording]  # on disk, so these two spare a reading
+    training: Sequence[Recording]  # on disk, so these three spare a reading
     transcripts: list[tuple[int, ...]]
     speech_seconds: Floats
+    novelty: Floats
     held_out: list[Recording]
     held_out_speakers: int  # 0 if the parts share their speakers
     trimmed: bool
@@ -95,10 +98,22 @@ def load_recordings(
         training,
         transcripts,
         np.fromiter(speech_seconds, float),
+        novelty_of(trained),
         held_out,
         held_speakers,
         trimmed,
     )
+
+
+def novelty_of(utterances: Sequence[Utterance]) -> Floats:
+    """What each has to teach, with a mean of 1. A speaker who says the same words again adds little.
+
+    The discount is bounded, or a guest's few words would outweigh all that the main speakers recorded.
+    """
+    counts = Counter((each.speaker, each.words) for each in utterances if each.speaker)
+    repeats = np.clip([counts[each.speaker, each.words] for each in utterances], 1, MOST_REPEATS)
+    novelty = repeats**-REPEAT_DISCOUNT
+    return np.asarray(novelty / novelty.mean())
 
 
 def spread(utterances: Sequence[Utterance], most: int) -> list[Utterance]:

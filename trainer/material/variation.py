@@ -12,6 +12,7 @@ RESPONSE_POINTS = np.linspace(0, 1, 64)
 NARROW_RATES = (8000, 8000, 11025)  # the telephone's is the likelier
 ECHO_SECONDS = (0.03, 0.3)  # to die away by 60 dB: a cabin takes about 0.06, and a small room more
 ECHO_LEVEL_DB = (-15, 3)  # against the direct sound
+HISS_LEVEL_DB = (-55, -25)  # against the loudest sample
 
 
 def mel_places(bins: int, sample_rate: int) -> Features:
@@ -41,6 +42,12 @@ def echoed(samples: Samples, sample_rate: int, rng: np.random.Generator) -> Samp
     response *= 10 ** (rng.uniform(*ECHO_LEVEL_DB) / 20) / np.linalg.norm(response)
     response[0] = 1
     return np.asarray(fftconvolve(samples, response)[: len(samples)], np.float32)
+
+
+def hissing(samples: Samples, rng: np.random.Generator) -> Samples:
+    """`samples` with the white noise of a poor microphone, or of too few bits."""
+    level = float(np.abs(samples).max()) * 10 ** (rng.uniform(*HISS_LEVEL_DB) / 20)
+    return samples + level * rng.standard_normal(len(samples), np.float32)
 
 
 def narrowed(samples: Samples, sample_rate: int, rng: np.random.Generator) -> Samples:

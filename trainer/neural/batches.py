@@ -15,7 +15,7 @@ from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.neural.lessons import Lesson
 from rasr.trainer.tensors import Features
 
-BATCH_FRAMES = 1200
+BATCH_FRAMES = 1200  # in all the voices
 LEAST_BATCHES = 4  # in an epoch, or a small corpus would get too few steps
 LESSONS_PER_ROW = 3
 ROUNDED_FRAMES = 8  # PyTorch compiles and keeps a convolution for each shape, so there should be few
@@ -23,15 +23,15 @@ NO_STATE = -100
 
 
 class Batch(NamedTuple):
-    planes: Features  # (rows, frames, bands, 4)
+    planes: Features  # (voices, rows, frames, bands, 4)
     states: NDArray[np.int64]  # (rows, frames), which lag by the network's delay
-    clean: Features  # (rows, frames, bands), which lag alike
+    clean: Features  # (voices, rows, frames, bands), which lag alike
     places: list[tuple[int, slice, Lesson]]  # the row and the frames of each lesson's states
 
 
 def batches(lessons: Sequence[Lesson], delay: int) -> Iterator[Batch]:
     ends = np.cumsum([len(lesson.states) for lesson in lessons])
-    count = max(LEAST_BATCHES, round(ends[-1] / BATCH_FRAMES))
+    count = max(LEAST_BATCHES, round(ends[-1] * len(lessons[0].planes) / BATCH_FRAMES))
     numbers = (ends - 1) * count // ends[-1]
     for members in np.split(np.arange(len(lessons)), np.flatnonzero(np.diff(numbers)) + 1):
         yield _batch([lessons[index] for index in members], delay)
@@ -44,14 +44,16 @@ def _batch(lessons: Sequence[Lesson], delay: int) -> Batch:
         row_of[index] = row = int(lengths.argmin())
         lengths[row] += sizes[index]
     frames = -(-(lengths.max() + delay) // ROUNDED_FRAMES) * ROUNDED_FRAMES
-    planes = np.empty((len(lengths), frames, *lessons[0].planes.shape[1:]), np.float32)
-    batch = Batch(planes, np.full(planes.shape[:2], NO_STATE, np.int64), np.zeros(planes.shape[:3], np.float32), [])
+    voices, _, *each_frame = lessons[0].planes.shape
+    planes = np.empty((voices, len(lengths), frames, *each_frame), np.float32)
+    batch = Batch(planes, np.full(planes.shape[1:3], NO_STATE, np.int64), np.zeros(planes.shape[:4], np.float32), [])
     filled = [0] * len(lengths)
     for index, lesson in enumerate(lessons):
         row = row_of[index]
         start, end = filled[row], filled[row] + len(lesson.states)
-        planes[row, start:end], planes[row, end:], filled[row] = lesson.planes, lesson.planes[-1], start + sizes[index]
+        planes[:, row, start:end], planes[:, row, end:] = lesson.planes, lesson.planes[:, -1:]
+        filled[row] += sizes[index]
         late = slice(start + delay, end + delay)
-        batch.states[row, late], batch.clean[row, late] = lesson.states, lesson.clean
+        batch.states[row, late], batch.clean[:, row, late] = lesson.states, lesson.clean
         batch.places.append((row, late, lesson))
     return batch

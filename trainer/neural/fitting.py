@@ -1,4 +1,4 @@
-"""Trains the network by the frames' cross-entropy, by boosted MMI, and by having it restore the clean spectrum."""
+"""Trains the network to tell the states and the words, to restore the clean spectrum, and to hear all voices alike."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
@@ -25,6 +25,7 @@ SLACK_FRAMES = 3  # by which the transcript's words may reach beyond where they 
 CLEAN_FLOOR, CLEAN_MEAN, CLEAN_SPREAD = -8, -5, 2  # in log power: what lies 35 dB below the speech is not asked for
 LARGEST_GRADIENT = 2.0
 WARMING_SHARE, COOLING_SHARE, LEAST_RATE_SHARE = 0.04, 0.7, 0.01  # the rate rises, holds and falls
+AGREEING_SHARE = 0.2  # of the training, over which agreement comes in: early posteriors are not worth copying
 ADAM_MEMORIES = (0.9, 0.98)
 
 
@@ -32,7 +33,7 @@ def fit_model(job: Job, design: Design, teaching: Teaching, lessons: Lessons, co
     """One thread mixes the next sitting while another learns, so the result is the same on any number of cores."""
     with _own_torch(job.seed), ThreadPoolExecutor(1) as mixer:
         first, sittings = lessons.sitting(0), teaching.epochs * lessons.sittings
-        learner = _Learner(Model(design.layers(first[0].planes.shape[1], states)), teaching, contest, first)
+        learner = _Learner(Model(design.layers(first[0].planes.shape[2], states)), teaching, contest, first)
         checkpoint = Checkpoint(job.checkpoint, _digest((design, teaching, job.search), first), learner.parts)
         done = checkpoint.resume()
         coming = mixer.submit(lessons.sitting, done) if 0 < done < sittings else None
@@ -60,7 +61,7 @@ class _Learner:
         self._log_priors = torch.from_numpy(np.log(counts / counts.sum(), dtype=np.float32))
         first, *inner, last = (each for each in model.parameters() if each.ndim == 2)
         vectors = [each for each in model.parameters() if each.ndim == 1]
-        self._restorer = torch.nn.Linear(model.output.in_features, sample[0].clean.shape[1])
+        self._restorer = torch.nn.Linear(model.output.in_features, sample[0].clean.shape[2])
         outer = [first, last, *self._restorer.parameters()]
         groups = [{"params": outer, "weight_decay": teaching.decay}, {"params": vectors, "weight_decay": 0}]
         self._optimisers = (
@@ -70,18 +71,7 @@ class _Learner:
         self.parts: list[Part] = [model, self._restorer, *self._optimisers]
 
     def step(self, batch: Batch, progress: float) -> None:
-        hidden = self.model.hear(torch.from_numpy(batch.planes))
-        scores = self.model.scores(hidden)
-        logits, targets = (scores + self._log_priors).flatten(0, 1), torch.from_numpy(batch.states).flatten()
-        loss = functional.cross_entropy(logits, targets, ignore_index=NO_STATE, label_smoothing=SMOOTHING)
-        if self._teaching.sequence_weight:
-            loss = loss - self._teaching.sequence_weight * (scores * self._sequence_slopes(scores, batch)).sum()
-        if self._teaching.restoring_weight:
-            taught = torch.from_numpy(batch.states != NO_STATE)
-            clean = (torch.from_numpy(batch.clean)[taught].clamp(min=CLEAN_FLOOR) - CLEAN_MEAN) / CLEAN_SPREAD
-            loss = loss + self._teaching.restoring_weight * functional.smooth_l1_loss(
-                self._restorer(hidden[taught]), clean
-            )
+        loss = self._loss(batch, progress)
         for optimiser in self._optimisers:
             optimiser.zero_grad()
         torch.autograd.backward(loss)
@@ -92,8 +82,25 @@ class _Learner:
                 group["lr"] = share * self._teaching.rate
             optimiser.step()
 
+    def _loss(self, batch: Batch, progress: float) -> Tensor:
+        teaching, voices = self._teaching, len(batch.planes)
+        hidden = self.model.hear(torch.from_numpy(batch.planes).flatten(0, 1)).reshape(voices, *batch.states.shape, -1)
+        scores, taught = self.model.scores(hidden), torch.from_numpy(batch.states != NO_STATE)
+        logits, targets = scores[:, taught] + self._log_priors, torch.from_numpy(batch.states)[taught].repeat(voices)
+        loss = functional.cross_entropy(logits.flatten(0, 1), targets, label_smoothing=SMOOTHING)
+        if voices > 1:
+            loss = loss + teaching.agreement_weight * min(progress / AGREEING_SHARE, 1) * disagreement(logits)
+        if teaching.sequence_weight:
+            slopes = torch.stack([self._sequence_slopes(each, batch) for each in scores])
+            loss = loss - teaching.sequence_weight * (scores * slopes).sum() / voices
+        if teaching.restoring_weight:
+            clean = (torch.from_numpy(batch.clean)[:, taught].clamp(min=CLEAN_FLOOR) - CLEAN_MEAN) / CLEAN_SPREAD
+            restored = self._restorer(hidden[:, taught])
+            loss = loss + teaching.restoring_weight * functional.smooth_l1_loss(restored, clean)
+        return loss
+
     def _sequence_slopes(self, scores: Tensor, batch: Batch) -> Tensor:
-        """The derivative of the lessons' mean objective by each score."""
+        """The derivative of the lessons' mean objective by each score of one voice."""
         values = scores.detach().numpy()
         slopes = np.zeros_like(values)
         for row, frames, lesson in batch.places:
@@ -102,6 +109,15 @@ class _Learner:
             if weighed := self._contest.weigh_scores(values[row, frames], lesson.words, speech):
                 slopes[row, frames] = weighed[1]
         return torch.from_numpy(slopes * (self._contest.acoustic_scale / len(batch.places)))
+
+
+def disagreement(logits: Tensor) -> Tensor:
+    """The cross-entropy of each voice's posteriors against the next voice's, from (voices, frames, states).
+
+    The next one is only a target: through it, the slope would just make both more sure.
+    """
+    targets = logits.detach().softmax(2).roll(1, 0)
+    return functional.cross_entropy(logits.flatten(0, 1), targets.flatten(0, 1))
 
 
 @contextmanager

@@ -33,6 +33,7 @@ class Source:
     recording: Recording
     states: StatePath
     edges: Floats
+    turns: float = 1  # how often it is taught, against the average recording
 
     def states_at(self, seconds: Floats) -> StatePath:
         return np.pad(self.states, 1, constant_values=SHORT_PAUSE.start)[np.searchsorted(self.edges, seconds)]
@@ -42,12 +43,14 @@ def aligned_commands(job: Job) -> tuple[Sequence[Source], Hmm]:
     """The training recordings as they are, aligned by a small GMM-HMM on cepstra, and that model."""
     bands, hop_seconds = len(job.takes[0].features), job.frame_seconds(job.draft.training_stages())
     hmm, examples = train_guide(job, job.takes, ("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)})))
-    unchanged, training = np.flatnonzero(job.catalogue["copy"] == 0), job.recordings.training
+    training, novelty = job.recordings.training, job.recordings.novelty
+    unchanged = np.flatnonzero(job.catalogue["copy"] == 0)
     takes, paths = picked(job.takes, unchanged), likeliest_paths(hmm, picked(examples, unchanged))
 
     def source_of(number: int) -> Source:
         take, path = takes[number], paths[number]
-        return Source(training[take.recording], path, take.offset + hop_seconds * np.arange(len(path) + 1))
+        edges = take.offset + hop_seconds * np.arange(len(path) + 1)
+        return Source(training[take.recording], path, edges, novelty[take.recording])
 
     spoken = [number for number, path in enumerate(paths) if (path >= SILENCE.stop).any()]
     return keep_items(lambda: source_of, spoken), hmm

@@ -5,8 +5,8 @@ import pytest
 
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.material.endpoints import find_speech
-from rasr.trainer.material.recordings import load_recordings
-from rasr.trainer.material.variation import vary
+from rasr.trainer.material.recordings import load_recordings, novelty_of
+from rasr.trainer.material.variation import hissing, vary
 
 
 def test_the_speech_is_found_beside_a_click():
@@ -40,3 +40,23 @@ def test_no_word_loses_the_examples_that_it_needs(tiny_corpus):
     for seed in range(5):
         recordings = load_recordings(replace(corpus, utterances=tuple(utterances)), seed)
         assert np.bincount([each.words[0] for each in recordings.training], minlength=20).min() == 2
+
+
+def test_words_that_a_speaker_repeats_count_for_less_but_never_for_nothing(tiny_corpus):
+    first = read_corpus(tiny_corpus.train).utterances[0]
+    said = [("a", "on"), ("a", "off"), ("b", "on"), ("b", "on"), *[("c", "on")] * 500, ("", "on"), ("", "on")]
+    novelty = novelty_of([replace(first, speaker=speaker, words=(word,)) for speaker, word in said])
+    once, other_word, twice, _, very_often, *_, unknown_speaker = novelty
+    assert novelty.mean() == pytest.approx(1)
+    assert once == other_word == unknown_speaker
+    assert twice < once < 2 * twice
+    assert very_often < twice
+    assert once < 6 * very_often
+
+
+def test_hiss_lies_25_to_55_db_below_the_peak():
+    samples = np.full(4000, -0.5, np.float32)
+    takes = [hissing(samples, np.random.default_rng(seed)) for seed in range(100)]
+    levels_db = 20 * np.log10(np.std(takes, axis=1) / 0.5)
+    assert (levels_db.min(), levels_db.max()) == pytest.approx((-55, -25), abs=1.5)
+    assert takes[0].dtype == np.float32

@@ -3,12 +3,15 @@
 import numpy as np
 import pytest
 import torch
+from scipy.special import softmax
 
 from rasr.trainer.neural.batches import NO_STATE, batches
 from rasr.trainer.neural.design import Design
-from rasr.trainer.neural.lessons import Lesson, cut_short, retimed
+from rasr.trainer.neural.fitting import disagreement
+from rasr.trainer.neural.lessons import Lesson, cut_short, retimed, taking_turns
 from rasr.trainer.neural.model import Model
 from rasr.trainer.neural.muon import Muon
+from rasr.trainer.neural.sources import Source
 from rasr.trainer.stages.network import network_part
 from tests.network_oracles import TOPOLOGY, Scoring, input_codes, random_network
 from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, burst_in_noise, draft_of, heard
@@ -46,11 +49,17 @@ def test_muon_steps_as_pytorchs_own_does():
     assert (ours - theirs).norm() < 0.03 * theirs.norm()  # theirs rounds to bfloat16
 
 
-def test_batches_hold_each_lesson_once_with_its_states_delayed():
+@pytest.mark.parametrize("voices", [1, 2])
+def test_batches_hold_each_lesson_once_with_its_states_delayed(voices):
     rng = np.random.default_rng(0)
     lengths = [1, 1500, *rng.integers(1, 90, 200)]
     lessons = [
-        Lesson(rng.random((length, 2, 4), np.float32), rng.integers(9, size=length), (number,), rng.random((length, 2)))
+        Lesson(
+            rng.random((voices, length, 2, 4), np.float32),
+            rng.integers(9, size=length),
+            (number,),
+            rng.random((voices, length, 2)),
+        )
         for number, length in enumerate(lengths)
     ]
     found = []
@@ -59,12 +68,28 @@ def test_batches_hold_each_lesson_once_with_its_states_delayed():
         assert ((batch.planes >= 0) & (batch.planes <= 1)).all()
         for row, frames, lesson in batch.places:
             assert np.array_equal(batch.states[row, frames], lesson.states)
-            assert np.array_equal(batch.planes[row, frames.start - 7 : frames.stop - 7], lesson.planes)
-            np.testing.assert_allclose(batch.clean[row, frames], lesson.clean, rtol=1e-6)
+            assert np.array_equal(batch.planes[:, row, frames.start - 7 : frames.stop - 7], lesson.planes)
+            np.testing.assert_allclose(batch.clean[:, row, frames], lesson.clean, rtol=1e-6)
             if lesson.states[-1] >= 3:
-                assert (batch.planes[row, frames.stop - 7 : frames.stop] == lesson.planes[-1]).all()
+                assert (batch.planes[:, row, frames.stop - 7 : frames.stop] == lesson.planes[:, -1:]).all()
             found += lesson.words
     assert found == list(range(len(lessons)))
+
+
+def test_disagreement_pulls_each_voice_toward_the_others_posteriors_and_no_further():
+    logits = torch.randn(2, 5, 7, generator=torch.Generator().manual_seed(0), requires_grad=True)
+    disagreement(logits).backward()
+    posteriors = softmax(logits.detach().numpy(), axis=2)
+    assert logits.grad.numpy() == pytest.approx((posteriors - posteriors[::-1]) / 10, abs=1e-6)
+
+
+def test_each_recording_gets_its_turns_on_average_and_an_epoch_is_never_empty():
+    turns, rng = [0.2, 2.5, 1, 0.3], np.random.default_rng(0)
+    sources = [Source(number, None, None, share) for number, share in enumerate(turns)]
+    epochs = [np.bincount([each.recording for each in taking_turns(sources, rng)], minlength=4) for _ in range(500)]
+    assert np.mean(epochs, axis=0) == pytest.approx(turns, abs=0.06)
+    assert np.abs(np.subtract(epochs, turns)).max() < 1
+    assert all(taking_turns(sources[:1], rng) for _ in range(20))
 
 
 def test_a_change_of_pace_keeps_the_whole_word_in_order():
