@@ -7,15 +7,17 @@ from collections.abc import Iterator
 import soundfile
 
 from rasr.runtime.audio.mp3 import frame_samples, least_frame
-from rasr.runtime.audio.repairs import clear_smear, restore_floor
+from rasr.runtime.audio.repairs import restore_floor
 from rasr.runtime.audio.samples import BLOCK_SAMPLES, DecodeError, Decoding, Piece
+from rasr.runtime.audio.smear import clear_drift_and_smear, clear_smear
 from rasr.runtime.audio.source import Source
 
 UNKNOWN_LENGTH = (1 << 63) - 1
 SPHERE_HEADER_BYTES = 1024
 SPHERE_LENGTH = re.compile(rb"NIST_1A.*?\nsample_count -i (\d+)", re.DOTALL)
 REPAIRS = {
-    **dict.fromkeys(("MPEG_LAYER_II", "MPEG_LAYER_III", "VORBIS", "OPUS"), clear_smear),
+    **dict.fromkeys(("MPEG_LAYER_II", "MPEG_LAYER_III", "VORBIS"), clear_smear),
+    "OPUS": clear_drift_and_smear,
     **dict.fromkeys(("PCM_S8", "PCM_U8"), restore_floor),
 }
 

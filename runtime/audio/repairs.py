@@ -6,39 +6,14 @@ The recogniser takes the quietest frames for the noise. If those are an artefact
 from array import array
 from functools import cache
 from itertools import cycle
-from operator import sub
 
 from rasr.runtime.audio.samples import Piece
 from rasr.runtime.audio.silence import SHORTEST_SILENCE_SECONDS, closing_run, opening_run
-
-FRAME_SECONDS = 0.01
-SMEARED_FRAMES = 16  # MP3's two granules last 144 ms at 8 kHz.
-COMPARED_FRAMES = 10
-SMEAR_POWER_SHARE = 10 ** (-15 / 10)
-SILENT_POWER_SHARE = 10 ** (-60 / 10)
 
 LEAST_ROUNDED_AWAY_SHARE = 0.1
 HALF_STEP = 0.5 / 128
 HISS_PERIOD = 1 << 13
 LEAST_PADDING_SECONDS = 1  # Zeros that last so long were added, and not rounded to.
-
-
-def clear_smear(samples: Piece, sample_rate: int) -> None:
-    """A lossy codec smears sound into the digital zeros at each end, among them those of MP3's own delay.
-
-    The zeros are extended over all that is much quieter than the quietest sound nearby.
-    """
-    length = round(FRAME_SECONDS * sample_rate)
-    for _ in ("the start", "the end"):
-        zeros = opening_run(samples, 0)
-        starts = range(zeros, len(samples) - length, length)[: SMEARED_FRAMES + COMPARED_FRAMES]
-        powers = [_power(samples[start : start + length]) for start in starts]
-        if len(powers) == SMEARED_FRAMES + COMPARED_FRAMES:
-            quietest = min(powers[SMEARED_FRAMES:])
-            if zeros >= length or powers[0] < SILENT_POWER_SHARE * quietest:
-                smeared = next(index for index, power in enumerate(powers) if power >= SMEAR_POWER_SHARE * quietest)
-                samples[zeros : starts[smeared]] = array(samples.typecode, [0]) * (smeared * length)
-        samples.reverse()
 
 
 def restore_floor(samples: Piece, sample_rate: int) -> None:
@@ -78,9 +53,3 @@ def _hiss() -> list[float]:
 
     generator = Random(0)
     return [generator.uniform(-HALF_STEP, HALF_STEP) for _ in range(HISS_PERIOD)]
-
-
-def _power(frame: Piece) -> float:
-    """Of the differences, so that rumble does not decide it."""
-    power: float = sum(step * step for step in map(sub, frame[1:], frame))
-    return power

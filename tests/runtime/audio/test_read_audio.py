@@ -180,14 +180,6 @@ def test_an_mp3_that_does_not_state_its_length_is_decoded_to_its_end(path, id3, 
     assert capfd.readouterr().err == ""
 
 
-@pytest.mark.parametrize("form", ["MP3 with zeros", "MP3 with its delay"])
-def test_a_codec_leaves_no_false_quiet_beside_digital_zeros(path, form):
-    path.write_bytes(FORMS[form].save(np.float32(np.random.default_rng(0).normal(0, 0.1, RATE // 2)), RATE))
-    sound = np.trim_zeros(np.array(read_utterance(path).samples))
-    assert len(sound) >= RATE // 2
-    assert min(sound[:160].std(), sound[-160:].std()) > 0.01
-
-
 def test_what_eight_bits_round_to_zero_gets_a_floor_but_padding_does_not(path):
     quiet = np.pad(np.concatenate([SOUND[:, 0], np.zeros(800), SOUND[:, 1]]), RATE)
     soundfile.write(path, quiet, RATE, "PCM_U8")
