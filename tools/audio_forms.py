@@ -13,6 +13,7 @@ from rasr.trainer.corpus.signals import INT16_FULL_SCALE, Samples
 
 WAV_HEADER_BYTES = 44
 LAME_TAG_BYTES = 36
+MP3_DELAY = 1105  # in samples, which a decoder leaves in if there is no tag
 OFFSET = 1000 / INT16_FULL_SCALE  # 3% of full scale
 HISS = 3 / INT16_FULL_SCALE
 RATES = (8_000, 11_025, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000)

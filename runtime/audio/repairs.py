@@ -8,7 +8,7 @@ from functools import cache
 from itertools import cycle
 
 from rasr.runtime.audio.samples import Piece
-from rasr.runtime.audio.silence import SHORTEST_SILENCE_SECONDS, closing_run, opening_run
+from rasr.runtime.audio.silence import SHORTEST_SILENCE_SECONDS, between_zeros, clear, closing_run, opening_run
 
 LEAST_ROUNDED_AWAY_SHARE = 0.1
 HALF_STEP = 0.5 / 128
@@ -31,13 +31,13 @@ def restore_floor(samples: Piece, sample_rate: int) -> None:
 def clear_held_value(samples: Piece, sample_rate: int) -> None:
     """Silence under a DC offset is a constant. Where zeros were then added around it, they are extended over it."""
     shortest = SHORTEST_SILENCE_SECONDS * sample_rate
-    start, end = opening_run(samples, 0), len(samples) - closing_run(samples, 0)
+    start, end = between_zeros(samples)
     if start >= end:
         return
     if start >= shortest and (held := opening_run(samples[start:end], samples[start])) >= shortest:
-        samples[start : start + held] = array(samples.typecode, [0]) * held
+        clear(samples, start, held)
     if len(samples) - end >= shortest and (held := closing_run(samples[start:end], samples[end - 1])) >= shortest:
-        samples[end - held : end] = array(samples.typecode, [0]) * held
+        clear(samples, end - held, held)
 
 
 def without_padding(samples: Piece, sample_rate: int) -> tuple[int, int]:

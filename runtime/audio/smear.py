@@ -3,13 +3,12 @@
 The recogniser would take that for a very quiet cabin, so the zeros are extended over it. Bundles leave this module out.
 """
 
-from array import array
 from collections.abc import Iterator
 from itertools import accumulate
 from operator import sub
 
 from rasr.runtime.audio.samples import Piece
-from rasr.runtime.audio.silence import SHORTEST_SILENCE_SECONDS, closing_run, opening_run
+from rasr.runtime.audio.silence import SHORTEST_SILENCE_SECONDS, between_zeros, clear, opening_run
 
 FRAME_SECONDS = 0.01
 SMEARED_FRAMES = 16  # MP3's two granules last 144 ms at 8 kHz.
@@ -36,7 +35,7 @@ def clear_smear(samples: Piece, sample_rate: int) -> None:
         doubt = round(DOUBTFUL_FRAMES * length)
         for end in _from_each_end(samples):
             if (smear := _smear_to_the_edge(samples, length)) > doubt:
-                _clear(samples, opening_run(samples, 0), smear if end == "start" else smear - doubt)
+                clear(samples, opening_run(samples, 0), smear if end == "start" else smear - doubt)
 
 
 def clear_drift_and_smear(samples: Piece, sample_rate: int) -> None:
@@ -44,7 +43,7 @@ def clear_drift_and_smear(samples: Piece, sample_rate: int) -> None:
     steps = enumerate(_powers(samples[::-1]))
     drift = next((count for count, power in steps if power > LARGEST_DRIFT_STEP**2), 0)
     if drift >= SHORTEST_SILENCE_SECONDS * sample_rate:
-        _clear(samples, len(samples) - drift, drift)
+        clear(samples, len(samples) - drift, drift)
     clear_smear(samples, sample_rate)
 
 
@@ -59,7 +58,7 @@ def _clear_quiet_frames(samples: Piece, length: int) -> bool:
     if start < length and powers[0] >= SILENT_POWER_SHARE * min(nearby):
         return False
     least = SMEAR_POWER_SHARE * min(*nearby, *_inner_powers(samples, length, SMEARED_FRAMES))
-    _clear(samples, start, length * next(count for count, power in enumerate(powers) if power >= least))
+    clear(samples, start, length * next(count for count, power in enumerate(powers) if power >= least))
     return True
 
 
@@ -81,7 +80,7 @@ def _from_each_end(samples: Piece) -> Iterator[str]:
 
 def _inner_powers(samples: Piece, length: int, margin: int) -> list[float]:
     """Of the first frames of sound that are `margin` frames from the zeros at either end."""
-    start, end = opening_run(samples, 0), len(samples) - closing_run(samples, 0)
+    start, end = between_zeros(samples)
     starts = range(start + margin * length, end - (margin + 1) * length, length)
     return [_mean_power(samples, at, length) for at in starts[:BACKGROUND_FRAMES]]
 
@@ -93,7 +92,3 @@ def _mean_power(samples: Piece, start: int, length: int) -> float:
 def _powers(samples: Piece) -> Iterator[float]:
     """Of the differences, so that rumble does not decide them."""
     return (step * step for step in map(sub, samples[1:], samples))
-
-
-def _clear(samples: Piece, start: int, count: int) -> None:
-    samples[start : start + count] = array(samples.typecode, [0]) * count

@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 
 from rasr.runtime.audio import read_audio, read_utterance
 from rasr.runtime.errors import RasrError
-from tools.audio_forms import FORMS
+from tools.audio_forms import FORMS, MP3_DELAY
 
 RATE = 16_000
-MP3_DELAY = 1105
 SOUND = np.random.default_rng(0).uniform(-0.9, 0.9, size=(801, 3))
 PCM = np.array([0, 1000, -1000, 32767, -32768], dtype="<i2")
 

@@ -8,10 +8,9 @@ from scipy.signal import lfilter
 
 from rasr.runtime.audio import read_audio, read_utterance
 from rasr.runtime.audio.smear import clear_drift_and_smear, clear_smear
-from tools.audio_forms import FORMS
+from tools.audio_forms import FORMS, MP3_DELAY
 
 RATE = 16_000
-MP3_DELAY = 1105
 
 
 def rumble(seed, length=RATE):
