@@ -10,7 +10,7 @@ from pathlib import Path
 from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles")
-PACKAGE_DATA = ["py.typed", "*.pyi", "*.pyx", "*.pxd", "*.c", "**/*.h", "**/*.toml", "**/*.gram", "templates/*"]
+PACKAGE_DATA = ["py.typed", "*.pyi", "*.pyx", "*.pxd", "**/*.c", "**/*.h", "**/*.toml", "**/*.gram", "templates/*"]
 PACKAGE_DATA += ["*.rasr", "*.md"]  # the stock models and their cards
 CHECKED = os.environ.get("RASR_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1", "-g1"] if CHECKED else []
@@ -18,7 +18,7 @@ BUILD = Path("build/checked" if CHECKED else "build/release")
 
 translation = runpy.run_path("compiler/translation.py")
 packages = {f"rasr.{folder}": Path(folder) for folder in FOLDERS}
-kernel_headers = [str(header) for header in Path("runtime/kernels").glob("*.h")]
+core_headers = [str(header) for header in Path("runtime/core").rglob("*.h")]
 
 setup(
     package_dir={name: str(folder) for name, folder in packages.items()},
@@ -29,7 +29,7 @@ setup(
         Extension(
             module.name,
             module.sources,
-            depends=kernel_headers,
+            depends=core_headers if module.name in translation["LINKED"] else ["runtime/core/kernels/kernels.h"],
             include_dirs=module.include_folders,
             define_macros=list(translation["MACROS"].items()),
             extra_compile_args=[*translation["C_FLAGS"], *SANITIZERS],

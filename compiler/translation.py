@@ -14,6 +14,12 @@ from typing import NamedTuple
 # One copy of Cython's support code for typed memoryviews, in place of one in every module.
 SHARED_MODULE = "rasr.runtime._cython"
 SOURCE_SUFFIXES = (".pyx", ".pxd", ".c", ".h")
+# The C files of runtime/core that are linked into a module.
+LINKED = {
+    "rasr.runtime.kernels.dispatch": ("kernels/*.c",),
+    "rasr.runtime.binding.pronouncer": ("text/*.c",),
+    "rasr.runtime.binding.core": ("*.c", "text/*.c"),
+}
 
 # The stable ABI of Python 3.11 suits every later one.
 MACROS = {"Py_LIMITED_API": "0x030B0000", "CYTHON_LIMITED_API": "1", "CYTHON_CLINE_IN_TRACEBACK": "0"}
@@ -37,8 +43,8 @@ def translate(
 ) -> list[Module]:
     """Give the C sources of the extensions in `packages`, such as {"rasr.runtime": folder}, or `only` some.
 
-    Cython finds a `cimport` by its dotted path, so the sources are first mirrored in `workspace`. The C files
-    of a folder are linked into the modules beside them. `checked` turns bounds checks on.
+    Cython finds a `cimport` by its dotted path, so the sources are first mirrored in `workspace`.
+    `checked` turns bounds checks on.
     """
     # Slow to import, and a compile that finds its runtime in the cache has no need of them.
     from Cython.Build import cythonize
@@ -53,8 +59,9 @@ def translate(
                 shutil.copy2(source, mirrored)
             if source.suffix == ".pyx":
                 name = ".".join(mirrored.relative_to(workspace).with_suffix("").parts)
-                beside = [mirrored.with_name(file.name) for file in sorted(source.parent.glob("*.c"))]
-                extensions.append(Extension(name, [str(file) for file in (mirrored, *beside)]))
+                linked = sorted(file for pattern in LINKED.get(name, ()) for file in (folder / "core").glob(pattern))
+                linked = [workspace / "rasr/runtime" / file.relative_to(folder) for file in linked]
+                extensions.append(Extension(name, [str(file) for file in (mirrored, *linked)]))
     (workspace / "rasr/__init__.py").touch()
     directives = {
         "language_level": 3,
@@ -75,7 +82,8 @@ def translate(
         cache=os.environ.get("CYTHON_CACHE_DIR", False),
         quiet=True,
     )
-    include_folders = [str(Path(__file__).with_name("include")), str(workspace / "rasr/runtime/kernels")]
+    core = workspace / "rasr/runtime/core"
+    include_folders = [str(folder) for folder in (Path(__file__).with_name("include"), core, core / "kernels")]
     return [Module(each.name, each.sources, include_folders) for each in translated]
 
 

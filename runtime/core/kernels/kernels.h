@@ -11,6 +11,7 @@
 
 enum {
     RASR_BLOCK = 16,      /* frames in one call */
+    RASR_STEPS = 4,       /* rows in one call of `dense` */
     RASR_SPAN = 64,       /* the most frames in one call of `mixture` */
     RASR_MAX_WIDTH = 128, /* dimensions of a Gaussian */
     RASR_TOP_CODE = 127   /* of an activation: two products then fit 16 bits, so no instruction saturates */
@@ -42,6 +43,15 @@ typedef struct {
     const float *bias;   /* (outputs,) */
     int outputs, taps, dilation, rows;
 } rasr_layer;
+
+/* A dense layer of a streaming network, which can't wait for a block of steps: its outputs lie across the lanes. */
+typedef struct {
+    const int8_t *weights; /* (outputs / RASR_BLOCK, inputs / 4, RASR_BLOCK, 4) */
+    const float *scale;    /* (outputs,) */
+    const float *sums;     /* (outputs,): of each output's weights */
+    const float *bias;     /* (outputs,) */
+    int inputs, outputs;   /* multiples of RASR_BLOCK */
+} rasr_dense;
 
 typedef struct {
     const char *name;
@@ -84,6 +94,16 @@ typedef struct {
 
     /* Rounds `in`, (4 * rows, RASR_BLOCK), to the nearest codes, ties to even, as `rows` rows of quads. */
     void (*pack_quads)(const float *in, int rows, float *out, size_t stride);
+
+    /* out[t] = max(floor, bias + scale * weights . in[t]) for RASR_STEPS rows, each first rounded to codes that span
+     * its own range. `codes` is scratch, (RASR_STEPS, inputs). Every instruction set gives the same bits. */
+    void (*dense)(const rasr_dense *layer, const float *in, float floor, uint8_t *codes, float *out);
+
+    /* out[c] = bias[c] + the sum of filters[k][c] * in[k][c] over k < taps, for c < width, a multiple of 8. */
+    void (*depthwise)(const float *filters, const float *bias, int taps, int width, const float *in, float *out);
+
+    /* Divides `width` values, a multiple of 8, by their root mean square. */
+    void (*normalise)(float *values, int width);
 } rasr_kernels;
 
 /* Each gives NULL on a processor that can't run it. */

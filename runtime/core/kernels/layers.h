@@ -49,8 +49,8 @@ KERNEL void weigh_quads(const rasr_layer *layer, const float *in, size_t stride,
             for (int d = 0; d < layer->rows; d++, row += stride, filter += 4) {
                 ivec x_early = ivec_load(row), x_late = ivec_load(row + LANES);
                 for (int r = 0; r < GROUP; r++) {
-                    early[r] = ivec_add_products(early[r], x_early, filter + r * length);
-                    late[r] = ivec_add_products(late[r], x_late, filter + r * length);
+                    early[r] = ivec_add_products(early[r], x_early, ivec_all(filter + r * length));
+                    late[r] = ivec_add_products(late[r], x_late, ivec_all(filter + r * length));
                 }
             }
         }

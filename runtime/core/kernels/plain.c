@@ -54,22 +54,29 @@ KERNEL void vec_transpose(vec *rows) {
 /* Eight quads, or eight 32-bit sums. */
 typedef union {
     uint8_t code[8][4];
+    int8_t weight[8][4];
     int32_t sum[8];
 } ivec;
 
 KERNEL ivec ivec_zero(void) { return (ivec){.sum = {0}}; }
 KERNEL vec ivec_as_floats(ivec a) { EACH_LANE((float)a.sum[i]); }
 
-KERNEL ivec ivec_load(const float *p) {
+KERNEL ivec ivec_load(const void *p) {
     ivec quads;
     memcpy(&quads, p, sizeof quads);
     return quads;
 }
 
-/* Adds the dot product of each lane's quad with the four `weights`. */
-KERNEL ivec ivec_add_products(ivec sums, ivec quads, const int8_t *weights) {
+KERNEL ivec ivec_all(const void *p) {
+    ivec quads;
+    for (int i = 0; i < 8; i++) memcpy(quads.code[i], p, sizeof quads.code[i]);
+    return quads;
+}
+
+/* Adds the dot product of each lane's four codes with its four weights. */
+KERNEL ivec ivec_add_products(ivec sums, ivec codes, ivec weights) {
     for (int i = 0; i < 8; i++)
-        for (int j = 0; j < 4; j++) sums.sum[i] += quads.code[i][j] * weights[j];
+        for (int j = 0; j < 4; j++) sums.sum[i] += codes.code[i][j] * weights.weight[i][j];
     return sums;
 }
 

@@ -57,13 +57,17 @@ KERNEL vec vec_exponent(vec x) {
 typedef __m256i ivec;
 
 KERNEL ivec ivec_zero(void) { return _mm256_setzero_si256(); }
-KERNEL ivec ivec_load(const float *p) { return _mm256_loadu_si256((const __m256i *)p); }
+KERNEL ivec ivec_load(const void *p) { return _mm256_loadu_si256((const __m256i *)p); }
 KERNEL vec ivec_as_floats(ivec a) { return _mm256_cvtepi32_ps(a); }
 
-KERNEL ivec ivec_add_products(ivec sums, ivec quads, const int8_t *weights) {
+KERNEL ivec ivec_all(const void *p) {
     int32_t quad;
-    memcpy(&quad, weights, sizeof quad);
-    ivec pairs = _mm256_maddubs_epi16(quads, _mm256_set1_epi32(quad));
+    memcpy(&quad, p, sizeof quad);
+    return _mm256_set1_epi32(quad);
+}
+
+KERNEL ivec ivec_add_products(ivec sums, ivec codes, ivec weights) {
+    ivec pairs = _mm256_maddubs_epi16(codes, weights);
     return _mm256_add_epi32(sums, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
 }
 

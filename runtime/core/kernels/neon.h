@@ -67,17 +67,20 @@ typedef struct {
 KERNEL ivec ivec_zero(void) { return (ivec){vdupq_n_s32(0), vdupq_n_s32(0)}; }
 KERNEL vec ivec_as_floats(ivec a) { return (vec){vcvtq_f32_s32(a.low), vcvtq_f32_s32(a.high)}; }
 
-KERNEL ivec ivec_load(const float *p) {
+KERNEL ivec ivec_load(const void *p) {
     const int8_t *codes = (const int8_t *)p;
     return (ivec){vreinterpretq_s32_s8(vld1q_s8(codes)), vreinterpretq_s32_s8(vld1q_s8(codes + 16))};
 }
 
-KERNEL ivec ivec_add_products(ivec sums, ivec quads, const int8_t *weights) {
+KERNEL ivec ivec_all(const void *p) {
     int32_t quad;
-    memcpy(&quad, weights, sizeof quad);
-    int8x16_t repeated = vreinterpretq_s8_s32(vdupq_n_s32(quad));
-    return (ivec){add_products(sums.low, vreinterpretq_s8_s32(quads.low), repeated),
-                  add_products(sums.high, vreinterpretq_s8_s32(quads.high), repeated)};
+    memcpy(&quad, p, sizeof quad);
+    return (ivec){vdupq_n_s32(quad), vdupq_n_s32(quad)};
+}
+
+KERNEL ivec ivec_add_products(ivec sums, ivec codes, ivec weights) {
+    return (ivec){add_products(sums.low, vreinterpretq_s8_s32(codes.low), vreinterpretq_s8_s32(weights.low)),
+                  add_products(sums.high, vreinterpretq_s8_s32(codes.high), vreinterpretq_s8_s32(weights.high))};
 }
 
 KERNEL uint8x16_t lowest_bytes(float32x4_t a, float32x4_t b, float32x4_t c, float32x4_t d) {

@@ -39,6 +39,12 @@ KERNEL vec vec_log(vec x) {
     return vec_fma(n, vec_all(LN2_HIGH + LN2_LOW), vec_mul(sum, z));
 }
 
+KERNEL float sum_of_lanes(vec a) {
+    float s[LANES];
+    vec_store(s, a);
+    return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]));
+}
+
 /* Two sums, so that each waits half as long for the one before. */
 KERNEL float dot(const float *a, const float *b, int count) {
     vec sum = vec_all(0.0f), other = sum;
@@ -48,10 +54,7 @@ KERNEL float dot(const float *a, const float *b, int count) {
         other = vec_fma(vec_load(a + i + LANES), vec_load(b + i + LANES), other);
     }
     if (i < count) sum = vec_fma(vec_load(a + i), vec_load(b + i), sum);
-    sum = vec_add(sum, other);
-    float s[LANES];
-    vec_store(s, sum);
-    return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]));
+    return sum_of_lanes(vec_add(sum, other));
 }
 
 KERNEL void exp_of(const float *in, float *out, int count) {
@@ -130,8 +133,9 @@ KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, co
 #include "fourier.h"
 #include "gaussians.h"
 #include "layers.h"
+#include "steps.h"
 
 static const rasr_kernels KERNELS = {
     KERNELS_NAME, dot, exp_of, log_of, read_rows, power_spectrum, convolve, gaussians, softmax, mixture,
-    weigh_floats, weigh_quads, pack_quads,
+    weigh_floats, weigh_quads, pack_quads, dense, depthwise, normalise,
 };

@@ -1,0 +1,1 @@
+"""The Cython binding of the C core."""
