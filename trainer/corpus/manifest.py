@@ -5,7 +5,6 @@ import math
 import textwrap
 import unicodedata
 import zlib
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,8 +13,9 @@ from pathlib import Path
 from rasr.profiles.text import warn
 from rasr.runtime.audio import Audio, bandwidth_warning
 from rasr.runtime.errors import RasrError
-from rasr.trainer.corpus.listings import Entry, kaldi_folder, list_kaldi, list_table, list_word_folders
+from rasr.trainer.corpus.listings import Entry, list_entries
 from rasr.trainer.corpus.signals import as_samples, is_silent, read_recording, read_short_recording
+from rasr.trainer.corpus.words import split_words, with_one_spelling, word_key
 
 PROBED_RECORDINGS = 100
 
@@ -64,13 +64,13 @@ MapEntries = Callable[[Callable[[Entry], Utterance | str], list[Entry]], Iterabl
 
 
 def read_corpus(path: Path, *, skip_bad: bool = False, need_text: bool = True, map_entries: MapEntries = map) -> Corpus:
-    """Read a table, a Kaldi data directory or a folder for each word, and decode every recording.
+    """Read any kind of listing, and decode every recording.
 
     A RasrError names the first bad entry and counts the rest. With `skip_bad` that is so only if most are bad:
     otherwise each gets a warning and is left out, as is a recording that is too long for one utterance.
     `map_entries` may spread the decoding over several cores.
     """
-    entries = _list_entries(path)
+    entries = list_entries(path)
     read = partial(_utterance_or_fault, read_short_recording if skip_bad else read_recording, need_text)
     found = list(map_entries(read, entries))
     utterances = [each for each in found if isinstance(each, Utterance)]
@@ -78,7 +78,8 @@ def read_corpus(path: Path, *, skip_bad: bool = False, need_text: bool = True, m
     if len(faults) > (len(utterances) if skip_bad else 0):
         more = len(faults) - 1
         raise RasrError(faults[0] + f" (and {more:,} more bad {'row' if more == 1 else 'rows'})" * bool(more))
-    corpus = Corpus(path, _with_one_spelling(utterances), tuple(faults))
+    spelt = zip(utterances, with_one_spelling([each.words for each in utterances]), strict=True)
+    corpus = Corpus(path, tuple(replace(each, words=words) for each, words in spelt), tuple(faults))
     if faults:
         _report_skipped(corpus, entries)
     return corpus
@@ -96,12 +97,6 @@ def corpus_bandwidth_warning(corpus: Corpus, model_rate: int) -> str | None:
     )
 
 
-def _list_entries(path: Path) -> list[Entry]:
-    if folder := kaldi_folder(path):
-        return list_kaldi(folder)
-    return list_word_folders(path) if path.is_dir() else list_table(path)
-
-
 def _utterance_or_fault(read: Callable[[Path], Audio], need_text: bool, entry: Entry) -> Utterance | str:
     try:
         return _read_utterance(entry, read, need_text)
@@ -112,7 +107,7 @@ def _utterance_or_fault(read: Callable[[Path], Audio], need_text: bool, entry: E
 def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool) -> Utterance:
     if entry.fault:
         raise RasrError(entry.fault)
-    words = _words(entry)
+    words = split_words(entry.text)
     if need_text and not words:
         raise RasrError(f"{entry.audio}: has an empty transcript")
     if any(unicodedata.category(character) in ("Cc", "Cs") for word in words for character in word):
@@ -126,27 +121,10 @@ def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool
     )
 
 
-def _words(entry: Entry) -> tuple[str, ...]:
-    return tuple(unicodedata.normalize("NFC", entry.text).split())
-
-
 def _report_skipped(corpus: Corpus, entries: list[Entry]) -> None:
     for fault in corpus.skipped:
         warn(fault)
-    kept = {_key(word) for utterance in corpus.utterances for word in utterance.words}
-    lost = sorted({_key(word) for entry in entries for word in _words(entry)} - kept)
+    kept = {word_key(word) for utterance in corpus.utterances for word in utterance.words}
+    lost = sorted({word_key(word) for entry in entries for word in split_words(entry.text)} - kept)
     no_longer_said = f", and none of those has {textwrap.shorten(', '.join(map(repr, lost)), 60)}" if lost else ""
     warn(corpus.caveats[0] + no_longer_said)
-
-
-def _with_one_spelling(utterances: list[Utterance]) -> tuple[Utterance, ...]:
-    """Give each word its commonest spelling, so that a stray "Stop" or a curly apostrophe makes no new word."""
-    counts = Counter(word for utterance in utterances for word in utterance.words)
-    spellings = {_key(word): word for word, _ in reversed(counts.most_common())}
-    return tuple(
-        replace(utterance, words=tuple(spellings[_key(word)] for word in utterance.words)) for utterance in utterances
-    )
-
-
-def _key(word: str) -> str:
-    return word.lower().replace("\u2019", "'")

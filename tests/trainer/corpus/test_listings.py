@@ -132,3 +132,33 @@ def test_common_voice_sentences_become_words(write):
         ("a.mp3", "stop she said don't turn-off", "f00"),
         ("b.mp3", "zurück", "ba7"),
     ]
+
+
+LIBRISPEECH = {
+    "LibriSpeech/SPEAKERS.TXT": "x",
+    "LibriSpeech/dev-clean/.DS_Store": "x",
+    "LibriSpeech/dev-clean/84/121/84-121.trans.txt": "84-121-0000 GO HOME\n84-121-0001 DON'T\n",
+    "LibriSpeech/dev-clean/84/121/84-121-0000.flac": None,
+    "LibriSpeech/dev-clean/84/121/84-121-0001.flac": None,
+    "LibriSpeech/dev-clean/84/121/._84-121-0001.flac": "x",
+    "LibriSpeech/dev-clean/84/121/._84-121.trans.txt": "x",
+    "LibriSpeech/test-clean/61/70/61-70.trans.txt": "61-70-0000 STOP\n",
+    "LibriSpeech/test-clean/61/70/61-70-0000.flac": None,
+}
+
+
+@pytest.mark.parametrize(("folder", "count"), [("", 3), ("dev-clean", 2), ("dev-clean/84", 2), ("dev-clean/84/121", 2)])
+def test_librispeech_is_read_from_any_of_its_folders(write, folder, count):
+    said = [
+        ("84-121-0000.flac", "GO HOME", "84"),
+        ("84-121-0001.flac", "DON'T", "84"),
+        ("61-70-0000.flac", "STOP", "61"),
+    ]
+    assert content(write(LIBRISPEECH) / "LibriSpeech" / folder) == said[:count]
+
+
+@pytest.mark.parametrize("name", ["84/121/84-121-0002.flac", "84/122/84-122-0000.flac"])
+def test_a_librispeech_recording_with_no_transcript_is_named(write, name):
+    folder = write(LIBRISPEECH | {f"LibriSpeech/dev-clean/{name}": None})
+    with pytest.raises(RasrError, match=f"{name[7:]} has no line"):
+        read_corpus(folder / "LibriSpeech")

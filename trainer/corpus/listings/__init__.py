@@ -1,8 +1,22 @@
-"""The ways in which people list their recordings. Each gives at least one entry, or raises a RasrError."""
+"""The ways in which people list their recordings."""
+
+from pathlib import Path
 
 from rasr.trainer.corpus.listings.entry import Entry
 from rasr.trainer.corpus.listings.kaldi import kaldi_folder, list_kaldi
+from rasr.trainer.corpus.listings.librispeech import librispeech_chapters, list_librispeech
 from rasr.trainer.corpus.listings.tables import list_table
 from rasr.trainer.corpus.listings.word_folders import list_word_folders
 
-__all__ = ["Entry", "kaldi_folder", "list_kaldi", "list_table", "list_word_folders"]
+__all__ = ["Entry", "list_entries"]
+
+
+def list_entries(path: Path) -> list[Entry]:
+    """At least one entry, from whichever kind of listing `path` is. No recording is opened."""
+    if folder := kaldi_folder(path):
+        return list_kaldi(folder)
+    if not path.is_dir():
+        return list_table(path)
+    if chapters := librispeech_chapters(path):
+        return list_librispeech(chapters)
+    return list_word_folders(path)

@@ -23,8 +23,8 @@ def kaldi_folder(path: Path) -> Path | None:
 
 def list_kaldi(folder: Path) -> list[Entry]:
     """An entry for each line of `text`, then a faulty one for each utterance that has no such line."""
-    recordings, transcripts = _Index(folder / "wav.scp"), _Index(folder / "text")
-    segments, speakers = (_Index(path) if path.exists() else None for path in (folder / "segments", folder / "utt2spk"))
+    recordings, transcripts = Index(folder / "wav.scp"), Index(folder / "text")
+    segments, speakers = (Index(path) if path.exists() else None for path in (folder / "segments", folder / "utt2spk"))
     # Kaldi's paths start where its scripts are run, which is most often two folders up.
     finder = Finder([folder, Path(), *folder.absolute().parents[:2]])
 
@@ -50,7 +50,7 @@ def list_kaldi(folder: Path) -> list[Entry]:
     ]
 
 
-class _Index:
+class Index:
     """A file whose lines each hold a name, and then its value."""
 
     def __init__(self, path: Path) -> None:
