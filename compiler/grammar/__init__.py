@@ -1,4 +1,4 @@
-"""From JSGF to a model's word graphs: syntax > rules > expansion > automaton > graphs."""
+"""From grammars to a model's word graphs: syntax > rules > expansion > automaton > graphs > tensors."""
 
 from rasr.compiler.grammar.graphs import with_grammars
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from rasr.compiler.grammar.automaton import Arc, Automaton, Ending, Label
 from rasr.compiler.grammar.rules import Rules
-from rasr.compiler.grammar.syntax import Choice, Expression, Loop, Mark, Reference, Rule, Series, Word, fault
+from rasr.compiler.grammar.syntax import Choice, Expression, Loop, Mark, OpenList, Reference, Rule, Series, Word, fault
 from rasr.runtime.errors import RasrError
-from rasr.runtime.search.grammars import WORD
+from rasr.runtime.search.meaning import WORD
 
 MAX_STEPS = 500_000
 START, END = 0, 1
@@ -37,7 +37,7 @@ class _Task(NamedTuple):
 
 
 def expand(rules: Rules, words: Mapping[str, int]) -> Automaton:
-    """`words` has the number of each word as the grammar spells it. The sentence of no words is left out."""
+    """`words` numbers the words as they are spelt, and list L is word -1 - L. The sentence of no words is left out."""
     return _Expansion(rules, words).automaton()
 
 
@@ -67,6 +67,8 @@ class _Expansion:
         match expression:
             case Word(text):
                 self._moves[source].append(_Move(target, cost, self._words[text]))
+            case OpenList(number):
+                self._moves[source].append(_Move(target, cost, -1 - number))
             case Mark():
                 self._moves[source].append(_Move(target, cost, expression))
             case Series(()):

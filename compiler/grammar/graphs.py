@@ -1,142 +1,107 @@
 """Puts grammars into a bank, as the word graphs that the decoder searches."""
 
-from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from rasr.compiler.grammar.automaton import Automaton, smallest
 from rasr.compiler.grammar.expansion import expand
 from rasr.compiler.grammar.files import find_grammar
+from rasr.compiler.grammar.hmm_graphs import with_hmm_graphs
+from rasr.compiler.grammar.hmm_vocabulary import HmmVocabulary
+from rasr.compiler.grammar.lists import MAX_ENTRIES, entries_of
 from rasr.compiler.grammar.rules import Rules
+from rasr.compiler.grammar.streaming_graphs import StreamingVocabulary, with_streaming_graphs
 from rasr.compiler.grammar.syntax import Word
-from rasr.compiler.grammar.vocabulary import Vocabulary
-from rasr.compiler.trials import with_graph_for_trials
-from rasr.profiles.lexicon import read_lexicon
+from rasr.compiler.grammar.words import number_words
+from rasr.profiles.lexicon import Lexicon, read_lexicon
 from rasr.profiles.text import TextError
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
 from rasr.runtime.recognizer import model_of
-from rasr.runtime.search.grammars import MAX_GRAMMARS, TAG, section_name
+from rasr.runtime.search.grammars import MAX_GRAMMARS
 
 MAX_WORDS = 20_000  # on the arcs of one grammar's automaton
-SILENCE = NO_RUN = -1
 
 
-class _Edge(NamedTuple):
-    source: int
-    target: int
-    word: int
-    weight: float
-    states: tuple[int, ...]
-    marks: tuple[str, ...] = ()
+def with_grammars(
+    bank: Contents,
+    paths: Sequence[str | Path],
+    lexicon: Path | None = None,
+    *,
+    lists: Sequence[str] = (),
+    say: Callable[[str], None] = lambda _: None,
+) -> Contents:
+    """`bank`, hearing these files or stock grammars. The first is the default.
 
-
-def with_grammars(bank: Contents, paths: Sequence[str | Path], lexicon: Path | None = None) -> Contents:
-    """`bank`, hearing these JSGF files or stock grammars in place of its own graph. The first is the default.
-
-    With phone models, `lexicon` may pronounce words that the bank lacks.
+    With phones, `lexicon` may pronounce words. A streaming network can leave the rules named in `lists` open.
+    `say` gets the warnings, and the words whose sound was guessed.
     """
+    lists = list(dict.fromkeys(name.strip("<>") for name in lists))
     if not paths:
         if lexicon:
             raise RasrError(f"{lexicon}: a lexicon pronounces a grammar's new words, so give --grammar too")
+        if lists:
+            raise RasrError(f"--list {lists[0]}: a list is a rule of a grammar, so give --grammar too")
         return bank
-    if model_of(bank).grammars:
+    if "grammars" in bank.description:
         raise RasrError(f"{bank.source}: has its grammars already; compile others from the bank")
-    if len(paths) > MAX_GRAMMARS:
-        raise RasrError(f"{paths[MAX_GRAMMARS]}: a model holds at most {MAX_GRAMMARS} grammars")
     try:
-        vocabulary = Vocabulary(bank, read_lexicon(lexicon) if lexicon else None)
+        pronunciations = read_lexicon(lexicon) if lexicon else None
     except TextError as error:
         raise RasrError(str(error)) from error
-
-    bank = with_graph_for_trials(bank)
-    tensors, entries, files = dict(bank.tensors), [], dict[str, Path]()
-    for number, path in enumerate(map(find_grammar, paths)):
-        rules = Rules(path)
-        if rules.name in files:
-            raise RasrError(f"{path}: its grammar is named {rules.name}, as is that of {files[rules.name]}; rename one")
-        files[rules.name] = path
-        automaton = _automaton(rules, vocabulary)
-        edges = _edges(automaton, vocabulary)
-        marks, tag_arrays = _tag_arrays(edges, automaton)
-        for key, values in (_graph_arrays(edges, automaton, vocabulary.cut_cost) | tag_arrays).items():
-            array = np.asarray(values)
-            kind = np.float32 if array.dtype.kind == "f" else np.int32
-            tensors[f"{section_name(number)}.{key}"] = array.astype(kind).data
-        entries.append({"name": rules.name, "nodes": len(automaton.arcs), "marks": marks})
-    search = bank.description["search"] | {"nodes": entries[0]["nodes"]}
-    description = bank.description | {"words": vocabulary.words, "search": search, "grammars": entries}
-    return Contents(bank.source, description, tensors)
+    if "streaming" in bank.description:
+        return _for_streaming(bank, _read_grammars(paths, lists), pronunciations, lists, say)
+    if lists:
+        raise RasrError(f"{bank.source}: can't have an open list; that takes a streaming network, such as english")
+    model_of(bank)  # which checks its graph
+    grammars, vocabulary = _read_grammars(paths, lists), HmmVocabulary(bank, pronunciations)
+    numbers = number_words(_words(grammars), vocabulary)
+    return with_hmm_graphs(bank, {rules.name: _automaton(rules, numbers) for rules in grammars}, vocabulary)
 
 
-def _automaton(rules: Rules, vocabulary: Vocabulary) -> Automaton:
-    numbers: dict[str, int] = {}
-    for rule, uses in rules.uses.items():
-        for word in (use.item for use in uses):
-            if isinstance(word, Word) and word.text not in numbers:
-                numbers[word.text] = vocabulary.number(word, rule.path)
+def _for_streaming(
+    bank: Contents, grammars: Sequence[Rules], lexicon: Lexicon | None, lists: Sequence[str], say: Callable[[str], None]
+) -> Contents:
+    vocabulary = StreamingVocabulary(bank, lexicon)
+    entries: dict[str, list[tuple[Path, Word]]] = {name: [] for name in lists}
+    for rules in grammars:
+        for rule in rules.list_contents:
+            entries[rule.name] += [(rule.path, entry) for entry in entries_of(rule, rules)]
+    contents = {name: list(dict.fromkeys(entry.text for _, entry in found)) for name, found in entries.items()}
+    numbers = number_words([*_words(grammars), *(entry for found in entries.values() for entry in found)], vocabulary)
+    automata = {rules.name: _automaton(rules, numbers) for rules in grammars}
+
+    used = {arc.label.word for automaton in automata.values() for arcs in automaton.arcs for arc in arcs}
+    for number, (name, content) in enumerate(contents.items()):
+        if -1 - number not in used:
+            raise RasrError(f"--list {name}: no sentence of {', '.join(automata)} has the rule <{name}>")
+        if len(content) > MAX_ENTRIES:
+            cause = f"<{name}> has {len(content):,} entries, where a list may have {MAX_ENTRIES:,}"
+            raise RasrError(f"{entries[name][0][0]}: {cause}")
+    if guessed := vocabulary.pronouncer.guessed:
+        say(f"guessed from their spelling, which --lexicon overrides: {', '.join(guessed)}")
+    return with_streaming_graphs(bank, automata, vocabulary, contents)
+
+
+def _read_grammars(paths: Sequence[str | Path], lists: Sequence[str]) -> list[Rules]:
+    if len(paths) > MAX_GRAMMARS:
+        raise RasrError(f"{paths[MAX_GRAMMARS]}: a model holds at most {MAX_GRAMMARS} grammars")
+    grammars: dict[str, Rules] = {}
+    for path in map(find_grammar, paths):
+        rules = Rules(path, lists)
+        if (other := grammars.setdefault(rules.name, rules)) is not rules:
+            raise RasrError(f"{path}: its grammar is named {rules.name}, as is that of {other.path}; rename one")
+    return list(grammars.values())
+
+
+def _words(grammars: Sequence[Rules]) -> Iterator[tuple[Path, Word]]:
+    for rules in grammars:
+        for rule, uses in rules.uses.items():
+            yield from ((rule.path, use.item) for use in uses if isinstance(use.item, Word))
+
+
+def _automaton(rules: Rules, numbers: Mapping[str, int]) -> Automaton:
     automaton = smallest(expand(rules, numbers))
     if automaton.size > MAX_WORDS:
         raise RasrError(f"{rules.path}: its graph needs {automaton.size:,} words, where the limit is {MAX_WORDS:,}")
     return automaton
-
-
-def _edges(automaton: Automaton, vocabulary: Vocabulary) -> list[_Edge]:
-    """Of words that sound the same in the same place, only the likeliest or first: a tie would be rejected."""
-    spoken: dict[object, _Edge] = {}
-    for source, arcs in enumerate(automaton.arcs):
-        word_cost = vocabulary.next_word_cost if source else vocabulary.first_word_cost
-        for label, target in sorted(arcs, key=lambda arc: arc.label.cost):
-            for states, cost in vocabulary.chains[label.word]:
-                edge = _Edge(source, target, label.word, -(word_cost + label.cost + cost), states, label.marks)
-                spoken.setdefault((source, target, states), edge)
-    silences = vocabulary.chains.get(SILENCE, [])
-    nodes = range(len(automaton.arcs))
-    return [
-        *spoken.values(),
-        *(_Edge(node, node, SILENCE, -cost, states) for node in nodes for states, cost in silences),
-    ]
-
-
-def _graph_arrays(edges: Sequence[_Edge], automaton: Automaton, cut_cost: float) -> dict[str, Any]:
-    """The tensors of the runtime's `Graph`. As in the bank, the audio may begin and end inside a word."""
-
-    def cuts(edge: _Edge) -> NDArray[np.float64]:
-        return np.append(0.0, np.arange(1, len(edge.states)) * (0 if edge.word == SILENCE else -cut_cost))
-
-    last_costs = [ending.cost if ending else np.inf for ending in automaton.endings]
-    sources, targets, words, weights, states, _ = zip(*edges, strict=True)
-    return {
-        "sources": sources,
-        "targets": targets,
-        "words": words,
-        "weights": weights,
-        "states": np.concatenate(states),
-        "starts": _starts(states),
-        "beginnings": np.concatenate([cuts(edge) - (np.inf if edge.source else 0) for edge in edges]),
-        "endings": np.concatenate([cuts(edge)[::-1] - last_costs[edge.target] for edge in edges]),
-    }
-
-
-def _tag_arrays(edges: Sequence[_Edge], automaton: Automaton) -> tuple[list[str], dict[str, Any]]:
-    """The marks in use and the tensors that place them, or nothing if none is a tag."""
-    on_edges = [edge.marks for edge in edges]
-    at_ends = [ending.marks if ending else () for ending in automaton.endings]
-    runs = {run: number for number, run in enumerate(dict.fromkeys(filter(None, chain(on_edges, at_ends))))}
-    marks = {mark: number for number, mark in enumerate(dict.fromkeys(chain(*runs)))}
-    if not any(mark.startswith(TAG) for mark in marks):
-        return [], {}
-    return list(marks), {
-        "marks": [marks[mark] for mark in chain(*runs)],
-        "run_starts": _starts(runs),
-        "edge_runs": [runs.get(run, NO_RUN) for run in on_edges],
-        "final_runs": [runs.get(run, NO_RUN) for run in at_ends],
-    }
-
-
-def _starts(runs: Iterable[Sequence[object]]) -> list[int]:
-    return list(accumulate(map(len, runs), initial=0))

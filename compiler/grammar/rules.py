@@ -1,6 +1,7 @@
 """A grammar's rules with those that it imports: what each reference means, and which rules recur."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +11,18 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from rasr.compiler.grammar.files import find_import, read_document
-from rasr.compiler.grammar.syntax import Choice, Document, Expression, Loop, Reference, Rule, Series, Word, fault
+from rasr.compiler.grammar.syntax import (
+    Choice,
+    Document,
+    Expression,
+    Loop,
+    OpenList,
+    Reference,
+    Rule,
+    Series,
+    Word,
+    fault,
+)
 from rasr.runtime.errors import RasrError
 
 MAX_FILES = 100
@@ -32,9 +44,14 @@ class Cycle(NamedTuple):
 
 
 class Rules:
-    """`public` are those of the file itself. All of its rules are checked, and those of others as they are used."""
+    """`public` are those of the file itself. All of its rules are checked, and those of others as they are used.
 
-    def __init__(self, path: Path) -> None:
+    A rule that `lists` names is left open, and `list_contents` has it as it was written.
+    """
+
+    def __init__(self, path: Path, lists: Sequence[str] = ()) -> None:
+        self._lists = lists
+        self.list_contents: list[Rule] = []
         self._documents: dict[Path, Document] = {}
         self._imports: dict[Path, list[tuple[Document, str]]] = {}
         self._targets: dict[tuple[Path, str], Rule] = {}
@@ -66,6 +83,10 @@ class Rules:
             if len(self._documents) == MAX_FILES:
                 raise RasrError(f"{self.path}: imports more than {MAX_FILES} files")
             self._documents[key] = document = read_document(path)
+            for name in self._lists:
+                if rule := document.rules.get(name):
+                    self.list_contents.append(rule)
+                    document.rules[name] = replace(rule, body=OpenList(self._lists.index(name)))
             self._imports[document.path] = [self._import(document, each) for each in document.imports]
         return self._documents[key]
 
@@ -98,6 +119,8 @@ class Rules:
         public = [rule for rule in defined if rule.public]
         if len(public) == 1:
             return public[0]
+        if not public and name in self._lists:
+            return Rule(name, False, OpenList(self._lists.index(name)), document.path, reference.line)
         if public:
             cause = f"is in both {public[0].path} and {public[1].path}; put its grammar's name and a dot before it"
         elif defined:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from rasr.runtime.errors import RasrError
-from rasr.runtime.search.grammars import SPAN_START, TAG
+from rasr.runtime.search.meaning import SPAN_START, TAG
 
 MAX_NESTING = 200
 
@@ -62,6 +62,12 @@ class Reference(NamedTuple):
     line: int
 
 
+class OpenList(NamedTuple):
+    """Any entry of a list that the unit may change."""
+
+    number: int
+
+
 class Mark(NamedTuple):
     """A tag, or the start of the words that a tag takes as its value."""
 
@@ -85,7 +91,7 @@ class Loop:
     body: "Expression"
 
 
-Expression = Word | Reference | Mark | Series | Choice | Loop
+Expression = Word | Reference | OpenList | Mark | Series | Choice | Loop
 NULL, VOID = Series(()), Choice(())
 SPECIAL_RULES: dict[str, Expression] = {"NULL": NULL, "VOID": VOID}
 

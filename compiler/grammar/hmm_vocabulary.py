@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rasr.compiler.grammar.syntax import Word, fault
+from rasr.compiler.grammar.words import UnknownWordError
 from rasr.profiles.lexicon import STATES_PER_PHONE, WORD_EDGE, Lexicon, Pronunciation, hurried
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
@@ -22,7 +21,7 @@ class Chain(NamedTuple):
     cost: float  # in log probability
 
 
-class Vocabulary:
+class HmmVocabulary:
     """`words` begins with the bank's, and grows. All else is read from the bank's own graph, which must be sound."""
 
     def __init__(self, bank: Contents, lexicon: Lexicon | None) -> None:
@@ -50,26 +49,26 @@ class Vocabulary:
             chain = Chain(tuple(states[starts[edge] : starts[edge + 1]].tolist()), cost)
             self.chains.setdefault(int(words[edge]), []).append(chain)
 
-    def number(self, word: Word, path: Path) -> int:
-        """The number of a word of the grammar at `path`. Letter case doesn't matter."""
-        number = self._numbers.get(word.text, self._numbers.get(word.text.casefold(), len(self.words)))
+    def number(self, word: str) -> int:
+        """Letter case doesn't matter."""
+        number = self._numbers.get(word, self._numbers.get(word.casefold(), len(self.words)))
         known = number < len(self.words)
         if self._phones:
             try:
-                chains = self._pronounced(self.words[number] if known else word.text, path, word.line)
+                chains = self._pronounced(self.words[number] if known else word)
             except (LookupError, TypeError, ValueError, AttributeError) as error:
                 raise self._bank.damaged("its phones make no sense") from error
         else:
             chains = self.chains.get(number, [])
         if not chains:
-            raise fault(path, word.line, self._unknown(word.text))
+            raise UnknownWordError(self._unknown(word))
         if not known:
-            self.words.append(word.text)
-            self._numbers[word.text.casefold()] = number
+            self.words.append(word)
+            self._numbers[word.casefold()] = number
         self.chains[number] = chains
         return number
 
-    def _pronounced(self, word: str, path: Path, line: int) -> list[Chain]:
+    def _pronounced(self, word: str) -> list[Chain]:
         """The bank's pronunciations, and the lexicon's at the cost of the rarest of those."""
         learnt = self._phones["pronunciations"].get(word, {})
         costs = {tuple(way.split()): float(cost) for way, cost in learnt.items()}
@@ -78,7 +77,7 @@ class Vocabulary:
             if not (costs or sayable):
                 phone = next(each for each in entry.pronunciations[0] if each not in self._phones["trees"])
                 cause = f"{self._lexicon.path} says {word!r} with the phone {phone}, which the bank lacks"
-                raise fault(path, line, f"{cause}; it has {' '.join(sorted(self._phones['trees']))}")
+                raise UnknownWordError(f"{cause}; it has {' '.join(sorted(self._phones['trees']))}")
             costs = dict.fromkeys(sayable, max(costs.values(), default=0.0)) | costs
         chains = [Chain(self._states(way), cost) for way, cost in costs.items()]
         quick = [Chain(hurried(states, self._frame_seconds), cost) for states, cost in chains]

@@ -1,0 +1,35 @@
+"""Numbers the words of grammars, and reports at once all that a bank can't say."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Protocol
+
+from rasr.compiler.grammar.syntax import Word, fault
+
+
+class UnknownWordError(Exception):
+    """The message says why a bank can't say a word."""
+
+
+class Vocabulary(Protocol):
+    words: list[str]
+
+    def number(self, word: str) -> int:
+        """Its place in `words`, which grows. Raises UnknownWordError."""
+
+
+def number_words(words: Iterable[tuple[Path, Word]], vocabulary: Vocabulary) -> dict[str, int]:
+    """The number of each of these words, as its file spells it."""
+    numbers: dict[str, int] = {}
+    unknown: dict[str, tuple[Path, int, str]] = {}
+    for path, word in words:
+        if word.text not in numbers and word.text not in unknown:
+            try:
+                numbers[word.text] = vocabulary.number(word.text)
+            except UnknownWordError as error:
+                unknown[word.text] = (path, word.line, str(error))
+    if not unknown:
+        return numbers
+    (_, (first_path, first_line, cause)), *rest = unknown.items()
+    others = [f"{text!r} ({'' if path == first_path else f'{path}, '}line {line})" for text, (path, line, _) in rest]
+    raise fault(first_path, first_line, cause + (f" (also unknown: {', '.join(others)})" if others else ""))
