@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import lzma
 from collections.abc import Collection, Mapping
 from importlib import import_module
 from importlib.metadata import version
@@ -14,6 +15,7 @@ from rasr.runtime.archives import pack_files
 
 BUNDLE_FORMAT = 1
 MANIFEST_FILE = "manifest.json"
+MANIFEST_BYTES = 4096  # enough of an archive to see its first keys
 MODEL_FILE = "model.rasr"
 BUILD_TOOLS = ("Cython", "ziglang")
 
@@ -37,6 +39,15 @@ def pack_bundle(
         "files": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
     }
     return pack_files({MANIFEST_FILE: f"{json.dumps(manifest, indent=2)}\n".encode(), **files})
+
+
+def is_bundle(opening: bytes) -> bool:
+    """Whether an archive that opens so starts with a bundle's manifest."""
+    try:
+        members = lzma.LZMADecompressor().decompress(opening, MANIFEST_BYTES)
+    except lzma.LZMAError:
+        return False
+    return members.startswith(MANIFEST_FILE.encode()) and b'"rasr":' in members
 
 
 def _runtime_files(stages: Collection[str], target: Target, *, backends: bool) -> dict[str, bytes]:

@@ -6,20 +6,28 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rasr.compiler.budget import fit
-from rasr.compiler.bundle import MODEL_FILE, pack_bundle
+from rasr.compiler.bundle import MODEL_FILE, is_bundle, pack_bundle
 from rasr.compiler.export import FORMATS, export, writable_formats
 from rasr.compiler.grammar import with_grammars
 from rasr.compiler.targets import Target
 from rasr.compiler.verification import verify
 from rasr.runtime.backends import PACKAGES
+from rasr.runtime.backends.seal import SEAL
 from rasr.runtime.errors import RasrError
-from rasr.runtime.files import check_writable, write_atomically
+from rasr.runtime.files import write_atomically
 from rasr.runtime.model import container
 from rasr.runtime.recognizer import Model, model_of
+from rasr.runtime.safeguards import BANK, Kind, as_private_as, check_outputs, locked
 
 BUNDLE_FILE = "bundle.tar.xz"
+HELD_OUT_TENSOR = b'"held_out.samples"'  # which only a bank has
 EXPORT_FILES = {name: str(Path(MODEL_FILE).with_suffix(f".{name}")) for name in FORMATS}
-OUTPUT_FILES = (MODEL_FILE, *EXPORT_FILES.values(), BUNDLE_FILE)
+OUTPUT_KINDS = {
+    MODEL_FILE: Kind("a compiled model", lambda opening: BANK.fits(opening) and HELD_OUT_TENSOR not in opening),
+    **dict.fromkeys(EXPORT_FILES.values(), Kind("from rasr-compile", SEAL.search)),
+    BUNDLE_FILE: Kind("a rasr bundle", is_bundle),
+}
+OUTPUT_FILES = tuple(OUTPUT_KINDS)
 
 
 class Sizes(NamedTuple):
@@ -47,8 +55,7 @@ def compile_bank(
     bank = container.read(bank_path)
     model_of(bank)  # which also refuses a desk method
     bank_size = bank_path.stat().st_size
-    for name in OUTPUT_FILES:
-        check_writable(folder / name)
+    check_outputs({folder / name: kind for name, kind in OUTPUT_KINDS.items()})
     if "onnx" not in writable_formats():
         lack = f"{EXPORT_FILES['onnx']} can't be written here: the package onnx is not installed"
         if "onnx" in bundled_backends:
@@ -70,7 +77,9 @@ def compile_bank(
     stages = [settings["stage"] for settings in fitted.description["stages"]]
     bundled = {EXPORT_FILES[name]: exports[name] for name in FORMATS if name in bundled_backends}
     files[BUNDLE_FILE] = pack_bundle(packed, model.method, stages, target, bundled)
-    _replace_together(folder, files)
+    sources = [bank_path, *map(Path, grammars), *([lexicon] if lexicon else []), folder / MODEL_FILE]
+    with as_private_as(sources, folder), locked(folder / MODEL_FILE):
+        _replace_together(folder, files)
     return Sizes(bank_size, len(packed), model.memory_bytes, len(files[BUNDLE_FILE]))
 
 
@@ -99,7 +108,6 @@ def _spare_the_bank(bank_path: Path, folder: Path, model: bytes) -> None:
 
 def _replace_together(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write all of `files` before any takes its place, and never leave an old one beside a new one."""
-    folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".", suffix=".part", dir=folder) as drafts:
         for name, content in files.items():
             write_atomically(Path(drafts, name), content)

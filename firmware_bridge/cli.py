@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, closing, suppress
 
 from rasr.firmware_bridge.arguments import ALL_BACKENDS, PROGRAM, build_parser
 from rasr.firmware_bridge.bootstrap.steps import Visit, give_back_shell, upgrade
-from rasr.firmware_bridge.host.agent_archive import pack_agent
+from rasr.firmware_bridge.host.agent_archive import AGENT_KIND, pack_agent
 from rasr.firmware_bridge.host.inputs import read_bundle, read_corpus_recordings, read_recording
 from rasr.firmware_bridge.host.port import SerialPort, likely_ports
 from rasr.firmware_bridge.host.profiling import NATIVE
@@ -28,6 +28,7 @@ from rasr.firmware_bridge.wire.messages import Fields
 from rasr.runtime.backends import BACKENDS
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
+from rasr.runtime.safeguards import check_outputs
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 EXIT_OVER_LIMIT = 1
@@ -128,6 +129,7 @@ def _rollback(arguments: argparse.Namespace) -> None:
 
 
 def _pack_agent(arguments: argparse.Namespace) -> None:
+    check_outputs({arguments.output: AGENT_KIND})
     write_atomically(arguments.output, pack_agent())
     print(arguments.output)
 

@@ -15,11 +15,12 @@ class RasrError(Exception):
 
 
 def report(program: str, error: RasrError | OSError) -> None:
-    """Print `error` as one line on standard error."""
+    """Print `error` as one line on standard error, and then a line for each further fault among its notes."""
     message = str(error)
     if isinstance(error, OSError) and error.filename and error.strerror:
         message = f"{error.filename}: {error.strerror}"
-    print(f"{program}: {' '.join(message.splitlines())}", file=sys.stderr)
+    for fault in (message, *getattr(error, "__notes__", ())):
+        print(f"{program}: {' '.join(fault.splitlines())}", file=sys.stderr)
 
 
 def run_command(program: str, command: Callable[[], int | None]) -> int:

@@ -25,6 +25,13 @@ def quick_recipe(method):
     return recipe.model_copy(update={"stages": tuple(stages)})
 
 
+@pytest.fixture
+def usual_umask():
+    before = os.umask(0o022)
+    yield
+    os.umask(before)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     if not os.environ.get("RASR_DATA"):

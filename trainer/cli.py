@@ -2,7 +2,9 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from rasr.profiles import builtin_profiles
@@ -12,7 +14,7 @@ from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import pack
 from rasr.trainer.corpus.lexicon import read_lexicon
 from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
-from rasr.trainer.corpus.noises import read_profile
+from rasr.trainer.corpus.noises import noise_files, read_profile
 from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
 from rasr.trainer.outputs import Outputs
 from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
@@ -81,10 +83,16 @@ def _train(options: argparse.Namespace) -> None:
     if options.scheduler is not None:
         check_dask()
     outputs = Outputs.plan(options.output, options.profile, options.cache)
-    lexicon = read_lexicon(options.lexicon) if options.lexicon else None
-    with open_journal(outputs.cache, options.scheduler) as journal:
+    named = [Path(each) for each in (options.corpus, options.reject, options.lexicon, *options.profile) if each]
+    with outputs.claimed([*named, Path(options.method)]), ExitStack() as stack:
+        lexicon = read_lexicon(options.lexicon) if options.lexicon else None
+        journal = stack.enter_context(open_journal(outputs.cache, options.scheduler))
         read = partial(read_corpus, skip_bad=not options.strict, map_entries=map_files)
-        corpus, others = read(options.corpus), read(options.reject, need_text=False) if options.reject else None
+        corpus = read(options.corpus, short_only=True)
+        others = read(options.reject, need_text=False) if options.reject else None
+        corpora = [corpus, others] if others else [corpus]
+        recordings = chain(*(each.files for each in corpora), *map(noise_files, profiles))
+        stack.enter_context(outputs.as_private_as([*named, *recordings]))
         trained = train_fleet(
             corpus,
             profiles,
@@ -101,6 +109,7 @@ def _train(options: argparse.Namespace) -> None:
             if includes(recipe.stages, "network"):
                 checkpoint.unlink(missing_ok=True)
             gap = "\n" * (path != outputs.banks[-1])
-            print(f"{summary}\n\nWrote {path}: {len(packed):,} bytes{gap}", flush=True)
+            caveats = [caveat for each in corpora for caveat in each.caveats]
+            print(summary, *caveats, f"Wrote {path}: {len(packed):,} bytes{gap}", sep="\n\n", flush=True)
     if warning := corpus_bandwidth_warning(corpus, bank.description["sample_rate"]):
         warn(warning)

@@ -8,10 +8,12 @@ from tabulate import tabulate
 
 from rasr.trainer.evaluation.scoring import ErrorRate, pooled
 from rasr.trainer.job import Job
+from rasr.trainer.material.recordings import Recordings
 from rasr.trainer.tuning.trials import Trial, play
 
 SNRS_DB = (20, 10, 5, 0, -5)
 FACT_WIDTH = 100
+TRUSTED_SPEAKERS = 5  # among the held-out ones
 
 
 @dataclass(frozen=True)
@@ -48,19 +50,38 @@ def summarise(job: Job) -> Summary:
     return Summary(_facts(job), clean, noisy)
 
 
+def held_out_facts(recordings: Recordings) -> list[tuple[str, str]]:
+    count, speakers = len(recordings.held_out), recordings.held_out_speakers
+    if not speakers:
+        caution = (
+            "too few speakers: no new voice was tested, and one may get several times the errors below. "
+            "Name two or more speakers in the corpus, who say the same words"
+        )
+        return [("held out", f"{count} recordings by the same speakers"), ("caution", fill(caution, FACT_WIDTH))]
+    facts = [("held out", f"{count} recordings by {speakers} other speaker{'s' * (speakers > 1)}")]
+    if speakers < TRUSTED_SPEAKERS:
+        caution = "too few speakers to trust the errors below: voices differ by far more than the intervals show"
+        facts.append(("caution", caution))
+    return facts
+
+
+def validated_facts(own: list[tuple[str, str]], validation: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """A bank's `own` facts, but for those of the test, which was of the `validation` bank."""
+    tested = {name: fact for name, fact in validation if name in ("held out", "caution")}
+    tested["held out"] += ", in a first training; the bank was then trained on every speaker"
+    return [(name, tested.get(name, fact)) for name, fact in own if name != "caution" or name in tested]
+
+
 def _facts(job: Job) -> list[tuple[str, str]]:
     assert job.hmm is not None
     recordings, description = job.recordings, job.draft.description
     grammar = "one at a time" if recordings.isolated else "in any sequence"
-    speakers = (
-        f"by {recordings.held_out_speakers} other speakers" if recordings.held_out_speakers else "by the same speakers"
-    )
     return [
         ("method", description["method"]),
         ("words", f"{len(recordings.words)}, {grammar}, at {recordings.sample_rate} Hz"),
         *_lexicon_facts(job),
         ("trained on", f"{len(job.takes)} takes of {len(recordings.training)} recordings"),
-        ("held out", f"{len(recordings.held_out)} recordings {speakers}"),
+        *held_out_facts(recordings),
         *_kept_facts(job),
         (
             "says no to",

@@ -14,10 +14,10 @@ from rasr.trainer.corpus.noises import condition_noise
 from rasr.trainer.draft import Draft
 from rasr.trainer.job import Job, Phones
 from rasr.trainer.material.mixer import Mixer
-from rasr.trainer.material.others import load_others, without_commands
+from rasr.trainer.material.others import load_others
 from rasr.trainer.material.recordings import MAX_SECONDS, load_recordings
 from rasr.trainer.material.takes import catalogue_of, make_takes
-from rasr.trainer.material.vocabulary import corpus_vocabulary, lexicon_vocabulary
+from rasr.trainer.material.vocabulary import vocabulary_of
 from rasr.trainer.phone_models import learn_phones
 from rasr.trainer.progress import say, track
 from rasr.trainer.recipes import Recipe, load_recipe
@@ -44,20 +44,20 @@ class Workshop:
         seed: int,
         journal: Journal,
         show_progress: bool,
+        *,
+        validation: bool = False,
     ) -> None:
         self._seed, self._journal, self._show_progress = seed, journal, show_progress
-        self._inputs = (corpus.digest(), lexicon and lexicon.entries, others and others.digest(), seed)
+        self._inputs = (corpus.digest(), lexicon and lexicon.entries, others and others.digest(), seed, validation)
         self._seconds = sum(utterance.seconds for utterance in corpus.utterances)
-        vocabulary = lexicon_vocabulary(corpus, lexicon) if lexicon else corpus_vocabulary(corpus)
-        others = others and without_commands(others, vocabulary.words)
+        vocabulary = vocabulary_of(corpus, lexicon)
         # Always on this machine, so a cluster needs to see only the journal.
         reading = journal.chapter("corpus", self._inputs, local_workers(small=self._seconds < SMALL_CORPUS_SECONDS))
         if reading.folder.exists():
             say(f"Resuming from {journal.folder}", show_progress)
         with reading.opened():
-            self._recordings = load_recordings(
-                corpus, seed, vocabulary, partial(track, doing="Reading", shown=show_progress)
-            )
+            progress = partial(track, doing="Reading", shown=show_progress)
+            self._recordings = load_recordings(corpus, seed, vocabulary, progress, validation=validation)
         self._others = load_others(others, self._recordings) if others else []
         self._has_lexicon = lexicon is not None
         self._phones: Phones | None = None

@@ -9,8 +9,10 @@ from pathlib import Path
 
 from rasr.firmware_bridge import agent, wire
 from rasr.runtime import errors
+from rasr.runtime.safeguards import Kind
 
 AGENT_FILE = "rasr-agent.pyz"
+AGENT_KIND = Kind("a packed agent", lambda opening: opening[:2] == b"PK" and b"rasr/firmware_bridge/agent/" in opening)
 
 # Parses on an old Python too, so that it can say what is wrong.
 LAUNCHER = """\

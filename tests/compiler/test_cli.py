@@ -66,6 +66,31 @@ def test_bank_is_never_overwritten(bank, tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("model.rasr", b"notes"),
+        ("model.rasr", (RELEASED.parent / "format-2/esniff.bank").read_bytes()),
+        ("model.onnx", b"\x08\x09\x12\x07pytorch"),
+        ("model.tflite", b"\x1c\0\0\0TFL3"),
+        ("bundle.tar.xz", archives.pack_files({"manifest.json": b"{}"})),
+        ("bundle.tar.xz", b"notes"),
+    ],
+    ids=["text", "bank", "onnx", "tflite", "archive", "no archive"],
+)
+def test_a_file_that_it_did_not_write_is_kept(bank, out, capsys, name, content):
+    out.mkdir()
+    (out / name).write_bytes(content)
+    assert_refused(bank, out, capsys, f"{name}: is not")
+    assert [path.read_bytes() for path in out.iterdir()] == [content]
+
+
+def test_the_files_are_as_private_as_the_bank(bank, out, usual_umask):
+    bank.chmod(0o600)
+    assert compile_for_arm64(bank, out) == 0
+    assert {path.stat().st_mode & 0o077 for path in (out, *out.iterdir())} == {0}
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
         (None, "No such file"),

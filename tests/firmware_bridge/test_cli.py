@@ -12,6 +12,7 @@ from unittest.mock import Mock
 import pytest
 import serial
 
+from rasr.firmware_bridge.cli import main
 from rasr.firmware_bridge.emulator import emulated_unit
 from rasr.firmware_bridge.host.keys import new_unit_key
 from rasr.firmware_bridge.host.link import Link
@@ -20,6 +21,15 @@ from rasr.firmware_bridge.wire.bundle import sha256
 from tests.firmware_bridge.fakes import PCM, running, write_bundle
 
 BRIDGE = [sys.executable, "-c", "import sys, rasr.firmware_bridge.cli as cli; sys.exit(cli.main())"]
+
+
+def test_the_packed_agent_replaces_only_another(tmp_path, capsys):
+    command = ["pack-agent", "-o", str(agent := tmp_path / "agent")]
+    assert main(command) == main(command) == 0
+    agent.write_text("a key")
+    assert main(command) == 2
+    assert "is not a packed agent" in capsys.readouterr().err
+    assert agent.read_text() == "a key"
 
 
 def test_flash_and_profile_print_one_json_object_each(succeed, port, speech, tmp_path):

@@ -101,8 +101,8 @@ def test_the_smallest_corpus_trains(tiny_corpus, tmp_path):
 def test_bad_input_gets_one_line_and_leaves_the_old_bank(tiny_corpus, tmp_path, capsys, extra_row, options, cause):
     rows = [(each.audio, each.words[0]) for each in read_corpus(tiny_corpus.train).utterances]
     corpus = write_corpus(tmp_path / "train.csv", rows + [(rows[0][0], extra_row)] * bool(extra_row))
-    (tmp_path / "bank").write_text("old")
+    (tmp_path / "bank").write_bytes(old := container.pack(container.Contents("old", {}, {})))
     assert rasr_train(corpus, tmp_path / "bank", *options) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
-    assert (tmp_path / "bank").read_text() == "old"
+    assert (tmp_path / "bank").read_bytes() == old

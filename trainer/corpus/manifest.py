@@ -5,7 +5,7 @@ import math
 import textwrap
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from rasr.profiles.text import warn
 from rasr.runtime.audio import Audio, bandwidth_warning
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.listings import Entry, list_entries
-from rasr.trainer.corpus.signals import as_samples, is_silent, read_recording, read_short_recording
+from rasr.trainer.corpus.signals import as_samples, file_of, is_silent, read_recording, read_short_recording
 from rasr.trainer.corpus.words import split_words, with_one_spelling, word_key
 
 PROBED_RECORDINGS = 100
@@ -52,6 +52,12 @@ class Corpus:
         return digest.hexdigest()
 
     @property
+    def files(self) -> list[Path]:
+        """Its listing and its recordings."""
+        listing = self.path.iterdir() if self.path.is_dir() else [self.path]
+        return [*listing, *(file_of(each.audio) for each in self.utterances)]
+
+    @property
     def caveats(self) -> list[str]:
         """What a report that rests on this corpus has to say."""
         if not self.skipped:
@@ -63,26 +69,47 @@ class Corpus:
 MapEntries = Callable[[Callable[[Entry], Utterance | str], list[Entry]], Iterable[Utterance | str]]
 
 
-def read_corpus(path: Path, *, skip_bad: bool = False, need_text: bool = True, map_entries: MapEntries = map) -> Corpus:
-    """Read any kind of listing, and decode every recording.
+def read_corpus(
+    path: Path,
+    *,
+    skip_bad: bool = False,
+    need_text: bool = True,
+    short_only: bool = False,
+    map_entries: MapEntries = map,
+) -> Corpus:
+    """Read any kind of listing, and decode every recording. Bad rows go to `leave_out`.
 
-    A RasrError names the first bad entry and counts the rest. With `skip_bad` that is so only if most are bad:
-    otherwise each gets a warning and is left out, as is a recording that is too long for one utterance.
+    With `short_only`, a recording that is too long for one utterance is bad.
     `map_entries` may spread the decoding over several cores.
     """
     entries = list_entries(path)
-    read = partial(_utterance_or_fault, read_short_recording if skip_bad else read_recording, need_text)
+    read = partial(_utterance_or_fault, read_short_recording if short_only else read_recording, need_text)
     found = list(map_entries(read, entries))
     utterances = [each for each in found if isinstance(each, Utterance)]
-    faults = [each for each in found if isinstance(each, str)]
-    if len(faults) > (len(utterances) if skip_bad else 0):
-        more = len(faults) - 1
-        raise RasrError(faults[0] + f" (and {more:,} more bad {'row' if more == 1 else 'rows'})" * bool(more))
     spelt = zip(utterances, with_one_spelling([each.words for each in utterances]), strict=True)
-    corpus = Corpus(path, tuple(replace(each, words=words) for each, words in spelt), tuple(faults))
-    if faults:
-        _report_skipped(corpus, entries)
-    return corpus
+    rest = Corpus(path, tuple(replace(each, words=words) for each, words in spelt))
+    bad = [(entry, fault) for entry, fault in zip(entries, found, strict=True) if isinstance(fault, str)]
+    said = [word for entry, _ in bad for word in split_words(entry.text) if _is_text(word)] if need_text else []
+    return leave_out([fault for _, fault in bad], said, rest, skip_bad=skip_bad)
+
+
+def leave_out(faults: Sequence[str], words: Iterable[str], rest: Corpus, *, skip_bad: bool) -> Corpus:
+    """The `rest` of a corpus without its bad rows, which have these `faults` and hold these `words`.
+
+    A RasrError lists them all, unless `skip_bad`, most rows are good, and each word is still said in one of those.
+    """
+    if not faults:
+        return rest
+    if not skip_bad or len(faults) > len(rest.utterances):
+        more = len(faults) - 1
+        raise _listing(faults[0] + f" (and {more:,} more bad row{'s' * (more > 1)})" * bool(more), faults[1:])
+    kept = {word_key(word) for utterance in rest.utterances for word in utterance.words}
+    if lost := sorted({word for word in words if word_key(word) not in kept}):
+        named = textwrap.shorten(", ".join(map(repr, lost)), 60)
+        raise _listing(f"{rest.path}: every row that says {named} is bad; mend those rows, or delete them", faults)
+    for fault in faults:
+        warn(fault)
+    return replace(rest, skipped=(*rest.skipped, *faults))
 
 
 def corpus_bandwidth_warning(corpus: Corpus, model_rate: int) -> str | None:
@@ -110,7 +137,7 @@ def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool
     words = split_words(entry.text)
     if need_text and not words:
         raise RasrError(f"{entry.audio}: has an empty transcript")
-    if any(unicodedata.category(character) in ("Cc", "Cs") for word in words for character in word):
+    if not all(map(_is_text, words)):
         raise RasrError(f"{entry.audio}: has a control character or a stray byte in its transcript {entry.text!r}")
     audio = read(entry.audio)
     if is_silent(as_samples(audio)):
@@ -121,10 +148,12 @@ def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool
     )
 
 
-def _report_skipped(corpus: Corpus, entries: list[Entry]) -> None:
-    for fault in corpus.skipped:
-        warn(fault)
-    kept = {word_key(word) for utterance in corpus.utterances for word in utterance.words}
-    lost = sorted({word_key(word) for entry in entries for word in split_words(entry.text)} - kept)
-    no_longer_said = f", and none of those has {textwrap.shorten(', '.join(map(repr, lost)), 60)}" if lost else ""
-    warn(corpus.caveats[0] + no_longer_said)
+def _is_text(word: str) -> bool:
+    return not any(unicodedata.category(character) in ("Cc", "Cs") for character in word)
+
+
+def _listing(message: str, faults: Iterable[str]) -> RasrError:
+    error = RasrError(message)
+    for fault in faults:
+        error.add_note(fault)
+    return error

@@ -36,9 +36,12 @@ def condition_noise(profile: Profile, condition: Condition, sample_rate: int, se
 
 def check_recordings(profile: Profile) -> None:
     """Refuse now, before any long work, a noise that training could not use."""
-    for condition in profile.conditions:
-        for path in condition.recordings:
-            _read_recording(path, CHECKED_RATE)
+    for path in noise_files(profile):
+        _read_recording(path, CHECKED_RATE)
+
+
+def noise_files(profile: Profile) -> list[Path]:
+    return [path for condition in profile.conditions for path in condition.recordings]
 
 
 def recorded_noise(path: Path, sample_rate: int) -> Noise:

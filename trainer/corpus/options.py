@@ -8,7 +8,12 @@ def add_corpus_options(parser: argparse.ArgumentParser, holding: str) -> None:
     add = parser.add_argument
     forms = "a CSV with audio,text[,speaker], a Common Voice TSV, a Kaldi directory, or a folder for each word"
     add("--corpus", type=Path, required=True, metavar="CSV", help=f"{holding}: {forms}")
-    add("--strict", action="store_true", help="stop if a recording or a row is bad, in place of leaving it out")
+    add(
+        "--strict",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="stop if a row is bad (the default), or go on without it",
+    )
 
 
 def add_seed_option(parser: argparse.ArgumentParser, purpose: str) -> None:

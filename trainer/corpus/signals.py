@@ -49,10 +49,19 @@ def excerpt(path: Path, start: float, end: float | None) -> Path:
     return path.with_name(f"{path.name}#t={','.join(times)}")
 
 
+def file_of(path: Path) -> Path:
+    """The file that holds a recording, which may be an excerpt."""
+    return path.with_name(match["name"]) if (match := _as_excerpt(path)) else path
+
+
+def _as_excerpt(path: Path) -> re.Match[str] | None:
+    return match if (match := EXCERPT.fullmatch(path.name)) and not path.exists() else None
+
+
 def _read_excerpt(path: Path) -> Audio | None:
-    if not (match := EXCERPT.fullmatch(path.name)) or path.exists():
+    if not (match := _as_excerpt(path)):
         return None
-    whole = path.with_name(match["name"])
+    whole = file_of(path)
     with _WHOLE_RECORDING_LOCK:
         samples, rate = _read_whole(whole, whole.stat().st_mtime_ns if whole.exists() else 0)
     seconds = len(samples) / rate

@@ -78,7 +78,7 @@ def _run(arguments: argparse.Namespace) -> None:
         check_folder(arguments.output)
     entrants = [Entrant.open(name, Path(model_path(name))) for name in dict.fromkeys(arguments.models)]
     models = {entrant.name: entrant.model for entrant in entrants}
-    corpus = read_corpus(arguments.corpus, skip_bad=not arguments.strict)
+    corpus = read_corpus(arguments.corpus, skip_bad=not arguments.strict, short_only=True)
     padded = noisy and (needs_padding(corpus) if arguments.pad is None else arguments.pad)
     max_seconds = min(entrant.max_seconds for entrant in entrants)
     corpus = short_enough(corpus, max_seconds, padded=padded, strict=arguments.strict)

@@ -2,11 +2,10 @@
 
 import math
 import zlib
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,7 @@ NARROW_BAND_RATE, WIDE_BAND_RATE = 8_000, 16_000
 MAX_SECONDS = 30  # of one utterance, in the corpus and in the car
 HELD_OUT_SHARE, MOST_HELD_OUT = 0.1, 1000
 PROBED_RECORDINGS = 300  # to tell whether they are trimmed
-MIN_SPEAKERS_TO_HOLD_OUT = 20
+MANY_SPEAKERS = 20  # so that a bank can spare a tenth of them
 REPEAT_DISCOUNT, MOST_REPEATS = 0.8, 8
 
 
@@ -58,9 +57,14 @@ class Recordings:
 
 
 def load_recordings(
-    corpus: Corpus, seed: int, vocabulary: Vocabulary | None = None, progress: Progress | None = None
+    corpus: Corpus,
+    seed: int,
+    vocabulary: Vocabulary | None = None,
+    progress: Progress | None = None,
+    *,
+    validation: bool = False,
 ) -> Recordings:
-    """The model is wide-band if most of the recordings are."""
+    """The model is wide-band if most of the recordings are. `validation` is as for `hold_out`."""
     vocabulary = vocabulary or corpus_vocabulary(corpus)
     for utterance in corpus.utterances:
         if utterance.seconds > MAX_SECONDS:
@@ -73,7 +77,7 @@ def load_recordings(
     numbers = {word: number for number, word in enumerate(vocabulary.words)}
     probed = spread(corpus.utterances, PROBED_RECORDINGS)
     trimmed = is_trimmed((load_samples(each.audio, sample_rate) for each in probed), sample_rate)
-    held_rows, held_speakers = hold_out(corpus.utterances, vocabulary, seed, MOST_HELD_OUT)
+    held_rows, held_speakers = hold_out(corpus.utterances, vocabulary, seed, MOST_HELD_OUT, validation=validation)
     if not held_rows:
         raise RasrError(f"{corpus.path}: has too few utterances to hold any out")
 
@@ -123,28 +127,59 @@ def spread(utterances: Sequence[Utterance], most: int) -> list[Utterance]:
 
 
 def hold_out(
-    utterances: Sequence[Utterance], vocabulary: Vocabulary, seed: int, enough: float = math.inf
+    utterances: Sequence[Utterance],
+    vocabulary: Vocabulary,
+    seed: int,
+    enough: float = math.inf,
+    *,
+    validation: bool = False,
 ) -> tuple[set[int], int]:
-    """The rows to hold out, and their number of speakers. Whole speakers go if there are enough of them.
+    """The rows to hold out, and their number of speakers, which is 0 if those are heard in training too.
 
-    Nothing goes that would leave a word, or with a lexicon a phone, with too few examples to train on.
+    Whole speakers go if there are many. For `validation`, whose model is only scored, they go if there are two.
     """
-    speakers = {utterance.speaker for utterance in utterances}
-    by_speaker = len(speakers) >= MIN_SPEAKERS_TO_HOLD_OUT and "" not in speakers
+    named = [each for each in utterances if each.speaker]
+    speakers = {each.speaker for each in named}
+    many = len(speakers) >= MANY_SPEAKERS and len(named) == len(utterances)
+    total, wanted = vocabulary.count_units(utterances), min(HELD_OUT_SHARE * len(utterances), enough)
 
-    def group_key(utterance: Utterance) -> tuple[int, str]:
-        name = utterance.speaker if by_speaker else str(utterance.row)
+    def take(groups: list[list[Utterance]], kept_share: float) -> tuple[set[int], int]:
+        """Nothing goes that would leave a word, or with a lexicon a phone, with too few examples to train on."""
+        left, rows, taken = total.copy(), set[int](), 0
+        for group in groups:
+            spoken = vocabulary.count_units(group)
+            if all(left[unit] - n >= max(MIN_EXAMPLES - 1, kept_share * total[unit]) for unit, n in spoken.items()):
+                left -= spoken
+                rows |= {utterance.row for utterance in group}
+                taken += 1
+            if len(rows) >= wanted:
+                break
+        return rows, taken
+
+    if many or (validation and len(speakers) > 1):
+        by_speaker = _shuffled_groups(named, lambda each: each.speaker, seed)
+        rows, taken = take(by_speaker, 1 / 2)
+        if not rows and validation:  # as when each of two speakers says some word more often than the other
+            rows, taken = take(sorted(by_speaker, key=len), 0)
+        if rows:
+            return rows, taken
+    return take(_shuffled_groups(utterances, lambda each: str(each.row), seed), 1 / 2)[0], 0
+
+
+def needs_validation(corpus: Corpus, vocabulary: Vocabulary, seed: int) -> bool:
+    """Whether its bank hears every speaker, so that it takes another to tell how new ones will fare."""
+    usual, validating = (hold_out(corpus.utterances, vocabulary, seed, 1, validation=each)[1] for each in (False, True))
+    return usual < validating
+
+
+def _shuffled_groups(
+    utterances: Sequence[Utterance], name_of: Callable[[Utterance], str], seed: int
+) -> list[list[Utterance]]:
+    groups = defaultdict(list)
+    for utterance in utterances:
+        groups[name_of(utterance)].append(utterance)
+
+    def place(name: str) -> tuple[int, str]:
         return int(np.random.default_rng([seed, zlib.crc32(name.encode())]).integers(1 << 62)), name
 
-    total = vocabulary.count_units(utterances)
-    left, rows, groups = total.copy(), set[int](), 0
-    for _, members in groupby(sorted(utterances, key=group_key), group_key):
-        group = list(members)
-        spoken = vocabulary.count_units(group)
-        if all(left[unit] - count >= max(MIN_EXAMPLES - 1, total[unit] / 2) for unit, count in spoken.items()):
-            left -= spoken
-            rows |= {utterance.row for utterance in group}
-            groups += 1
-        if len(rows) >= min(HELD_OUT_SHARE * len(utterances), enough):
-            break
-    return rows, groups if by_speaker else 0
+    return [groups[name] for name in sorted(groups, key=place)]

@@ -27,6 +27,10 @@ class Vocabulary:
         return _count_phones(words, self.pronunciations) if self.pronunciations else Counter(words)
 
 
+def vocabulary_of(corpus: Corpus, lexicon: Lexicon | None) -> Vocabulary:
+    return lexicon_vocabulary(corpus, lexicon) if lexicon else corpus_vocabulary(corpus)
+
+
 def corpus_vocabulary(corpus: Corpus) -> Vocabulary:
     counts = Counter(_spoken(corpus.utterances))
     if rare := [word for word, count in counts.items() if count < MIN_EXAMPLES]:

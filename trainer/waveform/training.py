@@ -17,7 +17,7 @@ from rasr.trainer.material.recordings import Recordings, load_recordings
 from rasr.trainer.progress import track
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.stages.sar_hmm import SarHmm
-from rasr.trainer.summary import with_interval
+from rasr.trainer.summary import held_out_facts, with_interval
 from rasr.trainer.tensors import named_tensors
 from rasr.trainer.waveform.model import WaveformModel, segment_length
 from rasr.trainer.waveform.sar_hmm import Chain, first_chain
@@ -38,7 +38,13 @@ class WaveformSummary:
 
 
 def train_waveform_models(
-    corpus: Corpus, recipe: Recipe, *, lexicon: Lexicon | None = None, seed: int = 0, show_progress: bool = False
+    corpus: Corpus,
+    recipe: Recipe,
+    *,
+    lexicon: Lexicon | None = None,
+    seed: int = 0,
+    show_progress: bool = False,
+    validation: bool = False,
 ) -> tuple[Contents, Callable[[], WaveformSummary]]:
     """One chain for each word, from the clean recordings. `seed` picks the held-out ones; a `lexicon` is refused.
 
@@ -54,7 +60,7 @@ def train_waveform_models(
             f"{corpus.path}, row {string.row}: has {len(string.words)} words, "
             f"but {recipe.name} models isolated words and has no search for strings"
         )
-    recordings = load_recordings(corpus, seed)
+    recordings = load_recordings(corpus, seed, validation=validation)
     with threadpool_limits(1):
         words = range(len(recordings.words))
         chains = map_shards(lambda shard: _train_word(corpus, recordings, shard[0], settings), words, shard_size=1)
@@ -98,12 +104,11 @@ def _summarise(bank: Contents, recipe: Recipe, recordings: Recordings, show_prog
         count_errors([model.words[recording.words[0]]], [text] if text else [])
         for text, recording in zip(heard, held_out, strict=True)
     )
-    others = recordings.held_out_speakers
     facts = [
         ("method", f"{recipe.name}, for the desk only"),
         ("words", f"{len(model.words)}, one at a time, at {model.sample_rate} Hz"),
         ("trained on", f"{len(recordings.training)} recordings, as they are"),
-        ("held out", f"{len(held_out)} recordings by {f'{others} other' if others else 'the same'} speakers"),
+        *held_out_facts(recordings),
         ("stages", " > ".join(stage.stage for stage in recipe.stages)),
     ]
     return WaveformSummary(facts, ErrorRate(errors))

@@ -10,7 +10,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import reduce
@@ -21,6 +21,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from rasr.runtime.safeguards import remove_if_empty
 from rasr.trainer.work.cluster import cluster_at
 from rasr.trainer.work.release import release_digest
 from rasr.trainer.work.shelf import Shelf, has_shard, write_shard
@@ -88,16 +89,11 @@ def open_journal(folder: Path | None = None, scheduler: str | None = None) -> It
         folder = folder.absolute() if folder else Path(stack.enter_context(tempfile.TemporaryDirectory("", "rasr-")))
         for new in reversed([folder, *(each for each in folder.parents if not each.exists())]):
             new.mkdir(exist_ok=True)
-            stack.callback(_remove_if_empty, new)
+            stack.callback(remove_if_empty, new)
         yield Journal(folder, None if scheduler is None else stack.enter_context(cluster_at(scheduler, folder)))
         for path in folder.iterdir():
             if CHAPTER_NAME.fullmatch(path.name):
                 shutil.rmtree(path, ignore_errors=True)
-
-
-def _remove_if_empty(folder: Path) -> None:
-    with suppress(OSError):
-        folder.rmdir()
 
 
 def _stored(step: Path) -> Any:

@@ -1,6 +1,7 @@
 """Who does the work: this process's threads or other processes of this machine, both through joblib."""
 
 import io
+import os
 import pickle
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -92,6 +93,7 @@ def _do(parcel: Path, task: object) -> Any:
 @lru_cache(maxsize=SUMS_AT_ONCE)
 def _opened(parcel: Path) -> Any:
     _keep_to_one_thread()
+    os.umask(0o777 & ~parcel.parent.stat().st_mode)  # What the work writes is as private as the chapter that sent it.
     return pickle.loads(parcel.read_bytes())
 
 

@@ -113,7 +113,7 @@ def test_a_bad_kaldi_line_is_named_and_the_others_are_read(write, segment, text,
         "a.wav": None,
         "wav.scp": "a a.wav",
         "segments": f"u a 0 1\nv a 1 2\n{segment}",
-        "text": f"u a\nv b\n{text}",
+        "text": f"u go\nv b\n{text}",
     }
     corpus = read_corpus(write(files), skip_bad=True)
     assert len(corpus.utterances) == 2

@@ -98,7 +98,7 @@ def test_a_heading_may_have_a_space_for_its_underscore(read):
         ("audio,text\ntrain.csv,go\n", r"row 2: .*is not audio"),
         ("audio,text\naudio/a.wav,yes, please\n", r"row 2: 'please' lies beyond the last column"),
         ('audio,text\naudio/a.wav,"go\naudio/a.wav,go\n', r"row 2: a quotation mark"),
-        ("audio,text\nx,go\naudio/a.wav,go\ny,go\nz,go\n", r"row 2: .*\(and 2 more bad rows\)$"),
+        ("audio,text\nx,go\naudio/a.wav,go\ny,go\nz,go\n", r"row 2: .*\(and 2 more bad rows\)\n.*row 4: .*\n.*row 5: "),
     ],
 )
 def test_a_fault_names_the_row_and_the_cause(read, text, message):
@@ -106,28 +106,34 @@ def test_a_fault_names_the_row_and_the_cause(read, text, message):
         read(text)
 
 
-def test_bad_rows_among_good_ones_are_reported_and_left_out(read, tmp_path, capsys):
+def test_bad_rows_are_left_out_only_on_request(read, tmp_path, capsys):
     soundfile.write(tmp_path / "long.wav", np.sin(np.arange(8000 * 31)), 8000)
     good = read(PLAIN)
     assert read(PLAIN + "long.wav,call\n")[-1].seconds == 31
     with pytest.raises(RasrError, match=r"row 4: .*lost.wav: no such file$"):
-        read(PLAIN + "lost.wav,horn\nlong.wav,call\n")
+        read(PLAIN + "lost.wav,Home\nlong.wav,call\n")
     assert capsys.readouterr().err == ""
-    corpus = read_corpus(tmp_path / "train.csv", skip_bad=True)
+    corpus = read_corpus(tmp_path / "train.csv", skip_bad=True, short_only=True)
     assert corpus.utterances == good
-    lost, long, summary = capsys.readouterr().err.splitlines()
+    lost, long = capsys.readouterr().err.splitlines()
     assert lost.endswith(f"train.csv, row 4: {tmp_path}/lost.wav: no such file")
     assert "row 5" in long
     assert "lasts 31 s" in long
-    assert summary.endswith("skipped 2 of 4 utterances; the result rests on the other 2, and none of those has 'horn'")
-    assert len(corpus.skipped) == 2
+    assert corpus.caveats[0].endswith("skipped 2 of 4 utterances; the result rests on the other 2")
+
+
+def test_a_whole_word_is_never_left_out(read, tmp_path):
+    read(PLAIN)
+    (tmp_path / "train.csv").write_text(PLAIN + "lost.wav,call horn\n", "utf-8")
+    with pytest.raises(RasrError, match=r"every row that says 'horn' is bad.*\n.*row 4: .*lost.wav"):
+        read_corpus(tmp_path / "train.csv", skip_bad=True)
 
 
 def test_many_files_are_read_on_several_cores_as_on_one(read, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(workers, "FEW_FILES", 2)
     monkeypatch.setattr(workers, "SHARD_SIZE", 1)
     read(PLAIN)
-    (tmp_path / "train.csv").write_text(PLAIN + "lost.wav,horn\n", "utf-8")
+    (tmp_path / "train.csv").write_text(PLAIN + "lost.wav,call\n", "utf-8")
     for folder, listing in ((tmp_path, "train.csv"), (tmp_path / "audio", "../train.csv")):  # the workers stay behind
         monkeypatch.chdir(folder)
         alone, warnings = read_corpus(Path(listing), skip_bad=True), capsys.readouterr().err

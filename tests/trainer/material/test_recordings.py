@@ -1,12 +1,14 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rasr.trainer.corpus.manifest import read_corpus
+from rasr.trainer.corpus.manifest import Corpus, Utterance, read_corpus
 from rasr.trainer.material.endpoints import find_speech
-from rasr.trainer.material.recordings import load_recordings, novelty_of
+from rasr.trainer.material.recordings import hold_out, load_recordings, needs_validation, novelty_of
 from rasr.trainer.material.variation import hissing, vary
+from rasr.trainer.material.vocabulary import Vocabulary
 
 
 def test_the_speech_is_found_beside_a_click():
@@ -32,6 +34,29 @@ def test_whole_speakers_are_held_out_when_there_are_enough(tiny_corpus):
     utterances = [replace(each, speaker=str(number % 20)) for number, each in enumerate(corpus.utterances)]
     recordings = load_recordings(replace(corpus, utterances=tuple(utterances)), seed=0)
     assert (recordings.held_out_speakers, len(recordings.held_out), len(recordings.training)) == (2, 6, 54)
+
+
+@pytest.mark.parametrize(
+    ("said", "held_out"),
+    [
+        (dict.fromkeys("abcde", "xxxxyyyy"), {"a", "b", "c", "d", "e"}),
+        ({"a": "xxxxxyyy", "b": "xxxyyyyyy"}, {"a"}),
+        ({"a": "xxxxyyyy", "b": "xxxxyyyy", "": "xxyy"}, {"a", "b"}),
+        ({"a": "xxxxyyyyzzz", "b": "xxxxyyyy"}, {"b"}),
+        ({"a": "xxxxxx", "b": "yyyyyy"}, set()),
+        ({"a": "xxxxyyyy", "": "xxxxyyyy"}, set()),
+    ],
+)
+def test_validation_holds_out_a_whole_speaker_whenever_one_can_be_spared(said, held_out):
+    pairs = [(speaker, word) for speaker, words in said.items() for word in words]
+    utterances = tuple(Utterance(Path(), (word,), name, row, 8000, 1) for row, (name, word) in enumerate(pairs))
+    vocabulary = Vocabulary(("x", "y", "z"))
+    for seed in range(5):
+        rows, speakers = hold_out(utterances, vocabulary, seed, validation=True)
+        assert rows
+        assert speakers == bool(held_out) == needs_validation(Corpus(Path(), utterances), vocabulary, seed)
+        if held_out:
+            assert rows in [{each.row for each in utterances if each.speaker == name} for name in held_out]
 
 
 def test_no_word_loses_the_examples_that_it_needs(tiny_corpus):

@@ -57,7 +57,7 @@ def test_a_stopped_run_does_only_the_rest_and_gives_the_same_banks(train, monkey
     [
         ("--profile van.toml ./van.toml -o banks", "would be written to banks/van, as van.toml is"),
         ("--profile van.toml coupe.toml -o brief.toml", "brief.toml: is a file, but a folder is needed"),
-        ("--profile van.toml coupe -o .", "coupe: its bank would be written over it"),
+        ("--profile van.toml coupe -o .", "coupe: is an input, and would be written over"),
         ("--profile van.toml truck.toml -o banks", "van.toml: is not audio"),
         ("--cache van.toml -o bank", "van.toml: is a file, but a folder is needed"),
     ],
