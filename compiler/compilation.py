@@ -31,7 +31,7 @@ OUTPUT_FILES = tuple(OUTPUT_KINDS)
 
 
 class Sizes(NamedTuple):
-    """In bytes. `memory` is one recogniser's working memory, beside the mapped model."""
+    """In bytes. `memory` is one recogniser's working memory, beside the model."""
 
     bank: int
     model: int

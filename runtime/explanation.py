@@ -5,7 +5,7 @@ from operator import mul
 
 from rasr.runtime.audio.samples import Audio, full_scale
 from rasr.runtime.hints import NamedTuple
-from rasr.runtime.recognizer import Recognizer, Result
+from rasr.runtime.recognizer import Recognizer
 
 FRAME_SECONDS = 0.02
 LOUD_SHARE, QUIET_SHARE = 0.1, 0.3  # of the frames
@@ -29,12 +29,6 @@ class Explanation(NamedTuple):
 
 
 class ExplainingRecognizer(Recognizer):
-    """Notes the choice of set, which the engine forgets as the result is given."""
-
-    def _result(self) -> Result:
-        self._chosen_set = self._engine.utterance.chosen_set
-        return super()._result()
-
     def explain(self, audio: Audio) -> Explanation:
         """The last result, which was that of `audio`."""
         scale = full_scale(audio.samples)
@@ -46,8 +40,8 @@ class ExplainingRecognizer(Recognizer):
             level_db=_decibels(powers[-math.ceil(LOUD_SHARE * len(powers)) :]),
             noise_db=_decibels(powers[: math.ceil(QUIET_SHARE * len(powers))]),
             clipped=round(_clipped_share(samples, peak), 4),
-            set=self._chosen_set + 1,
-            sets=self._engine.context.sets,
+            set=self._recognition.chosen_set + 1,
+            sets=self._recognition.sets,
             grammar=self.grammar,
             threshold=self._threshold if self._reject else None,
         )

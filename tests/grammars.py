@@ -38,8 +38,8 @@ def frames_of(sentence):
 
 
 def hear(recognizer, frames):
-    recognizer._engine.utterance.load(np.array([frames], np.float32))
-    return recognizer._result()
+    recognizer._recognition.engine.utterance.load(np.array([frames], np.float32))
+    return recognizer._judged(recognizer._recognition.hypothesis())
 
 
 def recognizer_of(contents, **options):

@@ -17,7 +17,7 @@ class Listener:
     """Hears a stream of any length: `accept` gives the result of each utterance that has ended.
 
     A pause of `pause_seconds` ends an utterance. The other settings are those of `Recognizer`. Times are in seconds
-    from the start of the stream. Each thread needs its own listener.
+    from the start of the stream. Threads may share a listener, and take turns.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class Listener:
             grammar=grammar,
             alternatives=alternatives,
         )
-        self._model, self._reject = model, reject
+        self._model, self._reject, self._lock = model, reject, self._recognizer._lock
         self._sample_rate = sample_rate or model.sample_rate
         self._segmenter = Segmenter(self._recognizer, self._sample_rate, pause_seconds)
 
@@ -65,28 +65,31 @@ class Listener:
 
     def accept(self, pcm: "ReadableBuffer") -> list[Result]:
         """Take mono audio as `Recognizer.accept` does. Gives the utterances that ended in it, rejected ones too."""
-        return [each.heard_by(self._recognizer, same_stream=True) for each in self._segmenter.accept(pcm)]
+        with self._lock:
+            return [each.heard_by(self._recognizer, same_stream=True) for each in self._segmenter.accept(pcm)]
 
     def partial(self) -> Result | None:
         """The best guess at the utterance under way, or None if there is none. It changes no later result."""
-        if (segment := self._segmenter.so_far()) is None:
-            return None
-        self._guesser.grammar, self._guesser.speed_kmh = self.grammar, self.speed_kmh
-        result = segment.heard_by(self._guesser, same_stream=False)
+        with self._lock:
+            if (segment := self._segmenter.so_far()) is None:
+                return None
+            self._guesser.grammar, self._guesser.speed_kmh = self.grammar, self.speed_kmh
+            result = segment.heard_by(self._guesser, same_stream=False)
         # Nothing should act on a sentence that may yet change.
         return result._replace(tags=(), values=Result.values) if result.text else None
 
     def finish(self) -> list[Result]:
         """End the stream, and give the results that were still to come. The next audio begins a new one."""
-        results = [each.heard_by(self._recognizer, same_stream=True) for each in self._segmenter.finish()]
-        self._recognizer._engine.reset()
+        with self._lock:
+            results = [each.heard_by(self._recognizer, same_stream=True) for each in self._segmenter.finish()]
+            self._recognizer._recognition.reset(same_stream=False)
         return results
 
     @cached_property
     def _guesser(self) -> Recognizer:
         model = _open_ended(self._model)
         guesser = Recognizer(model, sample_rate=self._sample_rate, reject=self._reject, threshold=PARTIAL_THRESHOLD)
-        guesser._engine.context.arena.claim()
+        guesser._recognition.arena.claim()
         return guesser
 
 

@@ -53,11 +53,11 @@ class Segmenter:
         from rasr.runtime.listening.endpointer import Endpointer  # Push-to-talk has no use for it.
 
         check_pause(pause_seconds)
-        context = recognizer._engine.context
-        self._endpointer = Endpointer(context.arena, sample_rate, pause_seconds, context.max_seconds)
+        recognition = recognizer._recognition
+        self._endpointer = Endpointer(recognition.arena, sample_rate, pause_seconds, recognition.max_seconds)
         self._sample_rate, self._pause_seconds = sample_rate, pause_seconds
         self._feed = Feed()
-        context.arena.claim()
+        recognition.arena.claim()
 
     def accept(self, pcm: "ReadableBuffer") -> Iterator[Segment]:
         """The utterances that end in `pcm`, which is as `Recognizer.accept` takes it."""

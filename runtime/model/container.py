@@ -1,10 +1,9 @@
 """The flat file of named tensors that holds a bank or a model: safetensors, with a checksum.
 
-The file is mapped and its tensors are used in place. docs/format.md gives the layout.
+Its tensors are used in place. docs/format.md gives the layout.
 """
 
 import math
-import mmap
 import os
 from binascii import crc32
 from collections.abc import Mapping
@@ -88,14 +87,17 @@ def unpack(packed: memoryview, source: str) -> Contents:
 
 
 def read(path: str | os.PathLike[str]) -> Contents:
+    """The file is read, not mapped: copying another over a mapped file would crash the program that uses it."""
     try:
-        with open(path, "rb") as file:
-            if os.fstat(file.fileno()).st_size == 0:
+        with open(path, "rb", buffering=0) as file:
+            if not (packed := file.read(CHECKSUM.start)):
                 raise RasrError(f"{path}: is empty")
-            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            if packed.endswith(SIGNATURE):
+                file.seek(0)
+                packed = file.readall()
     except OSError as error:
         raise RasrError(f"{path}: {error.strerror}") from error
-    return unpack(memoryview(mapped), os.fspath(path))
+    return unpack(memoryview(packed), os.fspath(path))
 
 
 def _tensor(packed: memoryview, body_start: int, entry: dict[str, Any]) -> memoryview:

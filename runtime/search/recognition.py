@@ -1,0 +1,103 @@
+"""Recognition by a model's stages and its HMMs: the papers' methods, and the networks that score their states."""
+
+import math
+
+from rasr.runtime.model.container import Contents
+from rasr.runtime.model.section import Section
+from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.search.assembly import build_decoder, scorer_of
+from rasr.runtime.search.confidence import build_judge, unprompted_prior
+from rasr.runtime.search.grammars import read_grammars
+from rasr.runtime.search.result import Alternative, Result, Word
+
+
+class HmmRecognition:
+    """What a `Recognizer` runs for such a model. It is for one thread at a time."""
+
+    lists = ()
+
+    def __init__(self, contents: Contents, sample_rate: int | None, alternatives: int) -> None:
+        model = Section(contents, "model", contents.description)
+        self.words, self.conditions = model.names("words"), model.names("conditions")
+        self._alternatives = alternatives
+        self.engine = Engine(contents, sample_rate)
+        context = self.engine.context
+        self.arena, self.max_seconds, self.sets, self.chosen_set = context.arena, context.max_seconds, context.sets, 0
+        states = scorer_of(contents, self.engine).width
+        self._grammars = read_grammars(contents, states)
+        self.grammars = tuple(each.name for each in self._grammars if each.name is not None)
+        self.decoder = decoder = build_decoder(contents, self.engine, self._grammars)
+        if alternatives:
+            from rasr.runtime.search.ranking import Ranking  # Most programs have no use for it.
+
+            self._ranking = Ranking(decoder.graphs, decoder.scores, self.arena, decoder.beam, alternatives + 1)
+        self.choose(0)
+        self._judge = build_judge(contents, decoder, states, self.arena)
+        self.threshold = self._judge.threshold
+
+    def choose(self, grammar: int) -> None:
+        self._grammar = self._grammars[grammar]
+        self.decoder.choose(grammar)
+
+    def set_speed(self, speed_kmh: float | None) -> None:
+        self.engine.utterance.speed_kmh = math.nan if speed_kmh is None else speed_kmh
+
+    def accept(self, samples: memoryview, floats: bool) -> None:
+        self.engine.accept(samples, floats)
+
+    def reset(self, same_stream: bool) -> None:
+        self.engine.reset(same_stream)
+
+    def finish(self, rise_db: float | None) -> Result:
+        self.engine.finish()
+        return self.hypothesis(rise_db)
+
+    def hypothesis(self, rise_db: float | None = None) -> Result:
+        """The best one, however unsure, with the likeliest `reason` to reject it.
+
+        `rise_db` is that of an utterance that a detector has found, and not a button.
+        """
+        _, rival_margin, silence_margin = self.decoder.decode()
+        steps, utterance = self.decoder.steps(), self.engine.utterance
+        self.chosen_set = utterance.chosen_set
+        edges = [step.edge for step in steps]
+        noise_prior = 0 if rise_db is None else unprompted_prior(utterance.snr_db, rise_db)
+        confidence, word_confidences, doubt = self._judge.belief(steps, rival_margin, silence_margin, noise_prior)
+        words = [
+            Word(text, self._seconds_at(step.start), self._seconds_at(step.end), round(share, 3))
+            for text, step, share in zip(self._grammar.words(edges), steps, word_confidences, strict=True)
+        ]
+        return Result(
+            text=" ".join(word.text for word in words),
+            confidence=round(confidence, 3),
+            start=words[0].start if words else self._seconds_at(0),
+            end=words[-1].end if words else self._seconds_at(0),
+            condition=self.conditions[utterance.condition] if utterance.condition >= 0 else None,
+            snr_db=round(utterance.snr_db, 1),
+        )._replace(
+            words=tuple(words),
+            alternatives=self._ranked(edges, confidence) if self._alternatives and words else (),
+            reason=doubt,
+            **self._grammar.meaning(edges)._asdict(),
+        )
+
+    def _ranked(self, best: list[int], confidence: float) -> tuple[Alternative, ...]:
+        """The best guess, whose words lie on the edges `best`, and the next. Their confidences sum to 1 at most."""
+        grammar = self._grammar
+        finite = (each for each in self._ranking.rank(grammar.graph) if math.isfinite(each[0]))  # if a model is damaged
+        ranked = sorted(finite, key=lambda each: -each[0])
+        others = [each for each in ranked if grammar.words(each[1]) != grammar.words(best)]
+        shares = [confidence * math.exp(self._judge.slope * (score - ranked[0][0])) for score, _ in others]
+        room = (1 - confidence) / max(sum(shares), 1 - confidence, 1e-30)
+        guesses = [
+            (confidence, best),
+            *((room * share, edges) for share, (_, edges) in zip(shares, others, strict=True)),
+        ]
+        alternatives = [
+            Alternative(" ".join(grammar.words(edges)), round(share, 3), *grammar.meaning(edges))
+            for share, edges in guesses[: self._alternatives]
+        ]
+        return tuple(alternatives)
+
+    def _seconds_at(self, frame: int) -> float:
+        return round(self.engine.seconds_at(frame), 3)
