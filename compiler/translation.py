@@ -18,6 +18,7 @@ SOURCE_SUFFIXES = (".pyx", ".pxd", ".c", ".h")
 LINKED = {
     "rasr.runtime.kernels.dispatch": ("kernels/*.c",),
     "rasr.runtime.binding.pronouncer": ("text/*.c",),
+    "rasr.runtime.binding.frontend": ("spectrum.c", "planes.c"),
     "rasr.runtime.binding.core": ("*.c", "text/*.c"),
 }
 

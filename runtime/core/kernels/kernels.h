@@ -102,7 +102,7 @@ typedef struct {
     /* out[c] = bias[c] + the sum of filters[k][c] * in[k][c] over k < taps, for c < width, a multiple of 8. */
     void (*depthwise)(const float *filters, const float *bias, int taps, int width, const float *in, float *out);
 
-    /* Divides `width` values, a multiple of 8, by their root mean square. */
+    /* Gives `width` values, a multiple of 8, a mean of 0 and a variance of 1. */
     void (*normalise)(float *values, int width);
 } rasr_kernels;
 

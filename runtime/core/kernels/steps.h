@@ -2,7 +2,7 @@
 #include <math.h>
 
 #define LEAST_RANGE 1e-12f
-#define LEAST_SQUARE 1e-5f
+#define LEAST_VARIANCE 1e-5f
 
 /* A value is lowest + step * code. */
 typedef struct {
@@ -69,9 +69,13 @@ KERNEL void depthwise(const float *filters, const float *bias, int taps, int wid
 }
 
 KERNEL void normalise(float *values, int width) {
-    vec squares = vec_all(0.0f);
-    for (int c = 0; c < width; c += LANES)
-        squares = vec_add(squares, vec_mul(vec_load(values + c), vec_load(values + c)));
-    vec gain = vec_all(1 / sqrtf(sum_of_lanes(squares) / width + LEAST_SQUARE));
-    for (int c = 0; c < width; c += LANES) vec_store(values + c, vec_mul(vec_load(values + c), gain));
+    vec sum = vec_all(0.0f), squares = sum;
+    for (int c = 0; c < width; c += LANES) sum = vec_add(sum, vec_load(values + c));
+    vec mean = vec_all(sum_of_lanes(sum) / width);
+    for (int c = 0; c < width; c += LANES) {
+        vec centred = vec_sub(vec_load(values + c), mean);
+        squares = vec_add(squares, vec_mul(centred, centred));
+    }
+    vec gain = vec_all(1 / sqrtf(sum_of_lanes(squares) / width + LEAST_VARIANCE));
+    for (int c = 0; c < width; c += LANES) vec_store(values + c, vec_mul(vec_sub(vec_load(values + c), mean), gain));
 }
