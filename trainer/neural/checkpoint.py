@@ -32,7 +32,7 @@ class Checkpoint:
         if content[:DIGEST_BYTES] != self._digest(content[DIGEST_BYTES:]):
             warn(f"{self._path}: is damaged, or from other inputs or settings, so training starts afresh")
             return 0
-        sittings, states = torch.load(io.BytesIO(content[DIGEST_BYTES:]), weights_only=True)
+        sittings, states = torch.load(io.BytesIO(content[DIGEST_BYTES:]), map_location="cpu", weights_only=True)
         for part, state in zip(self._parts, states, strict=True):
             part.load_state_dict(state)
         return int(sittings)

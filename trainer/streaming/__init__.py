@@ -1,0 +1,1 @@
+"""Trains a streaming phone network, such as `english`, on any corpus and lexicon."""

@@ -1,0 +1,100 @@
+"""Noisy copies of like length, side by side. A batch depends only on the seed and its number."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from rasr.runtime.binding.frontend import BANDS, PLANES
+from rasr.trainer.streaming.augmentation import Augmenter
+from rasr.trainer.streaming.features import FRAME_RATE, FeatureStore
+from rasr.trainer.streaming.graphs import PhoneGraph, Transcript, fit_bigram, numerator
+from rasr.trainer.streaming.noises import Noises
+from rasr.trainer.streaming.recipe import StreamingRecipe
+from rasr.trainer.tensors import Features
+
+STEP_FRAMES = 4
+MOST_REPEATS = 350  # of one transcript in an epoch, or a corpus of single words would drown the sentences
+MEAN_QUIET_FRAMES = 50  # around a recording, beyond the network's delay
+# PyTorch keeps a kernel for each shape, so batches have few lengths.
+STEPS = np.unique(np.round(16 * 1.12 ** np.arange(40))).astype(int)
+EASY_SHARE, EASING_DB = 0.06, 15  # training starts in less noise
+FLUSHED_SHARE, TRIMMED_SHARE = 0.6, 0.15
+
+
+class Example(NamedTuple):
+    number: int  # in the feature store
+    transcript: Transcript
+
+
+class Batch(NamedTuple):
+    planes: Features  # (rows, frames, bands, planes)
+    numerators: list[PhoneGraph]
+
+
+class Batches:
+    """All those of a training run, as a sequence."""
+
+    def __init__(
+        self,
+        recipe: StreamingRecipe,
+        store: FeatureStore,
+        examples: Sequence[Example],
+        noises: Noises,
+        units: int,
+        seed: int,
+    ) -> None:
+        self._recipe, self._store, self._examples, self._seed = recipe, store, examples, seed
+        self._augmenter = Augmenter(recipe.augmentation, noises)
+        self._delay = recipe.network.delay * STEP_FRAMES
+        repeats = Counter(example.transcript for example in examples)
+        self._shares = np.array([min(MOST_REPEATS / repeats[example.transcript], 1) for example in examples])
+        self._lengths = store.lengths[[example.number for example in examples]]
+        self.bigram = fit_bigram(zip((each.transcript for each in examples), self._shares, strict=True), units)
+        self._plan = (-1, list[tuple[int, list[int]]]())
+        self._per_epoch = len(self._epoch(0))
+
+    def __len__(self) -> int:
+        return self._recipe.training.epochs * self._per_epoch
+
+    def __getitem__(self, number: int) -> Batch:
+        epoch, place = divmod(number, self._per_epoch)
+        plan = self._epoch(epoch)
+        frames, members = plan[place % len(plan)]
+        rng = np.random.default_rng([self._seed, epoch, place])
+        easing_db = EASING_DB * max(1 - number / (EASY_SHARE * len(self)), 0)
+        batch = Batch(np.zeros((len(members), frames, BANDS, PLANES), np.float32), [])
+        for row, member in zip(batch.planes, members, strict=True):
+            transcript = self._fill(row, self._examples[member], easing_db, rng)
+            batch.numerators.append(numerator(transcript, self.bigram))
+        return batch
+
+    def _fill(self, row: Features, example: Example, easing_db: float, rng: Generator) -> Transcript:
+        """A row ends with the delay's worth of noise, or of the digital silence that ends an utterance on the unit."""
+        room = len(row) - self._delay
+        recording = self._store.power(example.number)
+        voice = self._augmenter.voice(recording, rng)
+        if len(voice) > room:
+            voice = voice[np.linspace(0, len(voice) - 1, room).astype(int)]
+        start = 0 if rng.random() < TRIMMED_SHARE else int((room - len(voice)) * rng.random() ** 0.6)
+        frames = room if rng.random() < FLUSHED_SHARE else len(row)
+        silent = rng.random() < self._recipe.augmentation.no_speech_share * min(3 * FRAME_RATE / room, 1)
+        row[:frames] = self._augmenter.planes(None if silent else voice, frames, start, easing_db, rng)
+        return () if silent else example.transcript
+
+    def _epoch(self, epoch: int) -> list[tuple[int, list[int]]]:
+        """Each batch's frames and examples."""
+        if self._plan[0] != epoch:
+            rng = np.random.default_rng([self._seed, epoch])
+            drawn = rng.permutation(np.flatnonzero(rng.random(len(self._shares)) < self._shares))
+            needed = self._lengths[drawn] + self._delay + rng.exponential(MEAN_QUIET_FRAMES, len(drawn))
+            buckets = np.searchsorted(STEPS * STEP_FRAMES, needed).clip(max=len(STEPS) - 1)
+            plan = []
+            for bucket in np.unique(buckets):
+                members, frames = drawn[buckets == bucket], int(STEPS[bucket]) * STEP_FRAMES
+                rows = max(round(self._recipe.training.batch_seconds * FRAME_RATE / frames), 1)
+                plan += [(frames, members[first : first + rows].tolist()) for first in range(0, len(members), rows)]
+            self._plan = epoch, [plan[each] for each in rng.permutation(len(plan))]
+        return self._plan[1]

@@ -1,0 +1,56 @@
+"""What a recipe says of a streaming network: its shape, its noisy copies, and how long it trains."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from rasr.trainer.settings import Settings
+
+Channels = Annotated[int, Field(ge=16, le=1024, multiple_of=16)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Shape(Settings):
+    filters: Channels = 48  # that slide across the bands
+    width: Channels = 192
+    hidden: Channels = 288
+    blocks: int = Field(default=11, ge=1, le=32)
+    taps: int = Field(default=7, ge=2, le=16)
+    delay: int = Field(default=8, ge=0, le=32)  # in steps of 40 ms: the first so many blocks each look one step ahead
+
+    @model_validator(mode="after")
+    def _delay_fits(self) -> Self:
+        if self.delay > self.blocks:
+            raise ValueError(f"a delay of {self.delay} needs as many blocks")
+        return self
+
+
+class Augmentation(Settings):
+    """The shares are of the noisy copies."""
+
+    snr_db: tuple[float, float] = (-8, 24)
+    clean_share: Share = 0.12
+    steady_share: Share = 0.62  # of the others, which have no babble and none of the profile's noise
+    echo_share: Share = 0.3
+    narrow_band_share: Share = 0.1
+    beep_share: Share = 0.08
+    knock_share: Share = 0.12
+    dropout_share: Share = 0.04
+    no_speech_share: Share = 0.03
+    pace: float = Field(default=0.2, ge=0, le=0.5)  # the greatest change, as a natural log
+    warp: float = Field(default=0.18, ge=0, le=0.5)
+
+
+class Schedule(Settings):
+    epochs: int = Field(default=24, ge=1, le=100_000)
+    batch_seconds: float = Field(default=150, ge=5, le=5000)
+    rate: float = Field(default=0.004, gt=0, le=0.1)
+    decay: float = Field(default=0.06, ge=0, le=1)
+
+
+class StreamingRecipe(Settings):
+    name: str
+    summary: str = ""
+    network: Shape
+    augmentation: Augmentation = Augmentation()
+    training: Schedule = Schedule()
