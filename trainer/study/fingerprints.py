@@ -22,7 +22,8 @@ def of_bytes(content: bytes) -> str:
 
 
 def of_file(path: Path) -> str:
-    return of_bytes(path.read_bytes())
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def of_recordings(corpus: Corpus) -> list[str]:
