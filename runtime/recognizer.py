@@ -11,6 +11,7 @@ from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
 from rasr.runtime.pipeline.assembly import HIGHEST_RATE, LOWEST_RATE
 from rasr.runtime.pipeline.feed import Feed
+from rasr.runtime.search.meaning import tag_names
 from rasr.runtime.search.recognition import HmmRecognition
 from rasr.runtime.search.result import Result
 from rasr.runtime.stock import model_path
@@ -50,6 +51,10 @@ class Model:
         recognition = Recognizer(self)._recognition  # making one checks every part
         self.words, self.conditions, self.grammars = recognition.words, recognition.conditions, recognition.grammars
         self.memory_bytes, self.threshold = recognition.arena.size, recognition.threshold
+
+    def tags(self, grammar: str | None = None) -> tuple[str, ...]:
+        """The names that a result's `values` may have under that grammar, or the default one."""
+        return tag_names(Recognizer(self, grammar=grammar)._recognition.marks)
 
 
 def model_of(contents: Contents) -> Model:

@@ -19,7 +19,8 @@ class Grammar:
         self._words = words
         self._edge_words = search.tensor("words", "i", None)
         self._targets = search.tensor("targets", "i", None)
-        self._tags = Tags(search, search.names("marks") if named else (), graph.edges, graph.nodes)
+        self.marks = search.names("marks") if named else ()
+        self._tags = Tags(search, self.marks, graph.edges, graph.nodes)
 
     def words(self, edges: Sequence[int]) -> list[str]:
         return [self._words[self._edge_words[edge]] for edge in edges]

@@ -46,6 +46,12 @@ class Tags:
         return [self._names[mark] for mark in self._marks[self._run_starts[run] : self._run_starts[run + 1]]]
 
 
+def tag_names(marks: Sequence[str]) -> tuple[str, ...]:
+    """The keys that these marks can give a sentence's `values`."""
+    tags = [mark[1:] for mark in marks if mark.startswith((TAG, LATE_TAG))]
+    return tuple(sorted({tag.partition("=")[0].strip() for tag in tags}))
+
+
 def interpret(runs: Sequence[Sequence[str]], words: Sequence[str]) -> Meaning:
     """Follow each run of marks with its word. A damaged model's marks need not pair up."""
     written, span_starts, tags = "", list[int](), list[str]()

@@ -37,6 +37,7 @@ class HmmRecognition:
 
     def choose(self, grammar: int) -> None:
         self._grammar = self._grammars[grammar]
+        self.marks = self._grammar.marks
         self.decoder.choose(grammar)
 
     def set_speed(self, speed_kmh: float | None) -> None:

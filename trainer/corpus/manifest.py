@@ -5,7 +5,7 @@ import math
 import textwrap
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -34,6 +34,7 @@ class Utterance:
     sample_rate: int
     seconds: float
     checksum: int = field(default=0, compare=False)  # of its samples
+    slots: tuple[tuple[str, str], ...] = ()  # each tag that it should pass, and the value
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Corpus:
     path: Path
     utterances: tuple[Utterance, ...]
     skipped: tuple[str, ...] = ()
+    tags: tuple[str, ...] = ()  # that it has columns for
 
     def digest(self) -> str:
         """Of all that training takes from it. Paths and dates play no part."""
@@ -50,6 +52,10 @@ class Corpus:
         for each in self.utterances:
             digest.update(ascii((each.words, each.speaker, each.row, each.sample_rate, each.checksum)).encode())
         return digest.hexdigest()
+
+    @property
+    def transcribed(self) -> bool:
+        return any(each.words for each in self.utterances)
 
     @property
     def files(self) -> list[Path]:
@@ -75,19 +81,22 @@ def read_corpus(
     skip_bad: bool = False,
     need_text: bool = True,
     short_only: bool = False,
+    tags: Collection[str] = (),
     map_entries: MapEntries = map,
 ) -> Corpus:
     """Read any kind of listing, and decode every recording. Bad rows go to `leave_out`.
 
-    With `short_only`, a recording that is too long for one utterance is bad.
+    With `short_only`, a recording that is too long for one utterance is bad. `tags` are as for `list_entries`.
     `map_entries` may spread the decoding over several cores.
     """
-    entries = list_entries(path)
+    entries = list_entries(path, tags)
+    columns = tuple(tag for tag, _ in entries[0].slots)
+    need_text = need_text and (not columns or any(entry.text for entry in entries))
     read = partial(_utterance_or_fault, read_short_recording if short_only else read_recording, need_text)
     found = list(map_entries(read, entries))
     utterances = [each for each in found if isinstance(each, Utterance)]
     spelt = zip(utterances, with_one_spelling([each.words for each in utterances]), strict=True)
-    rest = Corpus(path, tuple(replace(each, words=words) for each, words in spelt))
+    rest = Corpus(path, tuple(replace(each, words=words) for each, words in spelt), tags=columns)
     bad = [(entry, fault) for entry, fault in zip(entries, found, strict=True) if isinstance(fault, str)]
     said = [word for entry, _ in bad for word in split_words(entry.text) if _is_text(word)] if need_text else []
     return leave_out([fault for _, fault in bad], said, rest, skip_bad=skip_bad)
@@ -143,9 +152,8 @@ def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool
     if is_silent(as_samples(audio)):
         raise RasrError(f"{entry.audio}: is digitally silent")
     seconds = len(audio.samples) / audio.sample_rate
-    return Utterance(
-        entry.audio, words, entry.speaker, entry.row, audio.sample_rate, seconds, zlib.crc32(audio.samples)
-    )
+    checksum, slots = zlib.crc32(audio.samples), tuple((tag, value) for tag, value in entry.slots if value)
+    return Utterance(entry.audio, words, entry.speaker, entry.row, audio.sample_rate, seconds, checksum, slots)
 
 
 def _is_text(word: str) -> bool:

@@ -15,7 +15,7 @@ SHOWN_CHARACTERS = 60
 
 
 class Row(NamedTuple):
-    """`number` counts as a spreadsheet does. `surplus` holds the cells that lie under no heading."""
+    """`number` counts as a spreadsheet does. `cells` has every heading, and `surplus` what lies under none."""
 
     number: int
     cells: dict[str, str]
@@ -57,11 +57,15 @@ def read_table(path: Path, layouts: Sequence[Layout]) -> tuple[Layout, list[Row]
             number += 1
             # Files that were joined end to end repeat their header.
             if any(cells) and _as_header(cells) != header:
-                named = dict.fromkeys(columns, "") | dict(zip(header, cells, strict=False))
+                named = dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
                 rows.append(Row(number, named, [cell for cell in cells[width:] if cell]))
     except csv.Error as error:
         raise RasrError(f"{path}, row {number + 1}: a quotation mark is misplaced or never closed") from error
     return layout, rows
+
+
+def column_name(heading: str) -> str:
+    return "_".join(heading.lower().split())
 
 
 def _find_header(path: Path, lines: list[str], layouts: Sequence[Layout]) -> tuple[Layout, int, str, list[str]]:
@@ -72,12 +76,13 @@ def _find_header(path: Path, lines: list[str], layouts: Sequence[Layout]) -> tup
             return layout, index, delimiter, header
     beginning = next(filter(None, map(str.strip, lines)))[:SHOWN_CHARACTERS]
     is_like = (layout for layout in layouts if {*layout.required, *layout.optional} & set(beginning.split("\t")))
-    required = next(is_like, layouts[0]).required
-    raise RasrError(f"{path}: needs a header with the columns {' and '.join(required)}, not {beginning!r}")
+    first = next(is_like, layouts[0]).required[0]
+    seconds = " or ".join(each.required[1] for each in layouts if each.required[0] == first)
+    raise RasrError(f"{path}: needs a header with the columns {first} and {seconds}, not {beginning!r}")
 
 
 def _as_header(cells: list[str]) -> list[str]:
-    return ["_".join(cell.lower().split()) for cell in cells]
+    return list(map(column_name, cells))
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -2,31 +2,42 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from pathlib import Path
 
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.listings.entry import Entry, Finder
+from rasr.trainer.corpus.listings.slots import OWN_COLUMNS, slot_columns, tag_columns
 from rasr.trainer.corpus.table import Layout, read_table
 
-# Each names the recording, the transcript and the speaker, in that order.
-PLAIN = Layout(("audio", "text"), ("speaker",))
+# It names the recording, the transcript and the speaker, in that order, as OWN_COLUMNS does.
 COMMON_VOICE = Layout(("path", "sentence"), ("client_id",), quotes_between_tabs=False)
 CLIPS_FOLDER = "clips"
 JOINERS = "'-"
 
 
-def list_table(path: Path) -> list[Entry]:
-    layout, rows = read_table(path, (PLAIN, COMMON_VOICE))
+def list_table(path: Path, tags: Collection[str] = ()) -> list[Entry]:
+    tags = tag_columns(tags)
+    plain = [Layout(("audio", said), (*OWN_COLUMNS, *tags)) for said in ("text", *tags)]
+    layout, rows = read_table(path, (*plain, COMMON_VOICE))
     if not rows:
         raise RasrError(f"{path}: has no rows below its header")
-    finder = Finder([path.parent] if layout is PLAIN else [path.parent / CLIPS_FOLDER, path.parent])
+    columns = OWN_COLUMNS if layout in plain else (*layout.required, *layout.optional)
+    slots = slot_columns(path, rows[0].cells, tags) if layout in plain else []
+    finder = Finder([path.parent] if layout in plain else [path.parent / CLIPS_FOLDER, path.parent])
     entries = []
     for row in rows:
-        name, text, speaker = (row.cells[column] for column in (*layout.required, *layout.optional))
+        name, text, speaker = (row.cells.get(column, "") for column in columns)
         if layout is COMMON_VOICE:
             # The first releases left the extension out.
             name, text = f"{name}.mp3" if name and "." not in name else name, _as_spoken(text)
-        entry = Entry(f"{path}, row {row.number}", row.number, text, speaker)
+        entry = Entry(
+            f"{path}, row {row.number}",
+            row.number,
+            text,
+            speaker,
+            slots=tuple((each, row.cells[each]) for each in slots),
+        )
         try:
             if row.surplus:
                 raise RasrError(
