@@ -4,6 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from rasr.compiler.grammar.sentences import parse_sentences
 from rasr.compiler.grammar.syntax import Document, fault, parse
 from rasr.profiles import builtin_grammars
 from rasr.profiles.text import TextError, read_text
@@ -12,6 +13,7 @@ from rasr.runtime.errors import RasrError
 MAX_BYTES = 1 << 20
 SUFFIXES = (".gram", ".jsgf")
 HEADER = re.compile(rb"\s*#JSGF[ \t]+V[\d.]+[ \t]+([\w.:-]+)", re.IGNORECASE)
+JSGF_RULE = re.compile(r"<[^\s<>]+>\s*=")
 JAVA_ENCODINGS = {"jis": "iso2022_jp", "macroman": "mac_roman"}  # where Python's name differs
 
 
@@ -46,7 +48,8 @@ def read_document(path: Path) -> Document:
         text = _as_declared(path) or read_text(path)
     except TextError as error:
         raise RasrError(str(error)) from error
-    return parse(unicodedata.normalize("NFC", text), path)
+    plain = path.suffix.lower() == ".txt" and not JSGF_RULE.search(text)
+    return (parse_sentences if plain else parse)(unicodedata.normalize("NFC", text), path)
 
 
 def _as_declared(path: Path) -> str | None:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from rasr.compiler.grammar.ambiguity import check_ambiguity
 from rasr.compiler.grammar.automaton import Automaton, smallest
-from rasr.compiler.grammar.expansion import expand
+from rasr.compiler.grammar.expansion import Expansion
 from rasr.compiler.grammar.files import find_grammar
 from rasr.compiler.grammar.hmm_graphs import with_hmm_graphs
 from rasr.compiler.grammar.hmm_vocabulary import HmmVocabulary
@@ -12,7 +13,7 @@ from rasr.compiler.grammar.lists import MAX_ENTRIES, entries_of
 from rasr.compiler.grammar.rules import Rules
 from rasr.compiler.grammar.streaming_graphs import StreamingVocabulary, with_streaming_graphs
 from rasr.compiler.grammar.syntax import Word
-from rasr.compiler.grammar.words import number_words
+from rasr.compiler.grammar.words import Vocabulary, number_words
 from rasr.profiles.lexicon import Lexicon, read_lexicon
 from rasr.profiles.text import TextError
 from rasr.runtime.errors import RasrError
@@ -56,7 +57,8 @@ def with_grammars(
     model_of(bank)  # which checks its graph
     grammars, vocabulary = _read_grammars(paths, lists), HmmVocabulary(bank, pronunciations)
     numbers = number_words(_words(grammars), vocabulary)
-    return with_hmm_graphs(bank, {rules.name: _automaton(rules, numbers) for rules in grammars}, vocabulary)
+    automata = {rules.name: _automaton(rules, numbers, vocabulary, say) for rules in grammars}
+    return with_hmm_graphs(bank, automata, vocabulary)
 
 
 def _for_streaming(
@@ -69,7 +71,7 @@ def _for_streaming(
             entries[rule.name] += [(rule.path, entry) for entry in entries_of(rule, rules)]
     contents = {name: list(dict.fromkeys(entry.text for _, entry in found)) for name, found in entries.items()}
     numbers = number_words([*_words(grammars), *(entry for found in entries.values() for entry in found)], vocabulary)
-    automata = {rules.name: _automaton(rules, numbers) for rules in grammars}
+    automata = {rules.name: _automaton(rules, numbers, vocabulary, say) for rules in grammars}
 
     used = {arc.label.word for automaton in automata.values() for arcs in automaton.arcs for arc in arcs}
     for number, (name, content) in enumerate(contents.items()):
@@ -100,8 +102,12 @@ def _words(grammars: Sequence[Rules]) -> Iterator[tuple[Path, Word]]:
             yield from ((rule.path, use.item) for use in uses if isinstance(use.item, Word))
 
 
-def _automaton(rules: Rules, numbers: Mapping[str, int]) -> Automaton:
-    automaton = smallest(expand(rules, numbers))
+def _automaton(
+    rules: Rules, numbers: Mapping[str, int], vocabulary: Vocabulary, say: Callable[[str], None]
+) -> Automaton:
+    expansion = Expansion(rules, numbers)
+    automaton = smallest(expansion.automaton())
     if automaton.size > MAX_WORDS:
         raise RasrError(f"{rules.path}: its graph needs {automaton.size:,} words, where the limit is {MAX_WORDS:,}")
+    check_ambiguity(rules, smallest(expansion.readings()), vocabulary, say)
     return automaton

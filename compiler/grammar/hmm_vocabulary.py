@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rasr.compiler.grammar.words import UnknownWordError
+from rasr.compiler.grammar.words import UnknownWordError, folded
 from rasr.profiles.lexicon import STATES_PER_PHONE, WORD_EDGE, Lexicon, Pronunciation, hurried
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
@@ -29,7 +29,7 @@ class HmmVocabulary:
         if lexicon and not self._phones:
             raise RasrError(f"{lexicon.path}: is of no use to {bank.source}, which has whole words and no phone models")
         self.words: list[str] = list(bank.description["words"])
-        self._numbers = {word.casefold(): number for number, word in enumerate(self.words)}
+        self._numbers = {folded(word): number for number, word in enumerate(self.words)}
         self._numbers |= {word: number for number, word in enumerate(self.words)}
         context = Engine(bank).context
         self._frame_seconds = context.frame_step * context.frame_hop / context.sample_rate
@@ -43,6 +43,7 @@ class HmmVocabulary:
         self.next_word_cost = self.first_word_cost if sources[spoken].any() else UNTUNED_WORD_COST
         self.cut_cost = -float(beginnings[np.isfinite(beginnings) & (beginnings < 0)].max(initial=-np.inf))
         self._state_count = len(bank.tensors["search.stay"])
+        self._ways: dict[int, list[Pronunciation]] = {}
         self.chains: dict[int, list[Chain]] = {}
         for edge in np.flatnonzero(sources == 0):
             cost = -float(weights[edge]) - (self.first_word_cost if spoken[edge] else 0)
@@ -50,12 +51,13 @@ class HmmVocabulary:
             self.chains.setdefault(int(words[edge]), []).append(chain)
 
     def number(self, word: str) -> int:
-        """Letter case doesn't matter."""
-        number = self._numbers.get(word, self._numbers.get(word.casefold(), len(self.words)))
+        """Letter case doesn't matter, nor the shape of an apostrophe."""
+        number = self._numbers.get(word, self._numbers.get(folded(word), len(self.words)))
         known = number < len(self.words)
         if self._phones:
             try:
-                chains = self._pronounced(self.words[number] if known else word)
+                costs = self._pronounced(self.words[number] if known else word)
+                self._ways[number], chains = list(costs), self._chains(costs)
             except (LookupError, TypeError, ValueError, AttributeError) as error:
                 raise self._bank.damaged("its phones make no sense") from error
         else:
@@ -64,21 +66,29 @@ class HmmVocabulary:
             raise UnknownWordError(self._unknown(word))
         if not known:
             self.words.append(word)
-            self._numbers[word.casefold()] = number
+            self._numbers[folded(word)] = number
         self.chains[number] = chains
         return number
 
-    def _pronounced(self, word: str) -> list[Chain]:
+    def sounds(self, number: int) -> Sequence[Sequence[str | int]]:
+        return self._ways[number] if self._phones else [[number]]
+
+    def _pronounced(self, word: str) -> dict[Pronunciation, float]:
         """The bank's pronunciations, and the lexicon's at the cost of the rarest of those."""
         learnt = self._phones["pronunciations"].get(word, {})
         costs = {tuple(way.split()): float(cost) for way, cost in learnt.items()}
-        if self._lexicon and (entry := self._lexicon.entries.get(word.lower())):
+        if self._lexicon and (
+            entry := self._lexicon.entries.get(word.lower()) or self._lexicon.entries.get(folded(word))
+        ):
             sayable = [way for way in entry.pronunciations if self._phones["trees"].keys() >= set(way)]
             if not (costs or sayable):
                 phone = next(each for each in entry.pronunciations[0] if each not in self._phones["trees"])
                 cause = f"{self._lexicon.path} says {word!r} with the phone {phone}, which the bank lacks"
                 raise UnknownWordError(f"{cause}; it has {' '.join(sorted(self._phones['trees']))}")
             costs = dict.fromkeys(sayable, max(costs.values(), default=0.0)) | costs
+        return costs
+
+    def _chains(self, costs: dict[Pronunciation, float]) -> list[Chain]:
         chains = [Chain(self._states(way), cost) for way, cost in costs.items()]
         quick = [Chain(hurried(states, self._frame_seconds), cost) for states, cost in chains]
         return list(dict.fromkeys((*chains, *quick)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rasr.compiler.grammar.rules import Rules
 from rasr.compiler.grammar.syntax import Choice, Expression, Loop, Mark, OpenList, Reference, Rule, Series, Word, fault
 from rasr.runtime.errors import RasrError
+from rasr.runtime.search.meaning import TEXT
 
 MAX_ENTRIES = 10_000
 MAX_STEPS = 50 * MAX_ENTRIES
@@ -45,10 +46,12 @@ def entries_of(rule: Rule, rules: Rules) -> Iterator[Word]:
                 if (called := rules.target(callers[-1].path, expression)) in callers:
                     raise refusal("it repeats without end")
                 waiting.append((said, (called.body, (*callers, called), rest)))
-            case Mark():
+            case Mark(text) if not text.startswith(TEXT):
                 raise refusal(f"its entries can't have tags; tag the reference, as in <{rule.name}> {{name}}")
             case Loop():
                 raise refusal("it repeats without end")
             case OpenList():
                 raise refusal("it refers to an open list")
+            case _:
+                raise refusal("it refers to a stock rule of numbers")
     raise refusal(f"it is too large, where a list may have {MAX_ENTRIES:,} entries")

@@ -20,6 +20,7 @@ class StreamingVocabulary:
         from rasr.corpus.pronunciation import Pronouncer
 
         self.pronouncer = Pronouncer.of(bank, lexicon)
+        self._phones: list[str] = bank.description["streaming"]["phones"]
         self.words: list[str] = []
         self.ways: list[tuple[tuple[int, ...], ...]] = []
 
@@ -29,6 +30,9 @@ class StreamingVocabulary:
         self.words.append(word)
         self.ways.append(ways)
         return len(self.words) - 1
+
+    def sounds(self, number: int) -> list[list[str]]:
+        return [[self._phones[phone - 1] for phone in way] for way in self.ways[number]]
 
 
 def with_streaming_graphs(

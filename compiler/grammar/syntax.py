@@ -34,7 +34,7 @@ HEADER.2: /#JSGF[^;\n]*;?/i
 PUBLIC: "public"
 NAME: /<[^\s<>]+>/
 WORD: /[^\s;=|*+<>()\[\]{}"\/]([^\s;=|*+<>()\[\]{}"\/]|\/(?![\/*]))*/
-QUOTED: /"(\\.|[^"\\\n])*"/
+QUOTED.2: /"(\\.|[^"\\\n])*"|“[^”\n]*”/
 TAG: /\{(\\.|[^}\\])*\}/s
 WEIGHT: /\/[^\/*\n][^\/\n]*\//
 %ignore /\s+/
@@ -49,12 +49,14 @@ UNCLOSED = {
     "{": "this tag is never closed with }",
     "<": "a rule's name lies between < and >, with no spaces",
 }
+NEXT_RULE = re.compile(r";\s*(//.*\s*)*(public\s*)?<[^\s<>]+>\s*=")
 BRACKETS = {"(": ")", "[": "]"}
 
 
 class Word(NamedTuple):
     text: str
     line: int
+    digits: str | None = None  # what a word of a stock number gives a value, in place of itself
 
 
 class Reference(NamedTuple):
@@ -69,7 +71,7 @@ class OpenList(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """A tag, or the start of the words that a tag takes as its value."""
+    """One of the runtime's marks: a tag, or the start of the words that a tag takes as its value."""
 
     text: str
 
@@ -91,7 +93,14 @@ class Loop:
     body: "Expression"
 
 
-Expression = Word | Reference | OpenList | Mark | Series | Choice | Loop
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Expressions between numbered states, from the lowest to the highest. It refers to no rules."""
+
+    arcs: tuple[tuple[int, "Expression", int], ...]
+
+
+Expression = Word | Reference | OpenList | Mark | Series | Choice | Loop | Network
 NULL, VOID = Series(()), Choice(())
 SPECIAL_RULES: dict[str, Expression] = {"NULL": NULL, "VOID": VOID}
 
@@ -110,10 +119,17 @@ class Document(NamedTuple):
     name: str  # in full, as `com.acme.dialling`
     imports: list[Reference]
     rules: dict[str, Rule]
+    plain: bool = False  # whether it is a file of sentences, and not JSGF
 
 
 def fault(path: Path, line: int, cause: str) -> RasrError:
     return RasrError(f"{path}, line {line}: {cause}")
+
+
+def tagged(item: Expression, tag: str) -> Expression:
+    if "=" not in tag:
+        return Series((Mark(SPAN_START), item, Mark(TAG + tag)))
+    return Mark(TAG + tag) if item is NULL else Series((item, Mark(TAG + tag)))
 
 
 def parse(text: str, path: Path) -> Document:
@@ -125,6 +141,8 @@ def parse(text: str, path: Path) -> Document:
                 closers.append(BRACKETS[token])
             elif token == closers[-1] != ";":
                 closers.pop()
+            elif token.type == "TAG" and _runs_on(token):
+                raise _FaultyToken(token, UNCLOSED["{"])
             if len(closers) > 1 + MAX_NESTING:
                 raise _FaultyToken(token, f"brackets are nested more than {MAX_NESTING} deep")
         name, imports, definitions = parser.feed_eof(token)  # type: ignore[no-untyped-call]
@@ -145,6 +163,11 @@ def parse(text: str, path: Path) -> Document:
         if rules.setdefault(rule.name, rule) is not rule:
             raise fault(path, rule.line, f"{token} is already defined on line {rules[rule.name].line}")
     return Document(path, name or path.stem, imports, rules)
+
+
+def _runs_on(tag: str) -> bool:
+    """Whether a tag's own } is missing, so that it ends at a later one."""
+    return re.sub(r"\\.", "", tag[1:]).count("{") > tag.count("\\}") or bool(NEXT_RULE.search(tag))
 
 
 def _surprise(error: UnexpectedToken, closer: str) -> str:
@@ -206,8 +229,7 @@ class _Builder(Transformer[Token, Any]):
         return Loop(item)
 
     def tagged(self, item: Expression, token: Token) -> Expression:
-        tag = ESCAPE.sub(r"\1", token[1:-1]).strip()
-        return Series((item, Mark(TAG + tag)) if "=" in tag else (Mark(SPAN_START), item, Mark(TAG + tag)))
+        return tagged(item, ESCAPE.sub(r"\1", token[1:-1]).strip())
 
 
 def _line(token: Token) -> int:
@@ -215,8 +237,9 @@ def _line(token: Token) -> int:
 
 
 def _weight(token: Token) -> float:
+    """As in Java, it may end in the letter of its type."""
     try:
-        if 0 <= (weight := float(token[1:-1].strip().removesuffix("f"))) < math.inf:
+        if 0 <= (weight := float(re.sub("[fFdD]$", "", token[1:-1].strip()))) < math.inf:
             return weight
     except ValueError:
         pass

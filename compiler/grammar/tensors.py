@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rasr.compiler.grammar.automaton import Automaton
-from rasr.runtime.search.meaning import TAG
+from rasr.runtime.search.meaning import LATE_TAG, TAG
 
 NO_RUN = -1
 
@@ -17,7 +17,7 @@ def tag_arrays(on_edges: Sequence[tuple[str, ...]], automaton: Automaton) -> tup
     at_ends = [ending.marks if ending else () for ending in automaton.endings]
     runs = {run: number for number, run in enumerate(dict.fromkeys(filter(None, chain(on_edges, at_ends))))}
     marks = {mark: number for number, mark in enumerate(dict.fromkeys(chain(*runs)))}
-    if not any(mark.startswith(TAG) for mark in marks):
+    if not any(mark.startswith((TAG, LATE_TAG)) for mark in marks):
         return [], {}
     return list(marks), {
         "marks": [marks[mark] for mark in chain(*runs)],

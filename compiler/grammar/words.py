@@ -1,6 +1,6 @@
 """Numbers the words of grammars, and reports at once all that a bank can't say."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -16,6 +16,13 @@ class Vocabulary(Protocol):
 
     def number(self, word: str) -> int:
         """Its place in `words`, which grows. Raises UnknownWordError."""
+
+    def sounds(self, number: int) -> Sequence[Sequence[str | int]]:
+        """The phones of each way to say a word, or just its number if the bank has no phones."""
+
+
+def folded(word: str) -> str:
+    return word.casefold().replace("\u2019", "'")
 
 
 def number_words(words: Iterable[tuple[Path, Word]], vocabulary: Vocabulary) -> dict[str, int]:

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from rasr.compiler.grammar import graphs
 from tests.grammars import sentences
 
 LONGEST = 5
@@ -31,7 +32,8 @@ def matching(pattern):
     return {string for string in STRINGS if re.fullmatch(pattern, string)}
 
 
-def test_random_grammars_allow_what_their_regular_expressions_match(compiled):
+def test_random_grammars_allow_what_their_regular_expressions_match(compiled, monkeypatch):
+    monkeypatch.setattr(graphs, "check_ambiguity", lambda *_: None)  # some can be tagged in two ways
     rng = np.random.default_rng(0)
     for _ in range(60):
         text, pattern = random_expression(rng, 5)
@@ -50,6 +52,8 @@ def test_random_grammars_allow_what_their_regular_expressions_match(compiled):
         ("public <s> = a <VOID> | b <NULL> c | <t>; <t> = a <t>;", "bc"),
         ('public <s> = "a b" | "C" "" /* a | */ ; // b', "ab|c"),
         ("public <s> = /0/ a | /1e3/ b | /.5f/ c;", "b|c"),
+        ("public <s> = /8F/ a | /2d/ b | /0D/ c;", "a|b"),
+        ("public <s> = “a b” | c;", "ab|c"),
         ("public <s> = ([a] {x})* <g0.t>; <t> = b;", "a*b"),
     ],
 )
@@ -77,10 +81,17 @@ def test_weights_are_odds_between_alternatives(compiled):
         ("a {x} b | a {y} c", "a c", ("y",), {"y": "a"}),
         (r"a {x=\}; //}", "a", ("x=}; //",), {"x": "}; //"}),
         ("<s> a {n=1} | b {n=2}", "b a a", ("n=2", "n=1", "n=1"), {"n": "2 1 1"}),
+        (r"a { {x\} }", "a", ("{x}",), {"{x}": "a"}),
+        ("c | (a | b) <s> {more=yes}", "a b c", ("more=yes",) * 2, {"more": "yes yes"}),
+        ("c {n=0} | a <s> {n=1} | b <s> {n=2}", "a b c", ("n=0", "n=2", "n=1"), {"n": "0 2 1"}),
+        ("(c | a <s> {n=1} {n=2}) {n=3}", "a c", ("n=3", "n=1", "n=2", "n=3"), {"n": "3 1 2 3"}),
+        ("c | (a | b) <s> {rest}", "a b c", ("rest", "rest"), {"rest": "c b c"}),
+        ("d <t> {all}; <t> = c | <t> {head} a", "d c a a", ("head", "head", "all"), {"head": "c c a", "all": "c a a"}),
+        ("(<t> d)+; <t> = c | a <t> {n=1}", "a c d c d", ("n=1",), {"n": "1"}),
     ],
 )
 def test_tags_come_in_order_and_give_values(compiled, rules, sentence, tags, values):
-    ((_, meaning),) = sentences(compiled(f"public <s> = {rules};"), 3)[sentence]
+    ((_, meaning),) = sentences(compiled(f"public <s> = {rules};"), 5)[sentence]
     assert meaning == (tags, values)
 
 
