@@ -11,7 +11,9 @@ from rasr.runtime.pipeline.assembly import STAGE_FOLDERS
 
 RUNTIME = "rasr.runtime"
 RUNTIME_FOLDER = Path(rasr.runtime.__file__).parent
-DESKTOP_ONLY = frozenset(f"{RUNTIME}.{name}" for name in ("audio.desktop", "audio.smear", "archives", "safeguards"))
+DESKTOP_ONLY = frozenset(
+    f"{RUNTIME}.{name}" for name in ("audio.desktop", "audio.extent", "audio.smear", "archives", "safeguards")
+)
 BACKENDS_PACKAGE = f"{RUNTIME}.backends."
 
 # Python's parser can't read Cython, but the two languages' imports have one form.

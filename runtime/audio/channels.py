@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from operator import add, mul
 
-from rasr.runtime.audio.samples import Decoding, Piece, full_scale
+from rasr.runtime.audio.samples import DecodeError, Decoding, Piece, full_scale
 from rasr.runtime.audio.silence import opening_run
 
 # Unrelated channels keep 1/n of their power when averaged. Far less means that they are opposed.
@@ -12,6 +12,13 @@ CANCELLED_POWER_SHARE = 0.25
 # A channel this far below the loudest has no microphone on it, and would add only hiss and hum.
 DEAD_POWER_SHARE = 0.01
 PROBED_FRAMES = 2000  # of each block
+
+
+def one_channel(decoding: Decoding, channel: int) -> Decoding:
+    """`channel` counts from 1."""
+    if not 1 <= channel <= decoding.channels:
+        raise DecodeError(f"has no channel {channel}: it has {decoding.channels}")
+    return decoding._replace(channels=1, blocks=(block[channel - 1 :: decoding.channels] for block in decoding.blocks))
 
 
 def to_mono(decoding: Decoding) -> Iterator[Piece]:

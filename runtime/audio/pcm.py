@@ -2,11 +2,11 @@
 
 import sys
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 from rasr.runtime.audio.samples import BLOCK_SAMPLES, DecodeError, Piece
-from rasr.runtime.audio.source import Source
+from rasr.runtime.hints import NamedTuple
 
 # As a WAV header numbers them.
 PCM, FLOAT, A_LAW, MU_LAW = 0x0001, 0x0003, 0x0006, 0x0007
@@ -21,32 +21,44 @@ TYPECODES = {
     (A_LAW, 1): "i",
     (MU_LAW, 1): "i",
 }
+SIGN_BYTES = bytes(0xFF * (byte >> 7) for byte in range(256))
 
 
-def read_blocks(source: Source, encoding: int, width: int, channels: int, size: int | None) -> Iterator[Piece]:
-    """Whole frames as they arrive, from the next `size` bytes or else from all that is left."""
-    frame_bytes = width * channels
+class Encoding(NamedTuple):
+    """`width` is in bytes. With `is_padded` there is a spare byte above a 24-bit sample, as in ALSA's S24_LE."""
+
+    code: int
+    width: int
+    is_padded: bool = False
+
+
+def read_blocks(take: Callable[[int], bytes], encoding: Encoding, channels: int, size: int | None) -> Iterator[Piece]:
+    """Whole frames as they arrive, from the next `size` bytes or else from all that `take` gives."""
+    frame_bytes = encoding.width * channels
     block_bytes = BLOCK_SAMPLES // channels * frame_bytes
     received, partial_frame = 0, b""
-    while data := source.take(block_bytes if size is None else min(block_bytes, size - received)):
+    while data := take(block_bytes if size is None else min(block_bytes, size - received)):
         received += len(data)
         data = partial_frame + data
         end = len(data) - len(data) % frame_bytes
         partial_frame = data[end:]
         if end:
-            yield _numbers(data[:end], encoding, width)
+            yield _numbers(data[:end], encoding)
         if received == size:
             return
     if size and received < size:
         raise DecodeError(f"is cut short: it holds {received:,} of its {size:,} bytes of samples")
 
 
-def _numbers(data: bytes, encoding: int, width: int) -> Piece:
-    numbers = array(TYPECODES[encoding, width])
+def _numbers(data: bytes, encoding: Encoding) -> Piece:
+    code, width, is_padded = encoding
+    numbers = array(TYPECODES[code, width])
     if width == 1:
-        numbers.frombytes(_widened([data.translate(table) for table in _byte_tables(encoding)]))
-    elif width == 3:
-        numbers.frombytes(_widened([data[byte::3] for byte in range(3)]))
+        numbers.frombytes(_widened([data.translate(table) for table in _byte_tables(code)]))
+    elif width == 3 or is_padded:
+        if is_padded and any(data[3::4]) and data[3::4] != data[2::4].translate(SIGN_BYTES):
+            raise DecodeError("has a damaged WAV header: it states 24 bits, but its samples fill 32")
+        numbers.frombytes(_widened([data[byte::width] for byte in range(3)]))
     else:
         numbers.frombytes(data)
     if sys.byteorder == "big":

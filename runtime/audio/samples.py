@@ -11,6 +11,7 @@ Piece: TypeAlias = "array[Any]"
 
 # Reading by blocks means that the length in a header never sizes a buffer.
 BLOCK_SAMPLES = 1 << 17
+JOINED = "holds several files joined end to end, which only uncompressed WAV may; give them one by one"
 
 
 class Audio(NamedTuple):

@@ -41,6 +41,10 @@ class Source:
             return taken
         return taken + self.file.read1(most - len(taken))
 
+    def put_back(self, data: bytes) -> None:
+        """Undo the taking of these bytes."""
+        self._ahead[:0] = data
+
     def copy_to_file(self, opening: bytes) -> None:
         """Go on with a temporary file that holds `opening`, and then all that is left."""
         from tempfile import TemporaryFile  # Only a workstation needs it, and it is slow to import.
@@ -49,6 +53,7 @@ class Source:
         copy.write(opening)
         while data := self.take(STEP_BYTES):
             copy.write(data)
+        copy.flush()
         self.close()
         self.file, self.size, self._is_borrowed = copy, copy.tell(), False
 

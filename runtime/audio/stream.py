@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 
-from rasr.runtime.audio.channels import to_mono
+from rasr.runtime.audio.channels import one_channel, to_mono
 from rasr.runtime.audio.formats import open_decoder
 from rasr.runtime.audio.repairs import clear_held_value
 from rasr.runtime.audio.samples import Audio, DecodeError, Piece, joined
@@ -21,12 +21,13 @@ class AudioStream:
     `seconds` is None unless the length is known beforehand. The file is closed at its end, or by `with`.
     """
 
-    def __init__(self, path: str | os.PathLike[str], rate: int | None) -> None:
+    def __init__(self, path: str | os.PathLike[str], rate: int | None, channel: int | None = None) -> None:
         self.name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
         with _NamingFaults(self.name):
             self._source = open_source(path)
             try:
-                self._decoding = decoding = open_decoder(self._source, rate)
+                decoding = open_decoder(self._source, rate)
+                self._decoding = decoding if channel is None else one_channel(decoding, channel)
                 _check_rate(decoding.sample_rate)
             except BaseException:
                 self.close()
@@ -78,12 +79,13 @@ class _NamingFaults:
             raise RasrError(f"{self._name}: cannot be read: {error.strerror}") from error
 
 
-def open_stream(path: str | os.PathLike[str], rate: int | None = None) -> AudioStream:
+def open_stream(path: str | os.PathLike[str], rate: int | None = None, *, channel: int | None = None) -> AudioStream:
     """Read the header of a file, or of standard input if `path` is the string "-". Faults are RasrErrors.
 
     Audio without a header is taken as mono little-endian 16-bit PCM at `rate`. A header overrules `rate`.
+    The channels are mixed, unless `channel` names one, counting from 1.
     """
-    return AudioStream(path, rate)
+    return AudioStream(path, rate, channel)
 
 
 def _check_rate(rate: int) -> None:

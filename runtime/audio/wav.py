@@ -4,23 +4,30 @@ The `wave` module would not do: it refuses all but PCM and, before Python 3.12, 
 """
 
 import struct
+from collections.abc import Iterator
+from functools import partial
 from io import BytesIO
 
 from rasr.runtime.audio.channels import to_mono
-from rasr.runtime.audio.pcm import A_LAW, FLOAT, MU_LAW, PCM, TYPECODES, read_blocks
+from rasr.runtime.audio.pcm import A_LAW, FLOAT, MU_LAW, PCM, TYPECODES, Encoding, read_blocks
 from rasr.runtime.audio.repairs import restore_floor
-from rasr.runtime.audio.samples import Audio, DecodeError, Decoding, joined
+from rasr.runtime.audio.riff import Form, Header, read_header, skip_trailer, take_until_header
+from rasr.runtime.audio.samples import JOINED, Audio, DecodeError, Decoding, Piece, joined
+from rasr.runtime.audio.signatures import audio_format
 from rasr.runtime.audio.source import Source
+from rasr.runtime.hints import NamedTuple
 
 EXTENSIBLE = 0xFFFE
-RIFF_HEADER_BYTES = 12
-CHUNK_HEADER = struct.Struct("<4sI")
 FORMAT = struct.Struct("<HHIIHH")
 SUBFORMAT_OFFSET = 24
 MAX_CHANNELS = 64
-MAX_HEADER_BYTES = 64 << 20  # room for cover art, or for samples that come before their format
-# A program that writes to a pipe cannot know the length, and states none or about 2 or 4 GB.
-LEAST_PLACEHOLDER_BYTES = 0x7F00_0000
+MAX_STRAY_BYTES = 256  # at the end of a file: room for an ID3v1 tag, and too few for a word
+
+
+class Format(NamedTuple):
+    encoding: Encoding
+    channels: int
+    sample_rate: int
 
 
 def decode_wav(content: bytes) -> Audio | None:
@@ -30,48 +37,57 @@ def decode_wav(content: bytes) -> Audio | None:
 
 
 def open_wav(source: Source) -> Decoding | None:
-    """None, with nothing taken from `source`, if it is anything but a WAV file of uncompressed samples."""
-    if source.peek(0, 4) != b"RIFF" or source.peek(8, 4) != b"WAVE":
+    """None, with nothing taken from `source`, if it is anything but a WAV file of uncompressed samples.
+
+    Files of one format that are joined end to end, as by `cat`, are one recording.
+    """
+    if (header := read_header(source)) is None or (first := _format(header)) is None:
         return None
-    header, start, size = _format_and_data(source)
-    encoding, channels, sample_rate, _, frame_bytes, bits = FORMAT.unpack_from(header)
-    if encoding == EXTENSIBLE:
-        encoding = int.from_bytes(header[SUBFORMAT_OFFSET : SUBFORMAT_OFFSET + 2], "little")
-    if encoding not in (PCM, FLOAT, A_LAW, MU_LAW):
+    frames = None
+    if source.size is not None and (header.size is None or header.file_bytes >= source.size):
+        size = min(source.size - header.start, source.size if header.size is None else header.size)
+        frames = size // (first.encoding.width * first.channels)
+    repair = restore_floor if first.encoding == Encoding(PCM, 1) else None
+    return Decoding(first.sample_rate, first.channels, frames, _blocks(source, header, first), repair)
+
+
+def _blocks(source: Source, header: Header | None, first: Format) -> Iterator[Piece]:
+    while header is not None:
+        if _format(header) != first:
+            raise DecodeError("holds WAV files of different rates, channels or encodings joined end to end")
+        source.skip(header.start)
+        take = partial(take_until_header, source, header.form) if header.size is None else source.take
+        yield from read_blocks(take, first.encoding, first.channels, header.size)
+        header = _next_header(source, header.form)
+
+
+def _next_header(source: Source, form: Form) -> Header | None:
+    """After the samples of one file. Whatever else follows them may be sound, so it is never passed over."""
+    while source.peek(0, 1):
+        if header := read_header(source):
+            return header
+        if not skip_trailer(source, form):
+            if not source.peek(MAX_STRAY_BYTES, 1):
+                return None
+            if audio_format(source):
+                raise DecodeError(JOINED)
+            raise DecodeError("goes on past the length that its WAV header states; mend it with sox --ignore-length")
+    return None
+
+
+def _format(header: Header) -> Format | None:
+    """None if the samples are compressed."""
+    code, channels, sample_rate, _, frame_bytes, bits = FORMAT.unpack_from(header.format)
+    if code == EXTENSIBLE:
+        code = int.from_bytes(header.format[SUBFORMAT_OFFSET : SUBFORMAT_OFFSET + 2], "little")
+    if code not in (PCM, FLOAT, A_LAW, MU_LAW):
         return None
     if not 1 <= channels <= MAX_CHANNELS:
         raise DecodeError(f"has a damaged WAV header: it states {channels:,} channels")
-    width = (bits + 7) // 8
-    if (encoding, width) not in TYPECODES or frame_bytes != channels * width:
+    is_padded = (code, bits, frame_bytes) == (PCM, 24, 4 * channels)
+    width = (bits + 7) // 8 + is_padded
+    if (code, width) not in TYPECODES or frame_bytes != channels * width:
         raise DecodeError(
             f"has a damaged WAV header: it states {channels} x {bits} bits in frames of {frame_bytes} bytes"
         )
-
-    source.skip(start)
-    frames = None
-    if source.size is not None:
-        frames = min(source.size - start, source.size if size is None else size) // frame_bytes
-    repair = restore_floor if (encoding, width) == (PCM, 1) else None
-    return Decoding(sample_rate, channels, frames, read_blocks(source, encoding, width, channels, size), repair)
-
-
-def _format_and_data(source: Source) -> tuple[bytes, int, int | None]:
-    """The format chunk's body, and the samples' offset and size, wherever they lie among the other chunks."""
-    is_finished = CHUNK_HEADER.size + int.from_bytes(source.peek(4, 4), "little") == source.size
-    header = data = None
-    position = RIFF_HEADER_BYTES
-    while header is None or data is None:
-        opening = source.peek(position, CHUNK_HEADER.size) if position < MAX_HEADER_BYTES else b""
-        if len(opening) < CHUNK_HEADER.size or not any(opening):
-            missing = "format" if header is None else "data"
-            raise DecodeError(f"is cut short or damaged: this WAV file has no {missing} chunk")
-        name, size = CHUNK_HEADER.unpack(opening)
-        position += CHUNK_HEADER.size
-        if name == b"fmt " and len(body := source.peek(position, min(size, SUBFORMAT_OFFSET + 2))) >= FORMAT.size:
-            header = body
-        elif name == b"data":
-            is_unknown = not is_finished and not 0 < size < LEAST_PLACEHOLDER_BYTES
-            overruns = size >= LEAST_PLACEHOLDER_BYTES and position + size > (source.size or 0)
-            data = position, None if is_unknown or overruns else size
-        position += size + size % 2
-    return header, *data
+    return Format(Encoding(code, width, is_padded), channels, sample_rate)

@@ -1,8 +1,6 @@
 """Files and pipes piece by piece, and the limit on an utterance's length."""
 
-import io
 import os
-import sys
 import tracemalloc
 
 import numpy as np
@@ -17,31 +15,6 @@ RATE = 8000
 PCM = np.random.default_rng(0).integers(-20_000, 20_000, 2400, dtype="<i2")
 SOUND = PCM / np.float32(32768)
 ENDLESS_HEADER = FORMS["unknown length"].save(SOUND, RATE)[:WAV_HEADER_BYTES]
-
-
-class Pipe(io.RawIOBase):
-    """Gives its content a few bytes at a time, and counts them."""
-
-    def __init__(self, content, step):
-        self.content, self.step, self.given = content, step, 0
-
-    def readable(self):
-        return True
-
-    def readinto(self, buffer):
-        data = self.content[self.given : self.given + min(self.step, len(buffer))]
-        buffer[: len(data)] = data
-        self.given += len(data)
-        return len(data)
-
-
-@pytest.fixture
-def pipe(monkeypatch):
-    def pipe(content, step=333):
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(raw := Pipe(content, step))))
-        return raw
-
-    return pipe
 
 
 @pytest.mark.parametrize(
