@@ -1,12 +1,11 @@
 """A pronunciation lexicon in the style of CMUdict, and the states of phones. The trainer and the compiler share it."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from rasr.profiles.text import TextError, read_text
+from rasr.profiles.lexicon_lines import read_lines
 
 Pronunciation = tuple[str, ...]
 
@@ -14,12 +13,9 @@ STATES_PER_PHONE = 3
 WORD_EDGE = ""  # the neighbour of a word's first and last phones
 SHORTEST_PHONE_SECONDS = 0.045
 
-COMMENT = re.compile(r"(^|\s)(#|;;).*")
 ALTERNATIVE = re.compile(r"(?<=.)\(\d+\)$")
 STRESS = re.compile(r"(?<=[^\W\d])[012]$")
 TONE = re.compile(r"[^\W\d][3-9]$")
-PROBABILITY = re.compile(r"\d*\.\d+")
-EXAMPLE = "as in `RADIO  R EY1 D IY0 OW2`"
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ class Lexicon:
 
 def read_lexicon(path: Path) -> Lexicon:
     """Each line is a word and its phones. A word may come again, with or without a number such as (2)."""
-    lines = _read_lines(path)
+    lines = [(ALTERNATIVE.sub("", line.word), line.phones) for line in read_lines(path)]
     phones = {phone for _, pronunciation in lines for phone in pronunciation}
     # Where the digits go beyond 2 they are tones, which tell words apart.
     tonal = any(map(TONE.search, phones))
@@ -49,8 +45,6 @@ def read_lexicon(path: Path) -> Lexicon:
         pronunciation = tuple(unstressed[phone] for phone in written)
         if pronunciation not in entry.pronunciations:
             entries[word.lower()] = Entry(entry.spelling, (*entry.pronunciations, pronunciation))
-    if not entries:
-        raise TextError(f"{path}: has only comments; each line should be a word and its phones, {EXAMPLE}")
     return Lexicon(path, entries)
 
 
@@ -60,27 +54,3 @@ def hurried(states: Sequence[int], frame_seconds: float) -> tuple[int, ...]:
         return tuple(states)
     kept = (0, 2) if 2 * frame_seconds <= SHORTEST_PHONE_SECONDS else (1,)
     return tuple(state for place, state in enumerate(states) if place % STATES_PER_PHONE in kept)
-
-
-def _read_lines(path: Path) -> list[tuple[str, list[str]]]:
-    text = unicodedata.normalize("NFC", read_text(path))
-    lines = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if fields := COMMENT.sub("", line).split():
-            word, *phones = fields
-            if fault := _fault(word, phones):
-                raise TextError(f"{path}, line {number}: {fault}")
-            lines.append((ALTERNATIVE.sub("", word), phones))
-    return lines
-
-
-def _fault(word: str, phones: list[str]) -> str | None:
-    if not phones:
-        return f"{word!r} has no phones; put them after it with spaces between, {EXAMPLE}"
-    if PROBABILITY.fullmatch(phones[0]):
-        return f"{word!r} is followed by the number {phones[0]}; remove the column of probabilities"
-    if re.fullmatch(r"\(\d+\)", phones[0]):
-        return f"there is a space between {word!r} and {phones[0]}; write {word}{phones[0]}"
-    if any(unicodedata.category(character) == "Cc" for character in "".join((word, *phones))):
-        return f"there is a control character in {' '.join((word, *phones))!r}"
-    return None
