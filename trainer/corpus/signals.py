@@ -19,7 +19,7 @@ Samples = NDArray[np.float32]
 
 INT16_FULL_SCALE = 32768
 MAX_OVERSHOOT_SECONDS = 0.5  # of a segment past its recording's end, as Kaldi allows
-EXCERPT = re.compile(r"(?P<name>.+)#t=(?P<start>\d+\.?\d*)(,(?P<end>\d+\.?\d*))?")
+EXCERPT = re.compile(r"(?P<name>.+)#(?=.)(channel=(?P<channel>\d+)&?)?(t=(?P<start>\d+\.?\d*)(,(?P<end>\d+\.?\d*))?)?")
 
 _WHOLE_RECORDING_LOCK = Lock()  # or each thread would decode the same hour of audio
 
@@ -43,10 +43,11 @@ def read_short_recording(path: Path) -> Audio:
     return audio
 
 
-def excerpt(path: Path, start: float, end: float | None) -> Path:
-    """A name for part of a recording, in seconds, as in a W3C media fragment: `drive.wav#t=1.5,2.25`."""
+def excerpt(path: Path, start: float | None, end: float | None, channel: int | None = None) -> Path:
+    """A name for part of a recording, in seconds, like a W3C media fragment: `drive.wav#channel=2&t=1.5,2.25`."""
     times = (np.format_float_positional(time, trim="-") for time in (start, end) if time is not None)
-    return path.with_name(f"{path.name}#t={','.join(times)}")
+    parts = [f"channel={channel}"] * (channel is not None) + [f"t={','.join(times)}"] * (start is not None)
+    return path.with_name(f"{path.name}#{'&'.join(parts)}") if parts else path
 
 
 def file_of(path: Path) -> Path:
@@ -62,23 +63,24 @@ def _read_excerpt(path: Path) -> Audio | None:
     if not (match := _as_excerpt(path)):
         return None
     whole = file_of(path)
+    channel = int(match["channel"]) if match["channel"] else None
     with _WHOLE_RECORDING_LOCK:
-        samples, rate = _read_whole(whole, whole.stat().st_mtime_ns if whole.exists() else 0)
+        samples, rate = _read_whole(whole, channel, whole.stat().st_mtime_ns if whole.exists() else 0)
     seconds = len(samples) / rate
-    start, end = float(match["start"]), float(match["end"] or seconds)
+    start, end = float(match["start"] or 0), float(match["end"] or seconds)
     if start >= min(end, seconds) or end > seconds + MAX_OVERSHOOT_SECONDS:
         raise RasrError(f"{whole}: lasts {seconds:.2f} s, so it has no segment from {start:g} to {end:g} s")
     return Audio(samples[round(start * rate) : round(end * rate)], rate)
 
 
 @lru_cache(maxsize=2)
-def _read_whole(path: Path, _version: int) -> Audio:
+def _read_whole(path: Path, channel: int | None, _version: int) -> Audio:
     """Kept, since a recording's segments are asked for one after another."""
-    return _read_mended(path)
+    return _read_mended(path, channel)
 
 
-def _read_mended(path: Path) -> Audio:
-    with open_stream(path) as stream:
+def _read_mended(path: Path, channel: int | None = None) -> Audio:
+    with open_stream(path, channel=channel) as stream:
         return stream.whole(stream)
 
 

@@ -162,3 +162,72 @@ def test_a_librispeech_recording_with_no_transcript_is_named(write, name):
     folder = write(LIBRISPEECH | {f"LibriSpeech/dev-clean/{name}": None})
     with pytest.raises(RasrError, match=f"{name[7:]} has no line"):
         read_corpus(folder / "LibriSpeech")
+
+
+def test_a_full_stop_makes_no_new_command(write):
+    folder = write({"a.wav": None, "a.csv": "audio,text\na.wav,zero\na.wav,Zero.\na.wav,zero"})
+    assert content(folder / "a.csv") == [("a.wav", "zero", "")] * 3
+
+
+def test_common_voice_tells_turkish_by_the_whole_table(write):
+    folder = write({"a.mp3": None, "a.tsv": "path\tsentence\na\tIrak.\na\tIşığı aç."})  # noqa: RUF001
+    assert [words for _, words, _ in content(folder / "a.tsv")] == ["ırak", "ışığı aç"]  # noqa: RUF001
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "sox 'a b.flac' -t wav - |",
+        '/usr/bin/sox -t flac "a b.flac" -r 16k -b 16 -e signed -c 1 -t wav -|',
+        "ffmpeg -v 8 -i 'a b.flac' -f wav -ar 16000 -acodec pcm_s16le - |",
+        "flac --decode --stdout a\\ b.flac |",
+        "cat 'a b.flac' |",
+    ],
+)
+def test_a_command_that_only_unpacks_stands_for_its_file(write, command):
+    assert content(write({"a b.flac": None, "wav.scp": f"a {command}", "text": "a go"})) == [("a b.flac", "go", "")]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "sox a.wav -t wav - speed 0.9 |",
+        "sox a.wav -r 8000 -t wav - |",
+        "sox a.wav a.wav -t wav - |",
+        "sox a.wav -t wav - remix 1 2 |",
+        "sox a.wav -t wav - | sox - -t wav - reverse |",
+        "ffmpeg -ss 1 -i a.wav -f wav - |",
+        "sph2pipe -f wav -t 0:1 a.wav |",
+        "cat $HOME/a.wav |",
+        "cat 'a.wav |",
+        "|",
+    ],
+)
+def test_a_command_that_may_change_the_sound_is_refused(write, command):
+    with pytest.raises(RasrError, match="no command is run"):
+        read_corpus(write({"a.wav": None, "wav.scp": f"a {command}", "text": "a go"}))
+
+
+@pytest.mark.parametrize(
+    "lists",
+    [
+        {"wav.scp": "a sph2pipe -f wav -p -c 1 x |\nb sph2pipe -f wav -p -c 2 x |"},
+        {"wav.scp": "a sox x -t wav - remix 1 |\nb sox x -t wav - remix 2 |"},
+        {"wav.scp": "x x", "segments": "a x 0 2 0\nb x 0 -1 1"},
+        {"wav.scp": "A sph2pipe -c 1 x |\nB sph2pipe -c 2 x |", "segments": "a A 0 2\nb B 0 2 0"},
+    ],
+)
+def test_each_side_of_a_call_is_read_from_its_own_channel(write, lists):
+    folder = write(lists | {"text": "a stop\nb left"})
+    soundfile.write(folder / "x", np.stack([SOUND, SOUND[::-1]], axis=1), RATE, format="NIST")
+    for utterance, side in zip(read_corpus(folder).utterances, (SOUND, SOUND[::-1]), strict=True):
+        np.testing.assert_allclose(load_samples(utterance.audio, RATE), side, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("recording", "channel", "cause"),
+    [("x", 1, "has no channel 2: it has 1"), ("sph2pipe -c 1 x |", 1, "keeps only one"), ("x", -1, "its segment")],
+)
+def test_a_channel_that_is_not_there_is_refused(write, recording, channel, cause):
+    with pytest.raises(RasrError, match=f"line 1: .*{cause}"):
+        read_corpus(write({"x": None, "wav.scp": f"x {recording}", "segments": f"a x 0 1 {channel}", "text": "a go"}))

@@ -1,18 +1,16 @@
 """A Kaldi data directory: `text` and `wav.scp`, and perhaps `segments` and `utt2spk`."""
 
 import math
-import re
 from pathlib import Path
 
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.listings.entry import Entry, Finder
+from rasr.trainer.corpus.listings.wav_scp import read_wav_scp_value
 from rasr.trainer.corpus.signals import excerpt
 from rasr.trainer.corpus.table import read_lines
 
 FILES = ("wav.scp", "text", "segments", "utt2spk")
 TO_THE_END = -1
-# No command is ever run. These only unpack a file, which can be read as it is.
-UNPACKING = re.compile(r"(\S*/)?(flac( -[cds]+)+|sph2pipe( -p| -f (wav|rif))+) (?P<file>[^\s|;&<>$`'\"]+) ?\|")
 
 
 def kaldi_folder(path: Path) -> Path | None:
@@ -29,10 +27,11 @@ def list_kaldi(folder: Path) -> list[Entry]:
     finder = Finder([folder, Path(), *folder.absolute().parents[:2]])
 
     def audio_of(name: str) -> Path:
-        if segments is None:
-            return finder.find(_file_name(recordings[name]))
-        recording, start, end = _segment(segments[name])
-        return excerpt(finder.find(_file_name(recordings[recording])), start, end)
+        recording, start, end, channel = _segment(segments[name]) if segments else (name, None, None, None)
+        file, unpacked_channel = read_wav_scp_value(recordings[recording])
+        if unpacked_channel and channel not in (None, 1):
+            raise RasrError(f"its segment names a second channel of {recording}, of which wav.scp keeps only one")
+        return excerpt(finder.find(file), start, end, unpacked_channel or channel)
 
     entries = []
     for number, name, text in transcripts.lines:
@@ -78,21 +77,15 @@ class Index:
         return f"{self.path}, line {number}"
 
 
-def _file_name(value: str) -> str:
-    if not value.endswith("|"):
-        return value.strip('"')
-    if unpacking := UNPACKING.fullmatch(" ".join(value.split())):
-        return unpacking["file"]
-    raise RasrError(f"wav.scp gives the command {value!r}, and no command is run; save its output and list that file")
-
-
-def _segment(value: str) -> tuple[str, float, float | None]:
+def _segment(value: str) -> tuple[str, float, float | None, int | None]:
+    """The recording, the start, the end, and the channel counted from 1, where Kaldi counts from 0."""
     fault = RasrError(f"its segment should be a recording, a start and a later end in seconds, not {value!r}")
     try:
-        recording, *times = value.split()
-        start, end = map(float, times)
+        recording, *numbers = value.split()
+        channel = int(numbers.pop()) if len(numbers) == 3 else None
+        start, end = map(float, numbers)
     except ValueError as error:
         raise fault from error
-    if not 0 <= start < math.inf or not (start < end < math.inf or end == TO_THE_END):
+    if not 0 <= start < math.inf or not (start < end < math.inf or end == TO_THE_END) or (channel or 0) < 0:
         raise fault
-    return recording, start, None if end == TO_THE_END else end
+    return recording, start, None if end == TO_THE_END else end, None if channel is None else channel + 1

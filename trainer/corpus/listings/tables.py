@@ -1,7 +1,5 @@
 """A CSV file with the columns audio, text and speaker, or a TSV file of Mozilla's Common Voice."""
 
-import re
-import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
@@ -9,11 +7,11 @@ from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.listings.entry import Entry, Finder
 from rasr.trainer.corpus.listings.slots import OWN_COLUMNS, slot_columns, tag_columns
 from rasr.trainer.corpus.table import Layout, read_table
+from rasr.trainer.corpus.words import as_spoken
 
 # It names the recording, the transcript and the speaker, in that order, as OWN_COLUMNS does.
 COMMON_VOICE = Layout(("path", "sentence"), ("client_id",), quotes_between_tabs=False)
 CLIPS_FOLDER = "clips"
-JOINERS = "'-"
 
 
 def list_table(path: Path, tags: Collection[str] = ()) -> list[Entry]:
@@ -25,12 +23,14 @@ def list_table(path: Path, tags: Collection[str] = ()) -> list[Entry]:
     columns = OWN_COLUMNS if layout in plain else (*layout.required, *layout.optional)
     slots = slot_columns(path, rows[0].cells, tags) if layout in plain else []
     finder = Finder([path.parent] if layout in plain else [path.parent / CLIPS_FOLDER, path.parent])
+    if layout is COMMON_VOICE:
+        for row, sentence in zip(rows, as_spoken([row.cells["sentence"] for row in rows]), strict=True):
+            row.cells["sentence"] = sentence
     entries = []
     for row in rows:
         name, text, speaker = (row.cells.get(column, "") for column in columns)
-        if layout is COMMON_VOICE:
-            # The first releases left the extension out.
-            name, text = f"{name}.mp3" if name and "." not in name else name, _as_spoken(text)
+        if layout is COMMON_VOICE and name and "." not in name:
+            name += ".mp3"  # The first releases left the extension out.
         entry = Entry(
             f"{path}, row {row.number}",
             row.number,
@@ -47,10 +47,3 @@ def list_table(path: Path, tags: Collection[str] = ()) -> list[Entry]:
         except RasrError as error:
             entries.append(entry._replace(fault=str(error)))
     return entries
-
-
-def _as_spoken(sentence: str) -> str:
-    """In lower case, with no punctuation but the apostrophes and hyphens inside words."""
-    characters = re.sub("[\u2018\u2019]", "'", sentence.lower())
-    spaced = (" " if unicodedata.category(each)[0] == "P" and each not in JOINERS else each for each in characters)
-    return " ".join(word.strip(JOINERS) for word in "".join(spaced).split())
