@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-FOLDERS := runtime trainer compiler firmware_bridge profiles
+FOLDERS := runtime trainer compiler firmware_bridge profiles corpus
 CYTHON_SOURCES := $(shell find $(FOLDERS) -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
 .PHONY: demo test lint setup system-packages test-packages clean

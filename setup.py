@@ -9,7 +9,7 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 
-FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles")
+FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles", "corpus")
 PACKAGE_DATA = ["py.typed", "*.pyi", "*.pyx", "*.pxd", "**/*.c", "**/*.h", "**/*.toml", "**/*.gram", "templates/*"]
 PACKAGE_DATA += ["*.rasr", "*.md"]  # the stock models and their cards
 CHECKED = os.environ.get("RASR_CHECKED") == "1"

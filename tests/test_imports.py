@@ -8,17 +8,18 @@ import pytest
 from rasr.compiler.sources import imported_names, module_name
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles")
+FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles", "corpus")
 STANDARD_LIBRARY = {*sys.stdlib_module_names, "_typeshed", "cpython", "cython", "libc"}
 
 # What of ours each part may import, besides itself. A module belongs to the longest name that fits it.
 MAY_IMPORT = {
     "runtime": (),
     "profiles": (),
-    "trainer": ("runtime", "profiles"),
-    "trainer.evaluation": ("trainer", "runtime", "profiles", "compiler"),
-    "trainer.study": ("trainer", "runtime", "profiles", "compiler"),
-    "compiler": ("runtime", "profiles"),
+    "corpus": ("runtime", "profiles"),
+    "trainer": ("runtime", "profiles", "corpus"),
+    "trainer.evaluation": ("trainer", "runtime", "profiles", "corpus", "compiler"),
+    "trainer.study": ("trainer", "runtime", "profiles", "corpus", "compiler"),
+    "compiler": ("runtime", "profiles", "corpus"),
     "firmware_bridge": ("runtime", "trainer.corpus", "trainer.evaluation.scoring"),
     "firmware_bridge.agent": ("runtime", "firmware_bridge.wire"),
     "firmware_bridge.wire": ("runtime",),

@@ -1,0 +1,1 @@
+"""Dictionaries and pronunciations, which the trainer and the compiler share."""
