@@ -1,8 +1,8 @@
 """What the core needs of Unicode, as tables: it has no locale to ask."""
 
-import sys
 import unicodedata
 from enum import IntEnum
+from itertools import groupby
 
 APOSTROPHES = "\N{RIGHT SINGLE QUOTATION MARK}\N{LEFT SINGLE QUOTATION MARK}\N{ACUTE ACCENT}\N{PRIME}\u02b9\u02bb\u02bc"
 HYPHENS = "\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}\N{EN DASH}\N{MINUS SIGN}"
@@ -17,6 +17,7 @@ FULL_WIDTH = range(0xFF01, 0xFF5F)
 VARIATION_SELECTORS = range(0xFE00, 0xFE10)
 # Thousands of Hangul syllables and variant ideographs, and the shaped forms of Arabic, are left as they are.
 UNFOLDED = (range(0xAC00, 0xFB00), range(0xFB50, 0xFF00))
+ASSIGNED_POINTS = 0xF0001  # the rest are for private use
 FOLDED_POINTS = range(0x80, 0x1E000)
 
 
@@ -32,12 +33,13 @@ class Kind(IntEnum):
 def kind_runs() -> dict[int, Kind]:
     """The first code point of each run of one kind."""
     kinds = {"L": Kind.LETTER, "N": Kind.LETTER, "M": Kind.MARK, "Cf": Kind.INVISIBLE, "Me": Kind.INVISIBLE}
-    runs, last = {}, None
-    for point in range(sys.maxunicode + 1):
-        category = unicodedata.category(chr(point))
-        kind = Kind.INVISIBLE if point in VARIATION_SELECTORS else kinds.get(category) or kinds.get(category[0])
-        if (kind := kind or Kind.SYMBOL) != last:
+    categories = list(map(unicodedata.category, map(chr, range(ASSIGNED_POINTS))))
+    categories[VARIATION_SELECTORS.start : VARIATION_SELECTORS.stop] = ["Cf"] * len(VARIATION_SELECTORS)
+    runs, last, point = {}, None, 0
+    for category, run in groupby(categories):
+        if (kind := kinds.get(category) or kinds.get(category[0]) or Kind.SYMBOL) != last:
             runs[point] = last = kind
+        point += len(list(run))
     return runs
 
 

@@ -21,7 +21,7 @@ MAX_CONTEXT = 7
 MAX_GRAPHONES_PER_LETTER = 64
 
 MAX_COST = 63
-MAX_NGRAMS = 95_000
+MAX_NGRAMS = 71_000  # with CMUdict, what leaves a model with an open list under 2.5 MB
 DISCOUNTS = np.array([0, 0.8, 1.25, 1.6])  # of a count of 0, 1, 2, and more
 
 Mask = NDArray[np.bool_]
@@ -87,9 +87,8 @@ def _smooth(levels: list[Level], kept: list[Mask]) -> tuple[list[Floats], list[F
         # A kept n-gram explains all but one of its occurrences.
         level = levels[length]
         explained = level.counts - np.where(kept[length], 1, counts[length])
-        counts[length - 1] = counts[length - 1] - np.bincount(level.shorter, explained, len(counts[length - 1])).astype(
-            int
-        )
+        shorter = counts[length - 1]
+        counts[length - 1] = shorter - np.bincount(level.shorter, explained, len(shorter)).astype(int)
 
     probabilities, weights = [], []
     lower = np.array([1 / len(levels[0].counts)])
@@ -106,7 +105,7 @@ def _prune(levels: list[Level]) -> list[Mask]:
     """Which n-grams to keep: all single graphones, and those that add most to the likelihood."""
     kept = [np.ones(len(level.counts), bool) for level in levels]
     while (total := sum(int(keep.sum()) for keep in kept)) > max(MAX_NGRAMS, len(kept[0])):
-        probabilities, weights = _smooth(levels, kept)
+        probabilities, _ = _smooth(levels, kept)
         gains = [np.full(len(kept[0]), np.inf)]
         for length, level in enumerate(levels[1:], 1):
             backed_off = probabilities[length - 1][level.shorter]

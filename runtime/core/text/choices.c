@@ -22,7 +22,7 @@ static bool sound_the_same(const rasr_way *one, const rasr_way *other) {
 }
 
 void rasr_offer(rasr_choices *choices, const rasr_way *way) {
-    // It takes the place of its twin, or a free place, or that of the dearest.
+    /* It takes the place of its twin, or a free place, or that of the dearest. */
     int place = 0;
     while (place < choices->count && !sound_the_same(&choices->ways[place], way)) place++;
     if (place == RASR_MAX_WAYS) place--;

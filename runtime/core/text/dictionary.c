@@ -1,6 +1,6 @@
 #include "dictionary.h"
 
-// corpus/pronouncer_data.py has these too.
+/* corpus/pronouncer_data.py has these too. */
 enum { BLOCK_WORDS = 32, SHARED_CODE_ORDER = 3 };
 enum { MAX_CODE_BITS = 24 };
 
@@ -18,7 +18,7 @@ static void open_block(block_reader *reader, uint32_t block) {
     reader->length = 0;
 }
 
-// A code is z zeros, a one, and the z + order low bits of the number plus 2^order.
+/* A code is z zeros, a one, and the z + order low bits of the number plus 2^order. */
 static bool read_number(block_reader *reader, uint32_t order, uint32_t *number) {
     if (reader->bits.start >= reader->bits.end || order > MAX_CODE_BITS) return false;
     uint64_t bits = rasr_bits_at(&reader->dictionary->blocks.items, reader->bits.start);
@@ -46,7 +46,7 @@ static bool read_entry(block_reader *reader) {
     return false;
 }
 
-// Below zero if the entry that was read comes before the word.
+/* Below zero if the entry that was read comes before the word. */
 static int compare(const block_reader *reader, rasr_word word) {
     for (int place = 0; place < reader->length && place < word.length; place++) {
         uint32_t letter = rasr_item(&reader->dictionary->graphones.letters, reader->graphones[place]);
@@ -55,7 +55,7 @@ static int compare(const block_reader *reader, rasr_word word) {
     return reader->length - word.length;
 }
 
-// The last block that starts at or before the word.
+/* The last block that starts at or before the word. */
 static uint32_t find_block(block_reader *reader, rasr_word word) {
     uint32_t first = 0, end = reader->dictionary->blocks.starts.count;
     while (end - first > 1) {

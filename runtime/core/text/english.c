@@ -1,4 +1,4 @@
-// Signs and abbreviations.
+/* Signs and abbreviations. */
 #include "english.h"
 
 #include <string.h>
@@ -25,7 +25,7 @@ const char *rasr_read_sign(const rasr_text *text, int place) {
             return alone ? "star" : NULL;
         case '-':
             return before == ' ' && rasr_is_digit(after) ? "minus|negative" : NULL;
-        case '.': // of an address, but not of initials or after St.
+        case '.': /* of an address, but not of initials or after St. */
             return rasr_is_a_to_z(before) && rasr_is_a_to_z(after) && rasr_is_a_to_z(text->characters[place + 2])
                        ? "dot|"
                        : NULL;

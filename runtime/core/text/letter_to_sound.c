@@ -1,7 +1,7 @@
-// A beam search for the likeliest graphones that spell a word, from its last letter to its first.
+/* A beam search for the likeliest graphones that spell a word, from its last letter to its first. */
 #include "letter_to_sound.h"
 
-// trainer/letter_to_sound has these too.
+/* trainer/letter_to_sound has these too. */
 enum { COSTS_PER_NAT = 4, MAX_CONTEXT = 7, MAX_GRAPHONES_PER_LETTER = 64 };
 enum { BEAM_SIZE = 16, BEAM_WIDTH = 9 * COSTS_PER_NAT };
 enum { MAX_GUESSES = 3, GUESS_MARGIN = 2 * COSTS_PER_NAT };
@@ -12,7 +12,7 @@ typedef struct {
     int cost, parent;
 } hypothesis;
 
-// Cheapest first. Each hypothesis goes on from one in the beam before.
+/* Cheapest first. Each hypothesis goes on from one in the beam before. */
 typedef struct {
     int count;
     hypothesis hypotheses[BEAM_SIZE];
@@ -32,7 +32,7 @@ bool rasr_knows_letter(const rasr_ngrams *ngrams, uint32_t letter) {
 
 static int cost_at(const rasr_packed *costs, uint32_t index) { return (int)(rasr_item(costs, index) & MAX_COST); }
 
-// The model's contexts that a hypothesis ends in, shortest first. Gives their number.
+/* The model's contexts that a hypothesis ends in, shortest first. Gives their number. */
 static int find_contexts(const rasr_ngrams *ngrams, const beam *beams, int step, int index, uint32_t *contexts) {
     int count = 1;
     contexts[0] = 0;
@@ -63,7 +63,7 @@ static void consider(beam *next, hypothesis candidate) {
     while (next->hypotheses[next->count - 1].cost >= next->hypotheses[0].cost + BEAM_WIDTH) next->count--;
 }
 
-// Tries each of a letter's graphones after one hypothesis, at its cost in the longest context that has it.
+/* Tries each of a letter's graphones after one hypothesis, at its cost in the longest context that has it. */
 static void expand(const rasr_ngrams *ngrams, beam *beams, int step, int parent, rasr_range graphones) {
     uint32_t contexts[MAX_CONTEXT + 1];
     uint64_t tried = 0;
@@ -87,7 +87,7 @@ static void expand(const rasr_ngrams *ngrams, beam *beams, int step, int parent,
 bool rasr_guess(const rasr_ngrams *ngrams, int phone_count, rasr_word word, rasr_choices *out) {
     out->count = 0;
     if (word.length > RASR_MAX_LETTERS) return false;
-    beam beams[RASR_MAX_LETTERS + 2]; // with the word's two edges
+    beam beams[RASR_MAX_LETTERS + 2]; /* with the word's two edges */
     beams[0] = (beam){.count = 1};
     for (int step = 0; step <= word.length; step++) {
         rasr_range graphones = graphones_of(ngrams, step < word.length ? word.letters[word.length - 1 - step] : 0);

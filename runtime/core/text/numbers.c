@@ -1,4 +1,4 @@
-// The ways in which people say a number in English.
+/* The ways in which people say a number in English. */
 #include <string.h>
 
 #include "english.h"
@@ -14,21 +14,21 @@ typedef enum { NO_ENDING, ORDINAL, PLURAL, ON_THE_HOUR } ending;
 
 typedef struct {
     const char *currency;
-    rasr_word whole, fraction; // the whole part may be empty, or have commas
+    rasr_word whole, fraction; /* the whole part may be empty, or have commas */
     int digit_count;
-    uint64_t value; // of the whole part, if it has few enough digits
+    uint64_t value; /* of the whole part, if it has few enough digits */
     ending ending;
 } number;
 
 typedef enum {
-    CARDINAL,      // one hundred five
-    WITH_AND,      // one hundred and five
-    WITH_A_AND,    // a hundred and five
-    WITH_A,        // a hundred five
-    IN_PAIRS,      // one oh five, nineteen ninety nine
-    DIGITS_OH,     // oh oh seven
-    DIGITS_ZERO,   // zero zero seven
-    DIGITS_DOUBLE, // double oh seven
+    CARDINAL,      /* one hundred five */
+    WITH_AND,      /* one hundred and five */
+    WITH_A_AND,    /* a hundred and five */
+    WITH_A,        /* a hundred five */
+    IN_PAIRS,      /* one oh five, nineteen ninety nine */
+    DIGITS_OH,     /* oh oh seven */
+    DIGITS_ZERO,   /* zero zero seven */
+    DIGITS_DOUBLE, /* double oh seven */
 } style;
 
 static void write_text(rasr_readings *out, const char *text) {
@@ -100,7 +100,7 @@ static void say_whole(rasr_readings *out, const number *said, style how) {
     }
 }
 
-// Replaces the end of the last word, if it ends so.
+/* Replaces the end of the last word, if it ends so. */
 static bool reword(rasr_readings *out, const char *old_end, const char *new_end) {
     int length = (int)strlen(old_end), start = out->length - 1 - length;
     if (start < 0 || memcmp(out->text + start, old_end, (size_t)length) != 0) return false;
@@ -140,7 +140,7 @@ static void read_in_style(rasr_readings *out, const number *said, style how, sty
     if (hundredths) say_below_100(out, hundredths);
 }
 
-// The styles that suit a number, likeliest first. Gives their count.
+/* The styles that suit a number, likeliest first. Gives their count. */
 static int styles_for(const number *said, style *styles) {
     int count = 0;
     uint64_t value = said->value;
@@ -180,7 +180,7 @@ static void read_all_ways(rasr_readings *out, const number *said) {
         say(out, "point");
         say_digits(out, said->fraction, DIGITS_ZERO);
     }
-    // Stations drop the point, as in "ninety eight five". "Ninety five" would be another number.
+    /* Stations drop the point, as in "ninety eight five". "Ninety five" would be another number. */
     if (said->fraction.length == 1 && !said->currency && said->value >= LOWEST_FM && said->value <= HIGHEST_FM &&
         said->value % 10) {
         read_in_style(out, &shorter, styles[0], DIGITS_ZERO);

@@ -1,10 +1,10 @@
-// Cuts a text into words, numbers and signs, and joins their sounds.
+/* Cuts a text into words, numbers and signs, and joins their sounds. */
 #include <string.h>
 
 #include "english.h"
 #include "words.h"
 
-enum { MAX_JOINED_TOKENS = 12 }; // in a dictionary's word, such as "u.s.a." or "jack-in-the-box"
+enum { MAX_JOINED_TOKENS = 12 }; /* in a dictionary's word, such as "u.s.a." or "jack-in-the-box" */
 
 typedef enum { WORD, NUMBER, SIGN } token_kind;
 
@@ -39,13 +39,13 @@ static token token_at(const phrase *said, int start) {
     }
     if (!said->speaker.pronouncer->english) {
         while (rasr_is_digit(characters[end])) end++;
-    } else if (characters[start] != '.' || start == 0 || kind_at(said, start - 1) != RASR_LETTER) { // not "No.5"
+    } else if (characters[start] != '.' || start == 0 || kind_at(said, start - 1) != RASR_LETTER) { /* not "No.5" */
         end += rasr_read_number(characters + start, NULL);
     }
     return end > start ? (token){NUMBER, start, end} : (token){SIGN, start, start + 1};
 }
 
-// Finds the longest run of two or more tokens from `first` on that is listed as one word. Gives its end, or 0.
+/* Finds the longest run of two or more tokens from `first` on that is listed as one word. Gives its end, or 0. */
 static int find_joined(const phrase *said, token first, rasr_choices *out) {
     const rasr_pronouncer *pronouncer = said->speaker.pronouncer;
     const uint32_t *characters = said->text.characters;
@@ -53,13 +53,13 @@ static int find_joined(const phrase *said, token first, rasr_choices *out) {
     for (; count < MAX_JOINED_TOKENS && characters[ends[count - 1]] > ' '; count++) {
         ends[count] = token_at(said, ends[count - 1]).end;
     }
-    // An opening quotation mark is not the apostrophe of 'em.
+    /* An opening quotation mark is not the apostrophe of 'em. */
     if (characters[first.start] == '\'' && count > 2 && characters[ends[count - 1] - 1] == '\'') return 0;
     while (--count > 0) {
         rasr_listing listing = rasr_find_word(pronouncer, stretch(said, first.start, ends[count]), out);
         if (listing == RASR_IN_LEXICON) return ends[count];
         if (listing == RASR_UNLISTED) continue;
-        // What a lexicon says of "Dr" or "Smith" holds in "Dr." and "Smith-Jones".
+        /* What a lexicon says of "Dr" or "Smith" holds in "Dr." and "Smith-Jones". */
         bool overridden = characters[ends[count] - 1] == '.' && count == 1 &&
                           rasr_read_abbreviation(stretch(said, first.start, first.end));
         for (int index = 0; index <= count && !overridden; index++) {
@@ -76,10 +76,11 @@ static rasr_typing typing_of(const phrase *said, token word) {
     for (int place = word.start; place < word.end && said->text.characters[place] != '\''; place++) {
         if (!said->text.capitals[place]) return RASR_PLAIN;
     }
-    return said->has_small_letters ? RASR_CAPITALS_STAND_OUT : RASR_CAPITALS;
+    bool before_ampersand = said->text.characters[word.end] == '&'; /* as in AT&T */
+    return said->has_small_letters || before_ampersand ? RASR_CAPITALS_STAND_OUT : RASR_CAPITALS;
 }
 
-// As the A of A/C, A&E and 4A is.
+/* As the A of A/C, A&E and 4A is. */
 static bool is_lone_letter(const phrase *said, token word) {
     uint32_t before = word.start > 0 ? said->text.characters[word.start - 1] : ' ';
     uint32_t after = said->text.characters[word.end];
@@ -126,7 +127,7 @@ bool rasr_pronounce_noting(const rasr_pronouncer *pronouncer, const char *utf8, 
 
     rasr_choices whole, part;
     rasr_be_silent(&whole);
-    // With no ways left it goes on only to report the other guesses.
+    /* With no ways left it goes on only to report the other guesses. */
     for (int place = 0; place < said.text.length && (whole.count > 0 || on_guess);) {
         if (said.text.characters[place] == ' ') place++;
         token next = token_at(&said, place);

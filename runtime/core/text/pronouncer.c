@@ -1,4 +1,4 @@
-// Finds the tables in a pronouncer's data.
+/* Finds the tables in a pronouncer's data. */
 #include "pronouncer.h"
 
 #include <string.h>
@@ -12,7 +12,7 @@ typedef struct {
     size_t left;
 } cursor;
 
-// An array is its count in four bytes and its items' width in one, the items from the lowest bit up, and spare bytes.
+/* An array is a four-byte count, its items' width in one byte, the items from the lowest bit up, and spare bytes. */
 static bool take_array(cursor *data, rasr_packed *array) {
     if (data->left < ARRAY_HEADER_BYTES) return false;
     const uint8_t *at = data->next;

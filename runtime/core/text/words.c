@@ -6,14 +6,14 @@
 #include "english.h"
 #include "letter_to_sound.h"
 
-// The most letters of what may be initials: a listed word in capitals, and an unlisted one in any case or in capitals.
+/* The most letters of what may be initials: if listed and in capitals, if unlisted, and if unlisted in capitals. */
 enum { LISTED_INITIALS = 4, PLAIN_INITIALS = 3, CAPITAL_INITIALS = 5 };
-// Every reading of a number comes before any of them said with a word's second pronunciation.
+/* Every reading of a number comes before any of them said with a word's second pronunciation. */
 enum { READING_VARIANT_FACTOR = 4 };
 
 typedef uint32_t spelling[2 * RASR_MAX_LETTERS];
 
-// The word in the model's own alphabet, as far as it can be. It must have at most RASR_MAX_LETTERS.
+/* The word in the model's own alphabet, as far as it can be. It must have at most RASR_MAX_LETTERS. */
 static rasr_word simplified(const rasr_pronouncer *pronouncer, rasr_word word, spelling letters) {
     int length = 0;
     for (int place = 0; place < word.length; place++) {
@@ -58,7 +58,7 @@ rasr_listing rasr_find_word(const rasr_pronouncer *pronouncer, rasr_word word, r
 void rasr_spell(const rasr_pronouncer *pronouncer, rasr_word word, rasr_choices *out) {
     rasr_be_silent(out);
     for (int place = 0; place < word.length; place++) {
-        // CMUdict has the letter as "a.", and the article as "a".
+        /* CMUdict has the letter as "a.", and the article as "a". */
         uint32_t name[] = {word.letters[place], '.'};
         rasr_choices sound = {0};
         if (find_exactly(pronouncer, (rasr_word){name, 2}, &sound)) {
@@ -117,7 +117,7 @@ static void make_possessive(const rasr_pronouncer *pronouncer, rasr_choices *cho
     }
 }
 
-// As rasr_say_word, but for what only English adds.
+/* As rasr_say_word, but for what only English adds. */
 static rasr_listing find_or_inflect(rasr_speaker *speaker, rasr_word word, rasr_choices *out) {
     rasr_listing listing = rasr_find_word(speaker->pronouncer, word, out);
     if (listing == RASR_IN_LEXICON || !is_possessive(speaker->pronouncer, word)) return listing;
@@ -146,7 +146,7 @@ void rasr_say_word(rasr_speaker *speaker, rasr_word word, rasr_typing typing, ra
     }
 }
 
-// Says the words up to the next | or the end.
+/* Says the words up to the next | or the end. */
 static void say_reading(rasr_speaker *speaker, const char *next, rasr_choices *out) {
     rasr_be_silent(out);
     while (*next && *next != '|' && out->count > 0) {
