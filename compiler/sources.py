@@ -13,7 +13,9 @@ RUNTIME = "rasr.runtime"
 RUNTIME_FOLDER = Path(rasr.runtime.__file__).parent
 DESKTOP_ONLY = frozenset(
     f"{RUNTIME}.{name}" for name in ("audio.desktop", "audio.extent", "audio.smear", "archives", "safeguards")
-)
+).union(f"{RUNTIME}.binding.{name}" for name in ("frontend", "pronouncer"))
+STREAMING = "streaming"  # stands for the stages of a streaming network, which are in the core
+STREAMING_PACKAGES = (f"{RUNTIME}.streaming.", f"{RUNTIME}.binding.")
 BACKENDS_PACKAGE = f"{RUNTIME}.backends."
 
 # Python's parser can't read Cython, but the two languages' imports have one form.
@@ -35,12 +37,16 @@ def needed_modules(stages: Collection[str], *, backends: bool = False) -> tuple[
         if source.suffix in (".py", ".pyx", ".pxd"):
             sources.setdefault(module_name(source, RUNTIME_FOLDER, RUNTIME), []).append(source)
 
+    left_out = {*DESKTOP_ONLY, *(name for name in sources if name.startswith(STREAMING_PACKAGES))}
+    if STREAMING in stages:
+        left_out = set(DESKTOP_ONLY)
+
     stage_packages = tuple(f"{RUNTIME}.{folder}." for folder in STAGE_FOLDERS)
     on_demand = stage_packages if backends else (*stage_packages, BACKENDS_PACKAGE)
     found = {name for name in sources if not name.startswith(on_demand) or name.endswith(".__init__")}
     found |= {package + stage for package in stage_packages for stage in stages}
     needed: set[str] = set()
-    while new := (found & sources.keys()) - needed - DESKTOP_ONLY:
+    while new := (found & sources.keys()) - needed - left_out:
         needed |= new
         found = set().union(*(imported_names(source, name) for name in new for source in sources[name]))
 

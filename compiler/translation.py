@@ -17,6 +17,7 @@ SOURCE_SUFFIXES = (".pyx", ".pxd", ".c", ".h")
 # The C files of runtime/core that are linked into a module.
 LINKED = {
     "rasr.runtime.kernels.dispatch": ("kernels/*.c",),
+    "rasr.runtime.frontend.resampler": ("resampler.c",),
     "rasr.runtime.binding.pronouncer": ("text/*.c",),
     "rasr.runtime.binding.frontend": ("spectrum.c", "planes.c"),
     "rasr.runtime.binding.core": ("*.c", "text/*.c"),

@@ -10,6 +10,7 @@ from rasr.runtime.audio import Audio, bandwidth_warning, open_stream, read_utter
 from rasr.runtime.audio.reader import TooLongError
 from rasr.runtime.errors import EXIT_BAD_INPUT, report, run_command
 from rasr.runtime.explanation import ExplainingRecognizer, Explanation
+from rasr.runtime.list_files import read_lists
 from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter, check_pause
 from rasr.runtime.options import PROGRAM, read_options
 from rasr.runtime.printing import as_json, as_text
@@ -43,7 +44,9 @@ class _Run:
         self._model = Model(options.model, backend=options.backend)
         self._pause = PAUSE_SECONDS if options.pause is None else options.pause
         usual_alternatives = EXPLAINED_ALTERNATIVES if options.explain else 0
-        self._new_recognizer = partial(
+        self._lists = read_lists(options.list)
+        self._left_out: set[tuple[str, str]] = set()
+        self._plain_recognizer = partial(
             ExplainingRecognizer,
             self._model,
             speed_kmh=options.speed,
@@ -56,6 +59,19 @@ class _Run:
         # A bad setting is refused once, not for each file.
         self._recognizer_at(sample_rate=self._model.sample_rate if options.rate is None else options.rate)
         check_pause(self._pause)
+
+    def _new_recognizer(self, *, sample_rate: int) -> ExplainingRecognizer:
+        recognizer = self._plain_recognizer(sample_rate=sample_rate)
+        for name, (path, entries) in self._lists.items():
+            try:
+                left_out = recognizer.set_list(name, entries)
+            except RasrError as error:
+                raise RasrError(f"{path}: {error}") from error
+            for entry in left_out:
+                if (name, entry) not in self._left_out:
+                    self._left_out.add((name, entry))
+                    _warn(f"{path}: {entry!r} can't be pronounced, so it is left out")
+        return recognizer
 
     def recognise(self, name: str) -> None:
         try:
@@ -85,10 +101,14 @@ class _Run:
 
     def _check_bandwidth(self, name: str, audio: Audio) -> None:
         if warning := bandwidth_warning(audio, self._model.sample_rate):
-            print(f"{PROGRAM}: warning: {name}: {warning}", file=sys.stderr)
+            _warn(f"{name}: {warning}")
 
     def _print(self, name: str, result: Result, explanation: Explanation | None) -> None:
         if self._options.json:
             print(as_json(name, result, explanation), flush=True)
         else:
             print(as_text(name, result, explanation, timed=self._options.continuous), flush=True)
+
+
+def _warn(message: str) -> None:
+    print(f"{PROGRAM}: warning: {message}", file=sys.stderr)

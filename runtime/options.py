@@ -15,6 +15,7 @@ DESCRIPTION = "Recognise each audio file as one push-to-talk utterance, or find 
 EXAMPLES = """examples:
   rasr-run commands some.wav
   rasr-run out/model.rasr some.wav --json
+  rasr-run out/model.rasr some.wav --list contacts=names.txt
   arecord -f S16_LE -r 16000 -t raw | rasr-run out/model.rasr - --rate 16000 --continuous"""
 
 
@@ -25,8 +26,11 @@ class Option(NamedTuple):
     type: Callable[[str], object] | None = None
     metavar: str | None = None
     choices: tuple[str, ...] | None = None  # the first is the default
+    repeats: bool = False
 
     def default(self) -> object:
+        if self.repeats:
+            return []
         if self.type is None:
             return False
         return self.choices[0] if self.choices else None
@@ -40,6 +44,7 @@ OPTIONS = {
     "--explain": Option("show the level, the noise, the chosen set and why it was rejected"),
     "--alternatives": Option("list the N best guesses", int, "N"),
     "--grammar": Option("one of the model's grammars (default: its first)", str, "NAME"),
+    "--list": Option("fill an open list from a file, an entry a line", str, "RULE=FILE", repeats=True),
     "--threshold": Option("reject below this confidence (default: the model's)", float, "P"),
     "--no-reject": Option("always give the best guess"),
     "--speed": Option("the car's speed, as a hint at the noise", float, "KMH"),
@@ -57,7 +62,7 @@ def read_if_ordinary(arguments: Sequence[str]) -> SimpleNamespace | None:
     for word in words:
         if word == "-" or not word.startswith("-"):
             paths.append(word)
-        elif word in OPTIONS and (value := _value_of(OPTIONS[word], words)) is not None:
+        elif word in OPTIONS and not OPTIONS[word].repeats and (value := _value_of(OPTIONS[word], words)) is not None:
             values[word] = value
         else:
             return None
@@ -91,6 +96,9 @@ def read_with_argparse(arguments: Sequence[str]) -> SimpleNamespace:
     parser.add_argument("model", metavar="MODEL", help="a compiled model, a bank, or the stock model: commands")
     parser.add_argument("files", nargs="+", metavar="FILE", help="audio, at any sample rate; - is standard input")
     for flag, option in OPTIONS.items():
-        settings: dict[str, Any] = option._asdict() if option.type else {"action": "store_true", "help": option.help}
-        parser.add_argument(flag, default=option.default(), **settings)
+        settings: dict[str, Any] = {"action": "store_true"}
+        if option.type:
+            settings = {"type": option.type, "metavar": option.metavar, "choices": option.choices}
+            settings["action"] = "append" if option.repeats else "store"
+        parser.add_argument(flag, default=option.default(), help=option.help, **settings)
     return parser.parse_intermixed_args(arguments, SimpleNamespace())

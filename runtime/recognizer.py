@@ -2,6 +2,7 @@
 
 import math
 from _thread import RLock
+from collections.abc import Iterable
 from os import PathLike
 
 from rasr.runtime.errors import RasrError
@@ -19,17 +20,22 @@ from rasr.runtime.stock import model_path
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
+    from rasr.runtime.streaming.model import StreamingModel
+    from rasr.runtime.streaming.recognition import StreamingRecognition
+
 __all__ = ["Model", "Recognizer", "Result", "model_of"]
 
 MAX_ALTERNATIVES = 20
+# Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all.
+PARTIAL_THRESHOLD = 0.1
 
 
 class Model:
     """A bank or a compiled model, checked and read into memory. Any number of threads may share it.
 
-    `path` may also be "commands", for the stock model.
-    `grammars` names those that were compiled in, the default first. A `backend` other than "native" computes through
-    the ONNX or TFLite file beside the model, on the workstation.
+    `path` may also name a stock model, such as "commands". `grammars` names those that were compiled in, the default
+    first, and `lists` the rules that were left open. A `backend` other than "native" computes through the ONNX or
+    TFLite file beside the model, on the workstation.
     """
 
     def __init__(self, path: str | PathLike[str], *, backend: str = "native") -> None:
@@ -48,9 +54,31 @@ class Model:
         if "desk" in contents.description:
             raise RasrError(f"{contents.source}: {self.method} is a desk method, for rasr-eval: {model.text('desk')}")
         self.sample_rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
-        recognition = Recognizer(self)._recognition  # making one checks every part
-        self.words, self.conditions, self.grammars = recognition.words, recognition.conditions, recognition.grammars
-        self.memory_bytes, self.threshold = recognition.arena.size, recognition.threshold
+        self._streaming: StreamingModel | None = None
+        self.lists: tuple[str, ...] = ()
+        if "streaming" in contents.description:
+            self._open_streaming()
+        else:
+            hmm = HmmRecognition(contents, None, 0)  # making one checks every part
+            self.words, self.conditions, self.grammars = hmm.words, hmm.conditions, hmm.grammars
+            self.memory_bytes, self.threshold = hmm.arena.size, hmm.threshold
+
+    def _open_streaming(self) -> None:
+        from rasr.runtime.streaming.model import StreamingModel  # The bundles of other models leave it out.
+
+        self._streaming = model = StreamingModel(self._contents)
+        self.words, self.conditions, self.grammars, self.lists = model.words, (), model.grammar_names, model.list_names
+        self.memory_bytes = self._recognition(None, 0, False).arena.size if model.grammars else 0
+        self.threshold = round(model.core.threshold, 6)
+
+    def _recognition(
+        self, sample_rate: int | None, alternatives: int, insist: bool
+    ) -> "HmmRecognition | StreamingRecognition":
+        if self._streaming is None:
+            return HmmRecognition(self._contents, sample_rate, alternatives)
+        from rasr.runtime.streaming.recognition import StreamingRecognition
+
+        return StreamingRecognition(self._streaming, sample_rate, alternatives, insist)
 
     def tags(self, grammar: str | None = None) -> tuple[str, ...]:
         """The names that a result's `values` may have under that grammar, or the default one."""
@@ -92,9 +120,9 @@ class Recognizer:
         self._model, self._reject = model, reject
         self._feed, self._lock = Feed(), RLock()
         self._rise_db: float | None = None  # of an utterance that a detector has found, and not a button
-        self._recognition = HmmRecognition(model._contents, sample_rate, int(alternatives))
+        self._recognition = model._recognition(sample_rate, int(alternatives), not reject)
         self.grammar, self.speed_kmh = grammar, speed_kmh
-        self._threshold = self._recognition.threshold if threshold is None else threshold
+        self._threshold = model.threshold if threshold is None else threshold
 
     @property
     def grammar(self) -> str | None:
@@ -125,6 +153,16 @@ class Recognizer:
             self._recognition.set_speed(speed_kmh)
             self._speed_kmh = speed_kmh
 
+    def set_list(self, name: str, entries: Iterable[str]) -> tuple[str, ...]:
+        """Replace an open list, for the utterance under way too. Gives the entries that can't be pronounced."""
+        if self._model._streaming is None or isinstance(self._recognition, HmmRecognition):
+            source = self._model._contents.source
+            raise RasrError(f"{source}: has no open lists; those take a streaming network, such as english")
+        replacement = self._model._streaming.new_list(name, entries)  # while the audio goes on
+        with self._lock:
+            self._recognition.set_list(replacement)
+        return replacement.left_out
+
     def accept(self, pcm: "ReadableBuffer") -> None:
         """Take mono audio: bytes of little-endian 16-bit samples, or an array of int16 or float32.
 
@@ -137,6 +175,16 @@ class Recognizer:
             except RasrError:
                 self._feed.reset()
                 raise
+
+    def partial(self) -> Result | None:
+        """A streaming network's words so far, or None. It has no tags, since nothing should act on it."""
+        if isinstance(self._recognition, HmmRecognition):
+            raise RasrError(f"{self._model._contents.source}: gives partial results only through a Listener")
+        with self._lock:
+            result = self._recognition.partial()
+        if not result.words or (self._reject and result.confidence < PARTIAL_THRESHOLD):
+            return None
+        return result._replace(tags=(), values=Result.values, alternatives=(), reason=None)
 
     def finish(self, *, same_stream: bool = False) -> Result:
         """End the utterance and give its result.

@@ -116,6 +116,8 @@ def time_stages(new_recognizer: Callable[[], Any], chunks: list[Any]) -> dict[st
         return None
     with Stopwatch() as watch:
         recognizer = new_recognizer()
+    if len(watch.lap("idle")) == 1:  # a streaming network's stages are inside the core
+        return None
     passes = []
     for _ in range(TIMED_PASSES):
         watch.lap("idle")

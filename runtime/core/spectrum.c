@@ -39,6 +39,9 @@ void rasr_spectrum_init(rasr_spectrum *spectrum, const rasr_kernels *kernels) {
     for (int i = 1; i < RASR_WINDOW / 2; i++)
         spectrum->reversed[i] = spectrum->reversed[i / 2] / 2 + i % 2 * (RASR_WINDOW / 4);
     design_bands(spectrum);
+    for (int i = 0; i < RASR_SPEECH_BINS; i++)
+        spectrum->de_emphasis[i] =
+            1 / (1 + RASR_PRE_EMPHASIS * (RASR_PRE_EMPHASIS - 2 * spectrum->cosines[RASR_FIRST_SPEECH_BIN + i]));
     rasr_spectrum_reset(spectrum);
 }
 
@@ -66,6 +69,9 @@ void rasr_spectrum_take(rasr_spectrum *spectrum, float log_mel[RASR_BLOCK][RASR_
     float *samples = spectrum->emphasised, bands[RASR_BANDS * RASR_BLOCK];
     memset(samples + spectrum->held, 0, (size_t)(RASR_BLOCK_SAMPLES - spectrum->held) * sizeof *samples);
     kernels->power_spectrum(&transform, samples, spectrum->power);
+    kernels->convolve(spectrum->de_emphasis, RASR_SPEECH_BINS, 1, 1,
+                      spectrum->power + RASR_FIRST_SPEECH_BIN * RASR_BLOCK, RASR_BLOCK, spectrum->speech_band,
+                      RASR_BLOCK);
 
     const float *weights = spectrum->weights;
     for (int band = 0; band < RASR_BANDS; weights += spectrum->bin_count[band++])

@@ -12,6 +12,8 @@ enum {
     RASR_WINDOW = 512,
     RASR_BINS = RASR_WINDOW / 2 + 1,
     RASR_BANDS = 48,
+    RASR_FIRST_SPEECH_BIN = 300 * RASR_WINDOW / RASR_RATE + 1,
+    RASR_SPEECH_BINS = (3400 - 300) * RASR_WINDOW / RASR_RATE,
     RASR_BLOCK_SAMPLES = (RASR_BLOCK - 1) * RASR_HOP + RASR_WINDOW
 };
 
@@ -23,11 +25,13 @@ typedef struct {
     int32_t reversed[RASR_WINDOW / 2];
     float weights[2 * RASR_BINS]; /* each band's non-zero weights, end to end */
     int first_bin[RASR_BANDS], bin_count[RASR_BANDS];
+    float de_emphasis[RASR_SPEECH_BINS];
 
     float emphasised[RASR_BLOCK_SAMPLES], previous;
     int held;
     bool started;
     float scratch[RASR_WINDOW * RASR_BLOCK / 2], power[RASR_BINS * RASR_BLOCK];
+    float speech_band[RASR_BLOCK]; /* the power there of each frame that was last taken */
 } rasr_spectrum;
 
 void rasr_spectrum_init(rasr_spectrum *spectrum, const rasr_kernels *kernels);

@@ -20,7 +20,8 @@ cdef class Endpointer:
     """`fill` it with audio, and after each time call `next_utterance` until that gives None.
 
     An utterance is the speech up to a pause, with a margin at each end. One that reaches `max_seconds` is cut at
-    the deepest lull of its last third, and the rest begins the next.
+    the deepest lull of its last third, and the rest begins the next. With `keeps_pause`, the margin at the end is all
+    of the pause, so that audio can be recognised before the pause is known to be one.
 
     An utterance is given as `(first, samples, rise_db)`: the first sample's place in the stream, a float32 view
     that holds until the next `fill`, and the most that its speech stands above the noise before it. All places are
@@ -29,6 +30,7 @@ cdef class Endpointer:
 
     cdef Activity activity
     cdef int pause, longest  # in frames
+    cdef bint keeps_pause
     cdef object memory
     cdef float[::1] samples
     cdef int held  # samples
@@ -44,8 +46,8 @@ cdef class Endpointer:
     cdef float lull_loudness
     cdef float rise_db  # of the latest utterance
 
-    def __init__(self, arena, int sample_rate, double pause_seconds, double max_seconds):
-        self.activity = Activity(arena, sample_rate)
+    def __init__(self, arena, int sample_rate, double pause_seconds, double max_seconds, bint keeps_pause=False):
+        self.activity, self.keeps_pause = Activity(arena, sample_rate), keeps_pause
         hop = self.activity.hop
         self.pause, self.longest = round(pause_seconds * sample_rate / hop), int(max_seconds * sample_rate / hop)
         self.samples = self.memory = arena.take("f", (STALE + self.longest + FUTURE + 4 * BLOCK) * hop)
@@ -88,6 +90,13 @@ cdef class Endpointer:
         for frame in range(self.judged, self.activity.frames):
             rise_db = max(rise_db, self.activity.rise_db(frame))
         return self.excerpt(start, min(self.activity.frames, start + self.longest), rise_db)
+
+    def certain_samples(self):
+        """Those that the open utterance will begin with, if it keeps its pause and ends in time. None if none is open."""
+        return self.excerpt(self.start, self.certain_end(), 0)[1] if self.start >= 0 else None
+
+    cdef long long certain_end(self) noexcept nogil:
+        return min(self.judged, self.start + self.longest)
 
     cdef tuple excerpt(self, long long start, long long end, float rise_db):
         hop = self.activity.hop
@@ -153,6 +162,8 @@ cdef class Endpointer:
 
     cdef bint cut_at(self, long long frame) noexcept nogil:
         self.ready_start, self.ready_end = self.start, min(frame, self.speech_end + LEAD_OUT)
+        if self.keeps_pause and frame >= self.speech_end:
+            self.ready_end = self.certain_end()
         self.open_at(frame if frame < self.speech_end else -1)
         return True
 

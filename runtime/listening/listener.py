@@ -1,16 +1,14 @@
 """Recognises the utterances of a stream as they end."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from rasr.runtime.hints import TYPE_CHECKING, Any
 from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter
-from rasr.runtime.recognizer import Model, Recognizer, Result, model_of
+from rasr.runtime.recognizer import PARTIAL_THRESHOLD, Model, Recognizer, Result, model_of
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
-
-# Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all.
-PARTIAL_THRESHOLD = 0.1
 
 
 class Listener:
@@ -63,6 +61,10 @@ class Listener:
     def speed_kmh(self, speed_kmh: float | None) -> None:
         self._recognizer.speed_kmh = speed_kmh
 
+    def set_list(self, name: str, entries: Iterable[str]) -> tuple[str, ...]:
+        """As `Recognizer.set_list`, for the utterances that have yet to end."""
+        return self._recognizer.set_list(name, entries)
+
     def accept(self, pcm: "ReadableBuffer") -> list[Result]:
         """Take mono audio as `Recognizer.accept` does. Gives the utterances that ended in it, rejected ones too."""
         with self._lock:
@@ -73,6 +75,9 @@ class Listener:
         with self._lock:
             if (segment := self._segmenter.so_far()) is None:
                 return None
+            if self._model._streaming:
+                words_so_far = self._recognizer.partial()
+                return words_so_far and segment.in_stream(words_so_far)
             self._guesser.grammar, self._guesser.speed_kmh = self.grammar, self.speed_kmh
             result = segment.heard_by(self._guesser, same_stream=False)
         # Nothing should act on a sentence that may yet change.

@@ -24,11 +24,15 @@ class Segment(NamedTuple):
     start: float  # in seconds from the start of the stream
     samples: memoryview
     rise_db: float  # above the noise before it, as an RMS over the bands
+    taken: int = 0  # the samples that the segmenter's own recogniser has had already
 
     def heard_by(self, recognizer: Recognizer, *, same_stream: bool) -> Result:
         recognizer._rise_db = self.rise_db
-        recognizer.accept(self.samples)
-        result = recognizer.finish(same_stream=same_stream)
+        recognizer.accept(self.samples[self.taken :])
+        return self.in_stream(recognizer.finish(same_stream=same_stream))
+
+    def in_stream(self, result: Result) -> Result:
+        """With its times counted from the start of the stream."""
         words = [
             Word(word.text, self._time(word.start), self._time(word.end), word.confidence) for word in result.words
         ]
@@ -47,14 +51,20 @@ def check_pause(seconds: float) -> None:
 
 
 class Segmenter:
-    """Gives utterances that are no longer than `recognizer` takes, and claims the memory of both."""
+    """Gives utterances that are no longer than `recognizer` takes, and claims the memory of both.
+
+    A streaming network gets each as it is spoken, so `recognizer` must finish each one that is given.
+    """
 
     def __init__(self, recognizer: Recognizer, sample_rate: int, pause_seconds: float) -> None:
         from rasr.runtime.listening.endpointer import Endpointer  # Push-to-talk has no use for it.
 
         check_pause(pause_seconds)
         recognition = recognizer._recognition
-        self._endpointer = Endpointer(recognition.arena, sample_rate, pause_seconds, recognition.max_seconds)
+        self._recognizer, self._streams, self._taken = recognizer, recognizer._model._streaming is not None, 0
+        self._endpointer = Endpointer(
+            recognition.arena, sample_rate, pause_seconds, recognition.max_seconds, self._streams
+        )
         self._sample_rate, self._pause_seconds = sample_rate, pause_seconds
         self._feed = Feed()
         recognition.arena.claim()
@@ -65,7 +75,10 @@ class Segmenter:
         while samples:
             samples = samples[self._endpointer.fill(samples, floats) :]
             while utterance := self._endpointer.next_utterance():
-                yield self._segment(*utterance)
+                yield self._ended(self._segment(*utterance))
+            if self._streams and (certain := self._endpointer.certain_samples()) is not None:
+                self._recognizer.accept(certain[self._taken :])
+                self._taken = len(certain)
 
     def so_far(self) -> Segment | None:
         utterance = self._endpointer.utterance_so_far()
@@ -87,6 +100,13 @@ class Segmenter:
             yield from self.finish()
             raise
         yield from self.finish()
+
+    def _ended(self, segment: Segment) -> Segment:
+        taken, self._taken = self._taken, 0
+        if taken <= len(segment.samples):
+            return segment._replace(taken=taken) if taken else segment
+        self._recognizer._recognition.reset(same_stream=True)  # it grew too long, and was cut further back
+        return segment
 
     def _segment(self, first: int, samples: memoryview, rise_db: float) -> Segment:
         return Segment(first / self._sample_rate, samples, rise_db)

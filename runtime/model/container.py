@@ -12,7 +12,7 @@ from rasr.runtime import lean_json
 from rasr.runtime.errors import RasrError
 from rasr.runtime.hints import Any, NamedTuple
 
-FORMAT_VERSION = 2  # the newest that this runtime reads
+FORMAT_VERSION = 3  # the newest that this runtime reads
 FORMAT_2_KEYS = {"grammars", "desk"}  # of the description
 LENGTH_BYTES = 8
 SIGNATURE = b'{"__metadata__":{"rasr_crc32":"'
@@ -38,6 +38,8 @@ class Contents(NamedTuple):
 
 def format_of(contents: Contents) -> int:
     """The oldest format that holds these contents, so that an older runtime opens all that it can."""
+    if "streaming" in contents.description:
+        return 3
     compact = any(tensor.format == "B" for tensor in contents.tensors.values())
     return 2 if compact or FORMAT_2_KEYS & contents.description.keys() else 1
 

@@ -62,7 +62,7 @@ cdef class Intake:
     cdef void flush(self) noexcept nogil:
         """End the utterance. It gets every whole frame of sound, and at least one frame."""
         if self.resampler is not None:
-            self.gather(&self.resampler.output[0], self.resampler.flush())
+            self.gather(self.resampler.output, self.resampler.flush())
         cdef int frames = max(1, min(self.audible_frames(), self.utterance.capacity)), block
         if self.tape is not None:
             self.tape.study(self.audible_samples(), frames)
@@ -90,7 +90,7 @@ cdef class Intake:
         if self.resampler is None:
             self.gather(&self.chunk[first], count - first)
         else:
-            self.gather(&self.resampler.output[0], self.resampler.push(&self.chunk[first], count - first))
+            self.gather(self.resampler.output, self.resampler.push(&self.chunk[first], count - first))
 
     cdef void gather(self, const float* samples, int count) noexcept nogil:
         cdef int size, overlap = self.length - self.hop

@@ -14,8 +14,6 @@ from rasr.runtime.search.result import Alternative, Result, Word
 class HmmRecognition:
     """What a `Recognizer` runs for such a model. It is for one thread at a time."""
 
-    lists = ()
-
     def __init__(self, contents: Contents, sample_rate: int | None, alternatives: int) -> None:
         model = Section(contents, "model", contents.description)
         self.words, self.conditions = model.names("words"), model.names("conditions")

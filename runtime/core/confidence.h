@@ -1,0 +1,27 @@
+/* How far to trust a path, under any grammar: by its lead over the phone loop. docs/rejection.md gives the method. */
+#ifndef RASR_CONFIDENCE_H
+#define RASR_CONFIDENCE_H
+
+#include "decoder.h"
+
+/* Each is in log likelihood, and the higher the better. */
+typedef enum {
+    RASR_LEAD,          /* at the end: other speech and noise leave none */
+    RASR_WORST_STRETCH, /* its greatest fall: words that were not said, or said otherwise */
+    RASR_WORST_GAP,     /* its greatest fall outside the words: speech that the sentence leaves out */
+    RASR_MEASURES
+} rasr_measure;
+
+typedef struct {
+    float slope, offset; /* of the log odds that a measure is a command's */
+} rasr_calibration;
+
+/* `loop` is the phone loop's log likelihood after each number of steps, up to `steps`, where the path has `score`. */
+void rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, int steps,
+                       float measures[RASR_MEASURES]);
+
+/* The probability that the speech was a sentence of the grammar. */
+float rasr_command_confidence(const rasr_calibration *calibration, const float measures[RASR_MEASURES]);
+float rasr_word_confidence(const rasr_calibration *calibration, const rasr_link *word, const float *loop);
+
+#endif

@@ -1,0 +1,85 @@
+/* A beam search over a grammar's prefix trees, which visits only the active states.
+ *
+ * Each node of a tree has two states: in its phone, and in the blank after it. Paths with the same words are summed,
+ * as in training, and a state keeps a few tokens with different words, which become the alternatives. */
+#ifndef RASR_DECODER_H
+#define RASR_DECODER_H
+
+#include "grammar.h"
+
+enum { RASR_MAX_TOKENS = 4096, RASR_MAX_LINKS = 8192, RASR_NONE = -1 };
+
+/* When a word was said, and the path's scores there. The steps reach from its first phone to past its last. */
+typedef struct {
+    int16_t start, end;
+    float before, after;
+} rasr_span;
+
+/* A word of a path. */
+typedef struct {
+    int32_t previous, edge;
+    int32_t leaf; /* in a list's tree: all the entries that end there sound the same */
+    rasr_span span;
+    int32_t phones;
+} rasr_link;
+
+typedef struct {
+    float score; /* with its node's lookahead */
+    int32_t node;
+    int32_t call;     /* the edge of the list that `node` is in, if it is in one */
+    uint32_t history; /* a digest of the words so far */
+    int32_t link;     /* the last of them */
+    rasr_span span;   /* of the word under way */
+    int16_t sibling;  /* the next token in the same state */
+    bool in_blank;
+} rasr_token;
+
+typedef struct {
+    float width;    /* in log probability below the best token */
+    int max_active; /* tokens */
+} rasr_beam;
+
+typedef struct {
+    const rasr_grammar *grammar;
+    const rasr_tree *const *lists;
+    rasr_beam beam;
+    int step;
+
+    rasr_token *tokens, *coming, stores[2][RASR_MAX_TOKENS];
+    int token_count, coming_count;
+    int16_t states[2 * RASR_MAX_TOKENS]; /* a hash table of each state's first coming token, plus 1 */
+    rasr_link links[RASR_MAX_LINKS];
+    int16_t places[RASR_MAX_LINKS];
+    int link_count;
+
+    const float *scores; /* of the step under way */
+    float best_phone, best, cutoff, width;
+} rasr_decoder;
+
+/* A sentence, or the start of one. */
+typedef struct {
+    float score;
+    int32_t node;   /* of the grammar, which it has reached */
+    rasr_link last; /* whose edge is RASR_NONE if there are no words */
+} rasr_path;
+
+/* The grammar and the lists must last until the next start. */
+void rasr_decoder_start(rasr_decoder *decoder, const rasr_grammar *grammar, const rasr_tree *const *lists,
+                        rasr_beam beam);
+
+/* Go one step on. `scores` are finite log likelihoods, the blank's first. */
+void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units);
+
+/* The best paths that may end here, the best first. */
+int rasr_decoder_sentences(const rasr_decoder *decoder, rasr_path *paths, int most);
+
+/* The whole words of the best token. */
+rasr_path rasr_decoder_so_far(const rasr_decoder *decoder);
+
+/* The number of a path's words. They are written to `words` in order, which has room for one for each step. */
+int rasr_decoder_words(const rasr_decoder *decoder, const rasr_path *path, rasr_link *words);
+
+/* The entries that a word stands for, if it is a list's, and their number. */
+int rasr_decoder_entries(const rasr_decoder *decoder, const rasr_link *word, const rasr_end **entries);
+
+#endif

@@ -1,0 +1,56 @@
+/* A grammar: the compiler's graph of words, and the prefix trees that are searched. docs/format.md gives the tensors.
+ */
+#ifndef RASR_GRAMMAR_H
+#define RASR_GRAMMAR_H
+
+#include "tensors.h"
+#include "tree.h"
+
+/* Runs of phones. */
+typedef struct {
+    const uint8_t *phones;
+    const int32_t *starts;
+    int count;
+} rasr_phone_strings;
+
+typedef struct {
+    rasr_phone_strings pronunciations;
+    const int32_t *ways; /* each word's first pronunciation */
+    int words;
+    rasr_phone_strings fillers; /* such as "um", which may come between any two words */
+} rasr_lexicon;
+
+/* The tree has a root for each node. A label is an edge, or `edges` plus the node that a filler returns to.
+ * The edge of an open list has the word -1 - list, and ends at its root. */
+typedef struct {
+    const int32_t *targets, *words;
+    int edges, nodes;
+    float *finals;
+    rasr_tree tree;
+
+    const char **mark_names; /* NULL if there are no tags */
+    const int32_t *marks, *run_starts, *edge_runs, *final_runs;
+} rasr_grammar;
+
+bool rasr_lexicon_read(rasr_lexicon *lexicon, rasr_reader *reader, int units);
+
+/* Call `rasr_grammar_free` afterwards, whether it succeeds or not. */
+bool rasr_grammar_read(rasr_grammar *grammar, rasr_reader *reader, int number, const rasr_lexicon *lexicon, int lists);
+void rasr_grammar_free(rasr_grammar *grammar);
+
+/* A digest of what a sentence means: its tags and their values or, in a grammar with no tags, its words. */
+typedef struct {
+    uint64_t digest;
+    int open_spans;
+} rasr_meaning;
+
+/* `entry` tells the entries of a list apart. */
+void rasr_meaning_add(rasr_meaning *meaning, const rasr_grammar *grammar, int edge, int entry);
+void rasr_meaning_end(rasr_meaning *meaning, const rasr_grammar *grammar, int node);
+
+static inline uint64_t rasr_digest(uint64_t digest, uint64_t item) {
+    digest = (digest + item + 1) * 0x9E3779B97F4A7C15u;
+    return digest ^ digest >> 32;
+}
+
+#endif

@@ -1,0 +1,73 @@
+#include "model.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LEAST_PROBABILITY 1e-12f
+#define LARGEST_SETTING 100.0f
+
+static void read_search(rasr_model *model, rasr_reader *reader) {
+    rasr_enter(reader, "search", 0);
+    const int units = model->units = (int)sqrt(rasr_count(reader, "bigram")), outputs = model->network.output.outputs;
+    rasr_require(reader, 1 < units && units <= outputs && outputs <= RASR_MAX_UNITS, "bigram", "has the wrong shape");
+    model->bigram = rasr_numbers(reader, "bigram", units * units, LEAST_PROBABILITY, 1);
+    const float *blank_cost = rasr_numbers(reader, "blank_cost", 1, -5, 5);
+    const float *threshold = rasr_numbers(reader, "threshold", 1, 0, 1);
+    const float *calibration =
+        rasr_numbers(reader, "calibration", 2 * RASR_MEASURES, -LARGEST_SETTING, LARGEST_SETTING);
+    if (!calibration) return;
+    model->blank_cost = *blank_cost;
+    model->threshold = *threshold;
+    memcpy(model->calibration, calibration, sizeof model->calibration);
+}
+
+static void read_lists(rasr_model *model, rasr_reader *reader) {
+    rasr_enter(reader, "lists", 0);
+    const int count = rasr_read_texts(reader, "names").count;
+    if (!count || !rasr_require(reader, count <= RASR_MAX_LISTS, "names", "has too many")) return;
+    rasr_enter(reader, "pronouncer", 0);
+    const int size = rasr_count(reader, "data");
+    const uint8_t *data = rasr_items(reader, "data", RASR_U8, size);
+    rasr_require(reader, data && rasr_pronouncer_open(&model->pronouncer, data, size, model->units - 1), "data",
+                 "makes no sense");
+    while (rasr_sound(reader) && model->list_count < count) {
+        rasr_enter(reader, "list.%d", model->list_count);
+        rasr_texts entries = rasr_read_texts(reader, "entries");
+        if (!rasr_require(reader, entries.count <= RASR_MAX_ENTRIES, "entries", "has too many")) return;
+        bool built = rasr_list_build(&model->lists[model->list_count++], &model->pronouncer, entries, NULL);
+        rasr_require(reader, built, "it", "does not fit in memory");
+    }
+}
+
+static void read_grammars(rasr_model *model, rasr_reader *reader) {
+    rasr_lexicon lexicon;
+    rasr_lexicon_read(&lexicon, reader, model->units);
+    rasr_enter(reader, "grammars", 0);
+    const int count = rasr_read_texts(reader, "names").count;
+    rasr_require(reader, count <= RASR_MAX_GRAMMARS, "names", "has too many");
+    for (; rasr_sound(reader) && model->grammar_count < count; model->grammar_count++)
+        rasr_grammar_read(&model->grammars[model->grammar_count], reader, model->grammar_count, &lexicon,
+                          model->list_count);
+}
+
+rasr_model *rasr_model_new(rasr_reader *reader, const rasr_kernels *kernels) {
+    rasr_enter(reader, "model", 0);
+    rasr_model *model = rasr_allocate(reader, 1, sizeof *model);
+    if (!model) return NULL;
+    model->kernels = kernels;
+    rasr_network_read(&model->network, reader);
+    read_search(model, reader);
+    read_lists(model, reader);
+    read_grammars(model, reader);
+    if (rasr_sound(reader)) return model;
+    rasr_model_free(model);
+    return NULL;
+}
+
+void rasr_model_free(rasr_model *model) {
+    if (!model) return;
+    for (int i = 0; i < model->grammar_count; i++) rasr_grammar_free(&model->grammars[i]);
+    for (int i = 0; i < model->list_count; i++) rasr_tree_free(&model->lists[i]);
+    free(model);
+}

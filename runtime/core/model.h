@@ -1,0 +1,30 @@
+/* A streaming network with its grammars, checked and ready. It never changes, so any number of threads may share it. */
+#ifndef RASR_MODEL_H
+#define RASR_MODEL_H
+
+#include "confidence.h"
+#include "list.h"
+#include "network.h"
+
+enum { RASR_MAX_GRAMMARS = 64, RASR_MAX_LISTS = 64 };
+
+typedef struct {
+    const rasr_kernels *kernels;
+    rasr_network network;
+    int units; /* the blank and the phones */
+    const float *bigram;
+    float blank_cost, threshold;
+    rasr_calibration calibration[RASR_MEASURES];
+
+    rasr_grammar grammars[RASR_MAX_GRAMMARS];
+    int grammar_count;               /* none, in a bank */
+    rasr_tree lists[RASR_MAX_LISTS]; /* as they were compiled */
+    int list_count;
+    rasr_pronouncer pronouncer; /* if there are lists */
+} rasr_model;
+
+/* The tensors' data must outlive the model. NULL leaves the cause in the reader. */
+rasr_model *rasr_model_new(rasr_reader *reader, const rasr_kernels *kernels);
+void rasr_model_free(rasr_model *model);
+
+#endif

@@ -1,0 +1,152 @@
+#include "scorer.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PIECE = 512 /* samples */ };
+
+#define LEAST_SCORE (-30.0f)
+#define LARGEST_SAMPLE 1e10f /* beyond any scale in use, and its power is still finite */
+#define NOISE_SHARE 0.2f     /* of the steps, the quietest */
+
+bool rasr_scorer_init(rasr_scorer *scorer, const rasr_model *model, int sample_rate) {
+    scorer->model = model;
+    scorer->sample_rate = sample_rate;
+    size_t state = rasr_network_state_size(&model->network), scores = (size_t)RASR_MAX_STEPS * model->units;
+    size_t filters =
+        sample_rate == RASR_RATE ? 0 : rasr_resampler_plan(&scorer->resampler, sample_rate, RASR_RATE, PIECE);
+    scorer->bytes = (state + scores + filters) * sizeof(float);
+    if (!(scorer->state = malloc(scorer->bytes))) return false;
+    scorer->scores = scorer->state + state;
+    if (filters) rasr_resampler_init(&scorer->resampler, model->kernels, scorer->scores + scores);
+    rasr_spectrum_init(&scorer->spectrum, model->kernels);
+    rasr_scorer_reset(scorer);
+    return true;
+}
+
+void rasr_scorer_free(rasr_scorer *scorer) { free(scorer->state); }
+
+void rasr_scorer_reset(rasr_scorer *scorer) {
+    rasr_resampler_reset(&scorer->resampler);
+    rasr_spectrum_reset(&scorer->spectrum);
+    rasr_phone_loop_start(&scorer->phone_loop);
+    scorer->levels = (rasr_levels){0};
+    memset(scorer->state, 0, rasr_network_state_size(&scorer->model->network) * sizeof(float));
+    scorer->leading_zeros = scorer->samples = scorer->steps = 0;
+    scorer->silence = 0;
+}
+
+/* Only the differences between a step's scores matter, so the best is made 0. A damaged model's NaN is the least. */
+static void add_step(rasr_scorer *scorer, float *outputs) {
+    const rasr_model *model = scorer->model;
+    float *scores = scorer->scores + scorer->steps * model->units, best = -INFINITY;
+    outputs[0] -= model->blank_cost;
+    for (int unit = 0; unit < model->units; unit++) best = fmaxf(best, outputs[unit]);
+    for (int unit = 0; unit < model->units; unit++)
+        scores[unit] = outputs[unit] = fmaxf(outputs[unit] - best, LEAST_SCORE);
+    model->kernels->exp(outputs, outputs, model->units);
+    float gain = rasr_phone_loop_advance(&scorer->phone_loop, model->bigram, outputs, model->units);
+    scorer->loop[scorer->steps + 1] = scorer->loop[scorer->steps] + gain;
+    scorer->silence += scores[0];
+    scorer->steps++;
+}
+
+/* The frames of the block past the first `frames` are digital silence. */
+static void score_block(rasr_scorer *scorer, int frames) {
+    const rasr_model *model = scorer->model;
+    float log_mel[RASR_BLOCK][RASR_BANDS], planes[RASR_BLOCK][RASR_BANDS][RASR_PLANES] = {0};
+    float outputs[RASR_STEPS * RASR_MAX_UNITS], *powers = scorer->powers + scorer->steps;
+    if (frames > 0) rasr_spectrum_take(&scorer->spectrum, log_mel);
+    memset(powers, 0, RASR_STEPS * sizeof *powers);
+    for (int frame = 0; frame < frames; frame++)
+        if (rasr_planes(&scorer->levels, log_mel[frame], planes[frame]))
+            powers[frame / RASR_STEP_FRAMES] += scorer->spectrum.speech_band[frame];
+
+    if (scorer->backend)
+        scorer->backend(scorer->context, !scorer->steps, (float *)planes, outputs);
+    else
+        rasr_network_run(&model->network, model->kernels, scorer->state, (float *)planes, outputs);
+    for (int step = 0; step < RASR_STEPS; step++) add_step(scorer, outputs + step * model->network.output.outputs);
+}
+
+static void analyse(rasr_scorer *scorer, const float *samples, size_t count) {
+    for (size_t done = 0; done < count;) {
+        done += rasr_spectrum_fill(&scorer->spectrum, samples + done, count - done);
+        if (scorer->spectrum.held == RASR_BLOCK_SAMPLES) score_block(scorer, RASR_BLOCK);
+    }
+}
+
+static void convert(const char *pcm, size_t count, bool floats, float *samples) {
+    int16_t integers[PIECE];
+    if (floats) {
+        memcpy(samples, pcm, count * sizeof *samples);
+        for (size_t i = 0; i < count; i++) samples[i] = fabsf(samples[i]) < LARGEST_SAMPLE ? samples[i] : 0;
+    } else {
+        memcpy(integers, pcm, count * sizeof *integers);
+        for (size_t i = 0; i < count; i++) samples[i] = integers[i] * (1.0f / 32768);
+    }
+}
+
+static size_t zeros_at(const float *samples, size_t count) {
+    size_t zeros = 0;
+    while (zeros < count && samples[zeros] == 0) zeros++;
+    return zeros;
+}
+
+static bool accept_piece(rasr_scorer *scorer, const float *samples, size_t count) {
+    size_t skipped = scorer->samples ? 0 : zeros_at(samples, count);
+    scorer->leading_zeros += (int64_t)skipped;
+    samples += skipped, count -= skipped;
+    size_t room = (size_t)((int64_t)RASR_MAX_SECONDS * scorer->sample_rate - scorer->samples);
+    size_t taken = count < room ? count : room;
+    scorer->samples += (int64_t)taken;
+    if (scorer->sample_rate == RASR_RATE)
+        analyse(scorer, samples, taken);
+    else if (taken)
+        analyse(scorer, scorer->resampler.output, rasr_resampler_push(&scorer->resampler, samples, (int)taken));
+    return zeros_at(samples + taken, count - taken) == count - taken;
+}
+
+bool rasr_scorer_accept(rasr_scorer *scorer, const void *pcm, size_t count, bool floats) {
+    for (size_t done = 0; done < count; done += PIECE) {
+        float samples[PIECE];
+        size_t size = count - done < PIECE ? count - done : PIECE;
+        convert((const char *)pcm + done * (floats ? sizeof(float) : sizeof(int16_t)), size, floats, samples);
+        if (!accept_piece(scorer, samples, size)) return false;
+    }
+    return true;
+}
+
+void rasr_scorer_flush(rasr_scorer *scorer) {
+    if (scorer->sample_rate != RASR_RATE)
+        analyse(scorer, scorer->resampler.output, rasr_resampler_flush(&scorer->resampler));
+    int held = scorer->spectrum.held, frames = held < RASR_WINDOW ? 0 : (held - RASR_WINDOW) / RASR_HOP + 1;
+    int steps = scorer->steps + (frames + RASR_STEP_FRAMES - 1) / RASR_STEP_FRAMES;
+    if (steps) steps += scorer->model->network.delay;
+    for (; scorer->steps < steps; frames = 0) score_block(scorer, frames);
+}
+
+double rasr_scorer_seconds(const rasr_scorer *scorer, int step) {
+    double seconds = (double)(step - scorer->model->network.delay) * RASR_STEP_SAMPLES / RASR_RATE;
+    double rate = scorer->sample_rate;
+    return (double)scorer->leading_zeros / rate + fmin(fmax(seconds, 0), (double)scorer->samples / rate);
+}
+
+static int compare(const void *a, const void *b) {
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+float rasr_scorer_snr(const rasr_scorer *scorer, int start, int end) {
+    float sorted[RASR_MAX_STEPS], speech = 0;
+    int count = 0, spoken = 0, delay = scorer->model->network.delay;
+    for (int step = 0; step < scorer->steps; step++) {
+        if (!(scorer->powers[step] > 0)) continue;
+        sorted[count++] = scorer->powers[step];
+        if (start <= step + delay && step + delay < end) speech += scorer->powers[step], spoken++;
+    }
+    if (!spoken) return NAN;
+    qsort(sorted, (size_t)count, sizeof *sorted, compare);
+    float noise = sorted[(int)(NOISE_SHARE * (float)count)];
+    return 10 * log10f(fmaxf(speech / (float)spoken / noise - 1, 0.01f));
+}

@@ -1,0 +1,72 @@
+#include "tensors.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void rasr_enter(rasr_reader *reader, const char *format, int number) {
+    snprintf(reader->section, sizeof reader->section, format, number);
+}
+
+bool rasr_require(rasr_reader *reader, bool holds, const char *key, const char *cause) {
+    if (!holds && rasr_sound(reader))
+        snprintf(reader->fault, sizeof reader->fault, "%s: %s %s", reader->section, key, cause);
+    return rasr_sound(reader);
+}
+
+static const rasr_tensor *find(const rasr_reader *reader, const char *key) {
+    size_t length = strlen(reader->section);
+    for (const rasr_tensor *tensor = reader->tensors; tensor < reader->tensors + reader->count; tensor++) {
+        const char *name = tensor->name;
+        if (!strncmp(name, reader->section, length) && name[length] == '.' && !strcmp(name + length + 1, key))
+            return tensor->count && tensor->count <= RASR_MAX_ITEMS ? tensor : NULL;
+    }
+    return NULL;
+}
+
+int rasr_count(const rasr_reader *reader, const char *key) {
+    const rasr_tensor *tensor = find(reader, key);
+    return tensor ? (int)tensor->count : 0;
+}
+
+const void *rasr_items(rasr_reader *reader, const char *key, rasr_type type, int count) {
+    const rasr_tensor *tensor = find(reader, key);
+    if (!rasr_require(reader, tensor, key, "is missing")) return NULL;
+    bool fits = tensor->type == type && tensor->count == (size_t)count;
+    return rasr_require(reader, fits, key, "has the wrong type or shape") ? tensor->data : NULL;
+}
+
+const float *rasr_numbers(rasr_reader *reader, const char *key, int count, float low, float high) {
+    const float *values = rasr_items(reader, key, RASR_F32, count);
+    bool inside = true;
+    for (int i = 0; values && i < count; i++) inside &= (low <= values[i]) & (values[i] <= high);
+    return rasr_require(reader, inside, key, "holds a number that is out of range") ? values : NULL;
+}
+
+const int32_t *rasr_indices(rasr_reader *reader, const char *key, int count, int low, int high) {
+    const int32_t *values = rasr_items(reader, key, RASR_I32, count);
+    bool inside = true;
+    for (int i = 0; values && i < count; i++) inside &= (low <= values[i]) & (values[i] <= high);
+    return rasr_require(reader, inside, key, "points outside the model") ? values : NULL;
+}
+
+const int32_t *rasr_starts(rasr_reader *reader, const char *key, int runs, int total) {
+    const int32_t *starts = rasr_items(reader, key, RASR_I32, runs + 1);
+    bool rising = starts && starts[0] == 0 && starts[runs] == total;
+    for (int i = 0; rising && i < runs; i++) rising = starts[i] < starts[i + 1];
+    return rasr_require(reader, rising, key, "points outside the model") ? starts : NULL;
+}
+
+rasr_texts rasr_read_texts(rasr_reader *reader, const char *key) {
+    int size = rasr_count(reader, key);
+    rasr_texts texts = {size ? rasr_items(reader, key, RASR_U8, size) : NULL, 0};
+    if (texts.first && rasr_require(reader, !texts.first[size - 1], key, "is cut short"))
+        for (int i = 0; i < size; i++) texts.count += !texts.first[i];
+    return texts;
+}
+
+void *rasr_allocate(rasr_reader *reader, size_t count, size_t size) {
+    void *memory = rasr_sound(reader) ? calloc(count ? count : 1, size) : NULL;
+    rasr_require(reader, memory, "it", "does not fit in memory");
+    return memory;
+}
