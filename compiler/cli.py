@@ -17,7 +17,8 @@ from rasr.runtime.stock import model_path
 PROGRAM = "rasr-compile"
 EXAMPLES = """\
 examples:
-  rasr-compile bank --target arm64 -o out
+  rasr-compile english --grammar sentences.txt --target arm64 -o out
+  rasr-compile english --grammar car --list contacts --target host -o out
   rasr-compile bank --target arm64 --grammar controls --max-size 256K -o out
   rasr-compile --inspect out/model.rasr
 """
@@ -51,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         type=_model_file,
         nargs="?",
         metavar="BANK",
-        help="a bank from rasr-train, or a compiled model to bundle again",
+        help="english or commands, a bank from rasr-train, or a compiled model to bundle again",
     )
     add("--target", choices=TARGET_NAMES, help="the unit's processor, or this machine")
     add("-o", "--output", type=Path, metavar="FOLDER", help=f"for {', '.join(OUTPUT_FILES)}")
@@ -60,10 +61,11 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="FILE",
-        help=f"hear this JSGF grammar, or a stock one ({', '.join(builtin_grammars())}); "
+        help=f"hear this JSGF grammar, this .txt of sentences, or a stock one ({', '.join(builtin_grammars())}); "
         "may be repeated, and the first is the default",
     )
-    add("--lexicon", type=Path, metavar="FILE", help="pronounces a grammar's new words, for a bank of phone models")
+    add("--list", action="append", default=[], metavar="RULE", help="leave this rule open, to be filled in the car")
+    add("--lexicon", type=Path, metavar="FILE", help="pronounces a grammar's words, for a bank that knows phones")
     add("--max-size", metavar="SIZE", help=f"fit {MODEL_FILE} into so many bytes, such as 256K")
     add("--max-memory", metavar="SIZE", help="fit one recogniser's working memory into so many bytes, such as 1M")
     add(
@@ -88,6 +90,7 @@ def _compile(options: argparse.Namespace) -> None:
         options.output,
         grammars=options.grammar,
         lexicon=options.lexicon,
+        lists=options.list,
         max_size=max_size,
         max_memory=max_memory,
         bundled_backends=options.with_backend,

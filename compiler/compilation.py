@@ -9,6 +9,8 @@ from rasr.compiler.budget import fit
 from rasr.compiler.bundle import MODEL_FILE, is_bundle, pack_bundle
 from rasr.compiler.export import FORMATS, export, writable_formats
 from rasr.compiler.grammar import with_grammars
+from rasr.compiler.sources import STREAMING
+from rasr.compiler.streaming import check_fit, verify_exports
 from rasr.compiler.targets import Target
 from rasr.compiler.verification import verify
 from rasr.runtime.backends import PACKAGES
@@ -20,10 +22,9 @@ from rasr.runtime.recognizer import Model, model_of
 from rasr.runtime.safeguards import BANK, Kind, as_private_as, check_outputs, locked
 
 BUNDLE_FILE = "bundle.tar.xz"
-HELD_OUT_TENSOR = b'"held_out.samples"'  # which only a bank has
 EXPORT_FILES = {name: str(Path(MODEL_FILE).with_suffix(f".{name}")) for name in FORMATS}
 OUTPUT_KINDS = {
-    MODEL_FILE: Kind("a compiled model", lambda opening: BANK.fits(opening) and HELD_OUT_TENSOR not in opening),
+    MODEL_FILE: Kind("a compiled model", lambda opening: BANK.fits(opening) and not _is_bank(opening)),
     **dict.fromkeys(EXPORT_FILES.values(), Kind("from rasr-compile", SEAL.search)),
     BUNDLE_FILE: Kind("a rasr bundle", is_bundle),
 }
@@ -46,6 +47,7 @@ def compile_bank(
     *,
     grammars: Sequence[str | Path] = (),
     lexicon: Path | None = None,
+    lists: Sequence[str] = (),
     max_size: int | None = None,
     max_memory: int | None = None,
     bundled_backends: Collection[str] = (),
@@ -62,9 +64,11 @@ def compile_bank(
             raise RasrError(lack)
         say(lack)
 
-    bank = with_grammars(bank, grammars, lexicon)
-    source = f"{bank_path}, once compiled"
-    fitted, steps = fit(bank, max_size=max_size, max_memory=max_memory)
+    bank = with_grammars(bank, grammars, lexicon, lists=lists, say=say)
+    source, streams = f"{bank_path}, once compiled", STREAMING in bank.description
+    if streams:
+        check_fit(bank, max_size, max_memory)
+    fitted, steps = (bank, []) if streams else fit(bank, max_size=max_size, max_memory=max_memory)
     for step in steps:
         say(step)
     packed = container.pack(fitted)
@@ -72,15 +76,21 @@ def compile_bank(
     exports = export(packed, source)
     files = {MODEL_FILE: packed, **{EXPORT_FILES[name]: content for name, content in exports.items()}}
     _spare_the_bank(bank_path, folder, packed)
-    say(str(verify(bank, {MODEL_FILE: model, **_through_backends(files, say)})))
+    exported = _through_backends(files, say)
+    say(verify_exports(model, exported) if streams else str(verify(bank, {MODEL_FILE: model, **exported})))
 
-    stages = [settings["stage"] for settings in fitted.description["stages"]]
+    stages = [STREAMING] if streams else [settings["stage"] for settings in fitted.description["stages"]]
     bundled = {EXPORT_FILES[name]: exports[name] for name in FORMATS if name in bundled_backends}
     files[BUNDLE_FILE] = pack_bundle(packed, model.method, stages, target, bundled)
     sources = [bank_path, *map(Path, grammars), *([lexicon] if lexicon else []), folder / MODEL_FILE]
     with as_private_as(sources, folder), locked(folder / MODEL_FILE):
         _replace_together(folder, files)
     return Sizes(bank_size, len(packed), model.memory_bytes, len(files[BUNDLE_FILE]))
+
+
+def _is_bank(opening: bytes) -> bool:
+    """One of HMMs has held-out speech, and a streaming one has no grammars."""
+    return b'"held_out.samples"' in opening or (rb"\"streaming\":" in opening and rb"\"grammars\":" not in opening)
 
 
 def _through_backends(files: Mapping[str, bytes], say: Callable[[str], None]) -> dict[str, Model]:

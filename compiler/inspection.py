@@ -8,8 +8,10 @@ from textwrap import fill
 from tabulate import tabulate
 
 from rasr.compiler.operations import operations_per_frame
+from rasr.compiler.streaming import operations_per_step
 from rasr.compiler.trials import HELD_OUT
 from rasr.runtime import Model
+from rasr.runtime.binding.core import MAX_SECONDS
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
@@ -22,6 +24,8 @@ FACT_WIDTH = 100
 def describe(path: str | PathLike[str]) -> str:
     """The method, words and conditions, the arena, and each part's bytes and operations."""
     contents = container.read(Path(path))
+    if "streaming" in contents.description:
+        return _laid_out(_streaming_facts(contents), _parts(contents, operations_per_step(contents), path, "step"))
     top, desk = Section(contents, "model", contents.description), "desk" in contents.description
     facts = {
         "file": f"{contents.source}, format {container.format_of(contents)}",
@@ -29,9 +33,27 @@ def describe(path: str | PathLike[str]) -> str:
         "words": f"{len(top.names('words'))}: {', '.join(top.names('words'))}",
         **({} if desk else _car_facts(contents, model_of(contents))),
     }
+    return _laid_out(facts, _parts(contents, {} if desk else operations_per_frame(contents), path, "frame"))
+
+
+def _laid_out(facts: dict[str, str], parts: str) -> str:
     rows = [(name, fill(fact, FACT_WIDTH)) for name, fact in facts.items() if fact]
-    parts = _parts(contents, {} if desk else operations_per_frame(contents), Path(path).stat().st_size)
     return f"{tabulate(rows, tablefmt='plain', disable_numparse=True)}\n\n{parts}"
+
+
+def _streaming_facts(contents: Contents) -> dict[str, str]:
+    model = model_of(contents)
+    phones = Section(contents, "streaming", contents.description["streaming"]).names("phones")
+    return {
+        "file": f"{contents.source}, format {container.format_of(contents)}",
+        "method": f"{model.method}, a streaming network",
+        "phones": f"{len(phones)}: {' '.join(phones)}",
+        "words": f"{len(model.words)}: {', '.join(model.words)}" if model.words else "",
+        "grammars": ", ".join(model.grammars) or "none yet: compile it with --grammar",
+        "open lists": ", ".join(model.lists),
+        "audio": f"{model.sample_rate} Hz, up to {MAX_SECONDS} s an utterance",
+        "arena": f"{model.memory_bytes:,} bytes for each recogniser" if model.grammars else "",
+    }
 
 
 def _car_facts(contents: Contents, model: Model) -> dict[str, str]:
@@ -53,12 +75,13 @@ def _car_facts(contents: Contents, model: Model) -> dict[str, str]:
     }
 
 
-def _parts(contents: Contents, operations: dict[str, int], file_bytes: int) -> str:
+def _parts(contents: Contents, operations: dict[str, int], path: str | PathLike[str], unit: str) -> str:
+    file_bytes = Path(path).stat().st_size
     sizes = Counter(dict.fromkeys(operations, 0))
     for name, tensor in contents.tensors.items():
         sizes[name.partition(".")[0]] += tensor.nbytes
     sizes["header"] = file_bytes - sizes.total()
     rows = [[part, f"{size:,}", f"{operations[part]:,}" if part in operations else ""] for part, size in sizes.items()]
     rows.append(["total", f"{file_bytes:,}", f"{sum(operations.values()):,}" if operations else ""])
-    headers = ["part", "bytes", "operations per frame"]
+    headers = ["part", "bytes", f"operations per {unit}"]
     return tabulate(rows, headers, disable_numparse=True, colalign=["left", "right", "right"])

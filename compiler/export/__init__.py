@@ -8,13 +8,16 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
+from typing import Any
 
 from rasr.compiler.export.graph import Graph
 from rasr.compiler.export.noise import conditions_graph, vts_mmse_graph
 from rasr.compiler.export.states import states_graph
+from rasr.compiler.export.streaming import streaming_graph
 from rasr.compiler.export.weights import ModelStage, stages_of
 from rasr.runtime.backends.parts import exported_stages
 from rasr.runtime.backends.seal import blank_seal, sealed
+from rasr.runtime.binding.core import CoreModel
 from rasr.runtime.model.container import Contents, unpack
 from rasr.runtime.search.grammars import section_name
 
@@ -33,10 +36,20 @@ def writable_formats() -> tuple[str, ...]:
 def export(model: bytes, source: str) -> dict[str, bytes]:
     """The file in each writable format, for the bytes of a compiled `model`. Equal bytes give equal bytes."""
     contents = unpack(memoryview(model), source)
-    stages = stages_of(contents)
-    places = exported_stages(contents.description["stages"])
-    graphs = _graphs({job: stages[place] for job, place in places.items()})
-    metadata = {"rasr_seal": blank_seal(model), **_metadata(contents, places)}
+    description = contents.description
+    if "streaming" in description:
+        graphs = [streaming_graph(contents)]
+        facts = {"sample_rate": description["sample_rate"], "phones": description["streaming"]["phones"]}
+        facts["delay_steps"] = CoreModel(contents.tensors).delay
+    else:
+        stages, places = stages_of(contents), exported_stages(description["stages"])
+        graphs, facts = _graphs({job: stages[place] for job, place in places.items()}), _facts(contents, places)
+    metadata = {
+        "rasr_seal": blank_seal(model),
+        "rasr_version": version("rasr"),
+        "method": description["method"],
+        **{key: json.dumps(value, separators=(",", ":"), sort_keys=True) for key, value in facts.items()},
+    }
     writers: dict[str, Writer] = {name: import_module(f"{__name__}.{name}_file").write for name in writable_formats()}
     return {name: sealed(write(graphs, metadata)) for name, write in writers.items()}
 
@@ -50,7 +63,7 @@ def _graphs(stages: Mapping[str, ModelStage]) -> list[Graph]:
     return graphs
 
 
-def _metadata(contents: Contents, places: Mapping[str, int]) -> dict[str, str]:
+def _facts(contents: Contents, places: Mapping[str, int]) -> dict[str, Any]:
     description = contents.description
     graph_at = {
         place: {"selection": "conditions", "transform": "states"}.get(job, job) for job, place in places.items()
@@ -58,11 +71,7 @@ def _metadata(contents: Contents, places: Mapping[str, int]) -> dict[str, str]:
     facts = {key: description[key] for key in ("sample_rate", "words", "conditions", "sets")}
     facts["stages"] = [{**settings, "graph": graph_at.get(at)} for at, settings in enumerate(description["stages"])]
     facts["word_states"] = _word_states(contents)
-    return {
-        "rasr_version": version("rasr"),
-        "method": description["method"],
-        **{key: json.dumps(value, separators=(",", ":"), sort_keys=True) for key, value in facts.items()},
-    }
+    return facts
 
 
 def _word_states(contents: Contents) -> dict[str, list[tuple[int, ...]]]:

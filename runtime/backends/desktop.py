@@ -25,6 +25,7 @@ Inputs = Mapping[str, NDArray[Any]]
 
 # A call holds every Gaussian's score for each of its frames, so a long utterance goes in pieces.
 FRAMES_PER_CALL = 256
+EARLIER_FRAMES = 2  # that a streaming network's first step reaches back to
 
 
 class Session:
@@ -109,11 +110,37 @@ class TfliteSession(Session):
 def attach(contents: Contents, model_path: Path, backend: str) -> Contents:
     path = model_path.with_suffix(f".{backend}")
     session = {"onnx": OnnxSession, "tflite": TfliteSession}[backend](path, read_sealed(path, model_path))
+    if "streaming" in contents.description:
+        return contents._replace(description={**contents.description, STAND_IN: partial(_Stream, session, contents)})
     build_stages(contents, Context(contents))  # checks their settings
     stages = list(contents.description["stages"])
     for job, place in exported_stages(stages).items():
         stages[place] = {**stages[place], STAND_IN: partial(_stand_in, session, job)}
     return contents._replace(description={**contents.description, "stages": stages})
+
+
+class _Stream:
+    """One recogniser's streaming network, as `rasr_backend`."""
+
+    def __init__(self, session: Session, model: Contents) -> None:
+        from rasr.runtime.binding.core import BLOCK_STEPS, FRAME_WIDTH  # The bundles of other models leave it out.
+
+        sizes = {name: tensor.nbytes // tensor.itemsize for name, tensor in model.tensors.items()}
+        width = sizes["network.input.bias"]
+        taps = [sizes[f"network.{number}.filters"] // width for number in range(sizes["network.ahead"])]
+        shapes = [(EARLIER_FRAMES, FRAME_WIDTH), *((each - 1, width) for each in taps)]
+        self._session, self._frame_width = session, FRAME_WIDTH
+        self._first = {f"history_{number}": np.zeros(shape, np.float32) for number, shape in enumerate(shapes)}
+        self._shapes: dict[str, tuple[int, ...]] = {"scores": (BLOCK_STEPS, sizes["network.output.bias"])}
+        self._shapes |= {f"next_{name}": history.shape for name, history in self._first.items()}
+        self._histories: Inputs = self._first
+
+    def __call__(self, first: bool, planes: bytes) -> bytes:
+        block = np.frombuffer(planes, np.float32).reshape(-1, self._frame_width)
+        inputs = {"planes": block, **(self._first if first else self._histories)}
+        scores, *remembered = self._session.run("network", inputs, self._shapes)
+        self._histories = dict(zip(self._first, remembered, strict=True))
+        return scores.tobytes()
 
 
 def _stand_in(session: Session, job: str, native: Any, section: Section, context: Context) -> Stage:
