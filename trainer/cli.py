@@ -1,25 +1,30 @@
 """rasr-train: fit a bank to a corpus and each vehicle profile."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from rasr.profiles import builtin_profiles
 from rasr.profiles.text import warn
-from rasr.runtime.errors import run_command
+from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
-from rasr.runtime.model.container import pack
+from rasr.runtime.model.container import Contents, pack
 from rasr.trainer.corpus.lexicon import read_lexicon
 from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
 from rasr.trainer.corpus.noises import noise_files, read_profile
 from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
 from rasr.trainer.outputs import Outputs
 from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
+from rasr.trainer.recipes.loading import load_any_recipe
 from rasr.trainer.stages.base import includes
-from rasr.trainer.training import check_installed, train_fleet
+from rasr.trainer.streaming.examples import usable
+from rasr.trainer.streaming.language import Language
+from rasr.trainer.streaming.recipe import STREAMING, StreamingRecipe
+from rasr.trainer.training import train_fleet
 from rasr.trainer.work import open_journal
 from rasr.trainer.work.cluster import check_dask
 from rasr.trainer.work.workers import map_files
@@ -27,6 +32,7 @@ from rasr.trainer.work.workers import map_files
 PROGRAM = "rasr-train"
 EXAMPLES = """examples:
   rasr-train --corpus train.csv --profile saloon -o bank
+  rasr-train --corpus german.csv --lexicon german.dict --method streaming --profile saloon -o german
   rasr-train --corpus train.csv --profile van.toml coupe.toml --scheduler tcp://head:8786 -o banks"""
 
 
@@ -74,39 +80,44 @@ class _ListMethods(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         for recipe in map(load_recipe, builtin_methods()):
             print(f"{recipe.name:<17}{recipe.summary}\n{'':<17}{' > '.join(each.stage for each in recipe.stages)}")
+        print(f"{STREAMING.name:<17}{STREAMING.summary}\n{'':<17}spectrum > levels > network, in the C core")
         parser.exit()
 
 
 def _train(options: argparse.Namespace) -> None:
-    recipe, profiles = load_recipe(options.method), list(map(read_profile, options.profile))
-    check_installed([recipe])
+    recipe, profiles = load_any_recipe(options.method), list(map(read_profile, options.profile))
+    if recipe.lack:
+        raise RasrError(recipe.lack)
+    streams = isinstance(recipe, StreamingRecipe)
+    if streams and (options.reject or options.scheduler):
+        raise RasrError(f"{recipe.name}: takes no --reject and no --scheduler")
     if options.scheduler is not None:
         check_dask()
     outputs = Outputs.plan(options.output, options.profile, options.cache)
     named = [Path(each) for each in (options.corpus, options.reject, options.lexicon, *options.profile) if each]
     with outputs.claimed([*named, Path(options.method)]), ExitStack() as stack:
         lexicon = read_lexicon(options.lexicon) if options.lexicon else None
-        journal = stack.enter_context(open_journal(outputs.cache, options.scheduler))
+        journal = None if streams else stack.enter_context(open_journal(outputs.cache, options.scheduler))
         read = partial(read_corpus, skip_bad=not options.strict, map_entries=map_files)
-        corpus = read(options.corpus, short_only=True)
+        corpus = read(options.corpus, short_only=not streams)
         others = read(options.reject, need_text=False) if options.reject else None
         corpora = [corpus, others] if others else [corpus]
         recordings = chain(*(each.files for each in corpora), *map(noise_files, profiles))
         stack.enter_context(outputs.as_private_as([*named, *recordings]))
-        trained = train_fleet(
-            corpus,
-            profiles,
-            recipe,
-            journal,
-            lexicon=lexicon,
-            others=others,
-            seed=options.seed,
-            show_progress=True,
-            checkpoints=outputs.checkpoints,
-        )
+        settings: dict[str, Any] = {"seed": options.seed, "show_progress": True, "checkpoints": outputs.checkpoints}
+        trained: Iterator[tuple[Contents, object]]
+        if isinstance(recipe, StreamingRecipe):
+            from rasr.trainer.streaming.training import train_streaming  # which imports PyTorch
+
+            language = Language(lexicon, recipe.fillers)
+            corpora = [usable(corpus, language, skip_bad=not options.strict)]
+            trained = train_streaming(corpora[0], language, profiles, recipe, outputs.cache, **settings)
+        else:
+            assert journal
+            trained = train_fleet(corpus, profiles, recipe, journal, lexicon=lexicon, others=others, **settings)
         for path, checkpoint, (bank, summary) in zip(outputs.banks, outputs.checkpoints, trained, strict=True):
             write_atomically(path, packed := pack(bank))
-            if includes(recipe.stages, "network"):
+            if isinstance(recipe, StreamingRecipe) or includes(recipe.stages, "network"):
                 checkpoint.unlink(missing_ok=True)
             gap = "\n" * (path != outputs.banks[-1])
             caveats = [caveat for each in corpora for caveat in each.caveats]

@@ -9,7 +9,6 @@ from pathlib import Path
 from rasr.runtime.files import write_atomically
 from rasr.trainer.corpus.listings import Entry, list_entries
 
-LABELS = "model-labelled.tsv"
 NOISES = ("street", "cafe", "wind", "rain")  # the benchmark's cabins may not be shipped
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
@@ -44,7 +43,6 @@ def training_speech(corpora: Path, data: Path) -> Iterator[Entry]:
         ("commands", data / "commands/other_train.csv"),
         ("an4", data / "an4/train.csv"),
         ("common-voice", corpora / "common_voice/validated.tsv"),
-        ("model-labelled", corpora / "common_voice" / LABELS),
     ]
     for name, listing in listings:
         for entry in list_entries(listing):

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import numpy as np
 import torch
@@ -17,35 +16,35 @@ from rasr.trainer.neural.batches import NO_STATE, Batch, batches
 from rasr.trainer.neural.checkpoint import Checkpoint, Part
 from rasr.trainer.neural.design import Design, Teaching
 from rasr.trainer.neural.lessons import Lesson, Lessons
+from rasr.trainer.neural.loop import Round, own_torch, train_rounds
 from rasr.trainer.neural.model import Model
-from rasr.trainer.neural.muon import Muon
+from rasr.trainer.neural.optimiser import Optimiser
+from rasr.trainer.work.release import release_digest
 
 SMOOTHING = 0.05  # of the frames' targets
 SLACK_FRAMES = 3  # by which the transcript's words may reach beyond where they were aligned
 CLEAN_FLOOR, CLEAN_MEAN, CLEAN_SPREAD = -8, -5, 2  # in log power: what lies 35 dB below the speech is not asked for
-LARGEST_GRADIENT = 2.0
-WARMING_SHARE, COOLING_SHARE, LEAST_RATE_SHARE = 0.04, 0.7, 0.01  # the rate rises, holds and falls
 AGREEING_SHARE = 0.2  # of the training, over which agreement comes in: early posteriors are not worth copying
-ADAM_MEMORIES = (0.9, 0.98)
 
 
 def fit_model(job: Job, design: Design, teaching: Teaching, lessons: Lessons, contest: Contest, states: int) -> Model:
     """One thread mixes the next sitting while another learns, so the result is the same on any number of cores."""
-    with _own_torch(job.seed), ThreadPoolExecutor(1) as mixer:
+    with own_torch(job.seed, 1), ThreadPoolExecutor(1) as mixer:
         first, sittings = lessons.sitting(0), teaching.epochs * lessons.sittings
         learner = _Learner(Model(design.layers(first[0].planes.shape[2], states)), teaching, contest, first)
         checkpoint = Checkpoint(job.checkpoint, _digest((design, teaching, job.search), first), learner.parts)
         done = checkpoint.resume()
-        coming = mixer.submit(lessons.sitting, done) if 0 < done < sittings else None
-        doing = f"Resuming at epoch {done // lessons.sittings + 1}" if coming else "Training the network"
-        for sitting in job.track(range(done, sittings), doing):
-            steps = list(batches(coming.result() if coming else first, design.delay))
-            if sitting + 1 < sittings:
-                coming = mixer.submit(lessons.sitting, sitting + 1)
-            torch.manual_seed(np.random.default_rng([job.seed, sitting]).integers(1 << 62))
-            for number, batch in enumerate(steps):
-                learner.step(batch, (sitting + number / len(steps)) / sittings)
-            checkpoint.save(sitting + 1)
+
+        def rounds() -> Iterator[tuple[int, Round[Batch]]]:
+            coming = mixer.submit(lessons.sitting, done) if 0 < done < sittings else None
+            doing = f"Resuming at epoch {done // lessons.sittings + 1}" if coming else "Training the network"
+            for sitting in job.track(range(done, sittings), doing):
+                steps = list(batches(coming.result() if coming else first, design.delay))
+                if sitting + 1 < sittings:
+                    coming = mixer.submit(lessons.sitting, sitting + 1)
+                yield sitting, [(batch, (sitting + at / len(steps)) / sittings) for at, batch in enumerate(steps)]
+
+        list(train_rounds(learner.loss, learner.optimiser, rounds(), checkpoint, job.seed))
     return learner.model.eval()
 
 
@@ -59,30 +58,13 @@ class _Learner:
         self.model, self._teaching, self._contest = model, teaching, contest
         counts = 1 + np.bincount(np.concatenate([each.states for each in sample]), minlength=model.output.out_features)
         self._log_priors = torch.from_numpy(np.log(counts / counts.sum(), dtype=np.float32))
-        first, *inner, last = (each for each in model.parameters() if each.ndim == 2)
-        vectors = [each for each in model.parameters() if each.ndim == 1]
+        _, *inner, _ = (each for each in model.parameters() if each.ndim == 2)
         self._restorer = torch.nn.Linear(model.output.in_features, sample[0].clean.shape[2])
-        outer = [first, last, *self._restorer.parameters()]
-        groups = [{"params": outer, "weight_decay": teaching.decay}, {"params": vectors, "weight_decay": 0}]
-        self._optimisers = (
-            Muon(inner, teaching.rate, teaching.decay),
-            torch.optim.AdamW(groups, teaching.rate, ADAM_MEMORIES, foreach=True),
-        )
-        self.parts: list[Part] = [model, self._restorer, *self._optimisers]
+        parameters = [*model.parameters(), *self._restorer.parameters()]
+        self.optimiser = Optimiser(parameters, inner, teaching.rate, teaching.decay)
+        self.parts: list[Part] = [model, self._restorer, *self.optimiser.parts]
 
-    def step(self, batch: Batch, progress: float) -> None:
-        loss = self._loss(batch, progress)
-        for optimiser in self._optimisers:
-            optimiser.zero_grad()
-        torch.autograd.backward(loss)
-        torch.nn.utils.clip_grad_norm_(self.model.parameters(), LARGEST_GRADIENT, foreach=True)
-        share = min(progress / WARMING_SHARE, 1, (1 - progress) / COOLING_SHARE) + LEAST_RATE_SHARE
-        for optimiser in self._optimisers:
-            for group in optimiser.param_groups:
-                group["lr"] = share * self._teaching.rate
-            optimiser.step()
-
-    def _loss(self, batch: Batch, progress: float) -> Tensor:
+    def loss(self, batch: Batch, progress: float) -> Tensor:
         teaching, voices = self._teaching, len(batch.planes)
         hidden = self.model.hear(torch.from_numpy(batch.planes).flatten(0, 1)).reshape(voices, *batch.states.shape, -1)
         scores, taught = self.model.scores(hidden), torch.from_numpy(batch.states != NO_STATE)
@@ -120,22 +102,9 @@ def disagreement(logits: Tensor) -> Tensor:
     return functional.cross_entropy(logits.flatten(0, 1), targets.flatten(0, 1))
 
 
-@contextmanager
-def _own_torch(seed: int) -> Iterator[None]:
-    """One thread and our own random numbers, and then the caller's settings again."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        with torch.random.fork_rng(devices=[]):
-            torch.manual_seed(np.random.default_rng(seed).integers(1 << 62))
-            yield
-    finally:
-        torch.set_num_threads(threads)
-
-
 def _digest(settings: object, lessons: Sequence[Lesson]) -> bytes:
     """One sitting's lessons show the corpus, the profile, the seed and the stages before the network."""
-    digest = hashlib.sha256(repr((settings, torch.__version__)).encode())
+    digest = hashlib.sha256(repr((settings, torch.__version__, release_digest())).encode())
     for lesson in lessons:
         digest.update(lesson.planes.tobytes() + lesson.states.tobytes())
     return digest.digest()

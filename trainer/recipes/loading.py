@@ -13,6 +13,7 @@ from rasr.runtime.errors import RasrError
 from rasr.trainer import stages
 from rasr.trainer.recipes.recipe import Recipe
 from rasr.trainer.stages.base import Stage
+from rasr.trainer.streaming.recipe import STREAMING, StreamingRecipe
 
 DEFAULT_METHOD = "esniff"
 FOLDER = Path(__file__).parent
@@ -36,7 +37,16 @@ def stage_classes() -> dict[str, type[Stage]]:
 
 
 def load_recipe(name_or_path: str) -> Recipe:
+    """As `load_any_recipe`, of a method that has stages."""
+    if isinstance(recipe := load_any_recipe(name_or_path), StreamingRecipe):
+        raise RasrError(f"{name_or_path}: only rasr-train fits a streaming network; compile its bank with a grammar")
+    return recipe
+
+
+def load_any_recipe(name_or_path: str) -> Recipe | StreamingRecipe:
     """The built-in method of that name, or else the TOML file at that path."""
+    if name_or_path == STREAMING.name:
+        return STREAMING
     path = FOLDER / f"{name_or_path}.toml" if name_or_path in builtin_methods() else Path(name_or_path)
     if path.stem == name_or_path and not path.is_file() and name_or_path not in builtin_methods():
         raise RasrError(f"{name_or_path}: no such method or file; rasr-train --list-methods shows the methods")
@@ -46,7 +56,12 @@ def load_recipe(name_or_path: str) -> Recipe:
         raise RasrError(str(error)) from error
     except tomllib.TOMLDecodeError as error:
         raise RasrError(f"{path}: is not valid TOML: {error}") from error
-    return parse_recipe({"name": path.stem, **document}, str(path))
+    if "network" not in document:
+        return parse_recipe({"name": path.stem, **document}, str(path))
+    try:
+        return StreamingRecipe.model_validate({"name": path.stem, **document})
+    except ValidationError as error:
+        raise RasrError(f"{path}: {_first_fault(error)}") from error
 
 
 def parse_recipe(document: dict[str, Any], source: str) -> Recipe:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.util import find_spec
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from rasr.trainer.draft import Part
 from rasr.trainer.hmm.mmi import Contest
 from rasr.trainer.job import Job
 from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.neural import torch_lack
 from rasr.trainer.neural.design import Design, LayerShape, Teaching
 from rasr.trainer.neural.lessons import Lessons
 from rasr.trainer.neural.rivals import WithOtherWord
@@ -41,7 +41,7 @@ class Network(Stage, Design, Teaching):
         return None
 
     def lack(self) -> str | None:
-        return None if find_spec("torch") else "needs PyTorch to train; install it with: pip install 'rasr[neural]'"
+        return torch_lack()
 
     def fit(self, job: Job) -> None:
         from rasr.trainer.neural.fitting import fit_model

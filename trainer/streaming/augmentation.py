@@ -1,4 +1,4 @@
-"""From a recording's mel power to a noisy copy, as the network's input. No waveform is touched, which makes it cheap."""
+"""From a recording's mel power to a noisy copy, as the network's input. It is cheap, for it needs no waveform."""
 
 import numpy as np
 from numpy.random import Generator

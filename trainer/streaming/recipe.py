@@ -4,9 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from rasr.trainer.neural import torch_lack
 from rasr.trainer.settings import Settings
 
 Channels = Annotated[int, Field(ge=16, le=1024, multiple_of=16)]
+Setting = Annotated[float, Field(ge=-100, le=100)]
+Line = tuple[Setting, Setting]  # a slope and an offset
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -42,15 +45,36 @@ class Augmentation(Settings):
 
 
 class Schedule(Settings):
-    epochs: int = Field(default=24, ge=1, le=100_000)
+    epochs: int = Field(default=10, ge=1, le=100_000)
     batch_seconds: float = Field(default=150, ge=5, le=5000)
     rate: float = Field(default=0.004, gt=0, le=0.1)
     decay: float = Field(default=0.06, ge=0, le=1)
 
 
+class Search(Settings):
+    """Chosen on held-out speech by tools/english/tuning.py. Scores are log likelihoods, so they suit any language."""
+
+    blank_cost: float = Field(default=0, ge=-5, le=5)
+    threshold: Share = 0.5
+    calibration: tuple[Line, Line, Line] = ((1, 0), (1, 12), (1, 8))  # for each `rasr_measure`
+
+
 class StreamingRecipe(Settings):
     name: str
     summary: str = ""
+    start: str | None = None  # a bank whose weights to train on from
+    fillers: tuple[str, ...] | None = None  # filled pauses, by default English ones or none
     network: Shape
+    search: Search = Search()
     augmentation: Augmentation = Augmentation()
     training: Schedule = Schedule()
+
+    @property
+    def lack(self) -> str | None:
+        """Why it can't be trained with what is installed, if it can't."""
+        return f"{self.name}: {lack}" if (lack := torch_lack()) else None
+
+
+STREAMING = StreamingRecipe(
+    name="streaming", summary="A streaming phone network, which takes its commands as text", network=Shape()
+)

@@ -41,7 +41,7 @@ def test_muon_steps_as_pytorchs_own_does():
     torch.manual_seed(0)
     ours, theirs = (torch.zeros(8, 24, requires_grad=True) for _ in range(2))
     reference = torch.optim.Muon([theirs], 0.1, weight_decay=0.5, momentum=0.9, adjust_lr_fn="match_rms_adamw")
-    optimisers = (Muon([ours], 0.1, 0.5), reference)
+    optimisers = (Muon([ours], 0.1, 0.5, torch.float32), reference)
     for _ in range(4):
         ours.grad = theirs.grad = torch.randn(8, 24)
         for optimiser in optimisers:

@@ -1,0 +1,60 @@
+"""What a streaming run built, and how well its int8 network hears the phones of held-out speech."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, groupby
+
+import numpy as np
+from tabulate import tabulate
+
+from rasr.runtime.binding import frontend
+from rasr.runtime.binding.core import BLOCK_FRAMES, FRAME_WIDTH, CoreModel
+from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
+from rasr.trainer.streaming.batches import STEP_FRAMES, Example
+from rasr.trainer.streaming.features import FeatureStore, speech_level
+from rasr.trainer.streaming.noises import Noises
+from rasr.trainer.streaming.responses import gain
+from rasr.trainer.tensors import Features
+
+SNRS_DB = (10, 0)
+MOST_SCORED = 300
+
+
+@dataclass(frozen=True)
+class StreamingSummary:
+    facts: list[tuple[str, str]]
+    errors: dict[str, ErrorRate]
+
+    def __str__(self) -> str:
+        parts = [tabulate(self.facts, tablefmt="plain", disable_numparse=True)]
+        if self.errors:
+            rates = ", ".join(f"{name} {100 * each.rate:.1f}" for name, each in self.errors.items())
+            parts += [
+                f"Phone errors in percent on {self.errors['clean'].words:,} held-out phones, with no grammar, in the "
+                f"profile's noises:\n{rates}\nFor errors in your sentences, compile a grammar and run rasr-eval."
+            ]
+        return "\n\n".join(parts)
+
+
+def phone_errors(
+    model: CoreModel, store: FeatureStore, examples: Sequence[Example], noises: Noises, seed: int
+) -> dict[str, ErrorRate]:
+    """Of the likeliest unit at each step, against each word's first pronunciation."""
+    rng, errors = np.random.default_rng(seed), {}
+    chosen = examples[:: len(examples) // MOST_SCORED + 1]
+    for name, noise_gain in {"clean": 0.0, **{f"{snr_db} dB": gain(-snr_db) for snr_db in SNRS_DB}}.items():
+        counts = []
+        for example in chosen:
+            power = store.power(example.number)
+            power = power / speech_level(power) + noise_gain * noises.condition(len(power), rng)
+            said = chain.from_iterable(ways[0] for ways in example.transcript)
+            counts.append(count_errors(list(map(str, said)), list(map(str, _likeliest_phones(model, power)))))
+        errors[name] = ErrorRate(tuple(counts))
+    return errors if chosen else {}
+
+
+def _likeliest_phones(model: CoreModel, power: Features) -> list[int]:
+    planes = np.frombuffer(frontend.planes(np.log(power, dtype=np.float32).data), np.float32).reshape(-1, FRAME_WIDTH)
+    planes = np.pad(planes, ((0, model.delay * STEP_FRAMES + BLOCK_FRAMES), (0, 0)))
+    scores = np.frombuffer(model.network_scores(planes.data), np.float32).reshape(-1, model.outputs)
+    return [unit for unit, _ in groupby(scores[:, : model.units].argmax(axis=1).tolist()) if unit]
