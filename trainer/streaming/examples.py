@@ -2,6 +2,7 @@
 
 import zlib
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rasr.trainer.corpus.manifest import Corpus, Utterance, leave_out
@@ -24,6 +25,15 @@ def split_examples(corpus: Corpus, language: Language, seed: int) -> tuple[list[
     voices = [each.speaker for each in corpus.utterances]
     if len(set(voices)) == 1:
         voices = list(map(str, range(len(voices))))
+    held_out = held_out_voices(voices, seed)
+    parts: tuple[list[Example], list[Example]] = [], []
+    for number, (utterance, voice) in enumerate(zip(corpus.utterances, voices, strict=True)):
+        parts[voice in held_out].append(Example(number, tuple(map(language.ways, utterance.words))))
+    return parts
+
+
+def held_out_voices(voices: Sequence[str], seed: int) -> set[str]:
+    """`voices` has the speaker of each utterance."""
     counts, room = Counter(voices), min(HELD_OUT_SHARE * len(voices), MOST_HELD_OUT)
     held_out = set()
     for voice in sorted(counts, key=lambda voice: zlib.crc32(f"{seed} {voice}".encode(errors="replace"))):
@@ -32,10 +42,7 @@ def split_examples(corpus: Corpus, language: Language, seed: int) -> tuple[list[
             room -= counts[voice]
     if not held_out and len(counts) > 1:
         held_out.add(min(counts, key=counts.__getitem__))
-    parts: tuple[list[Example], list[Example]] = [], []
-    for number, (utterance, voice) in enumerate(zip(corpus.utterances, voices, strict=True)):
-        parts[voice in held_out].append(Example(number, tuple(map(language.ways, utterance.words))))
-    return parts
+    return held_out
 
 
 def _fault(utterance: Utterance, language: Language) -> str | None:

@@ -1,0 +1,1 @@
+"""The stock model `english` beside PocketSphinx."""

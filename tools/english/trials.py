@@ -1,0 +1,100 @@
+"""Held-out training speech under grammars that are made from its transcripts, some of which it must fail."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rasr.compiler.grammar import with_grammars
+from rasr.runtime.model.container import Contents
+from rasr.runtime.search.grammars import MAX_GRAMMARS
+from rasr.trainer.corpus.listings import Entry
+from rasr.trainer.corpus.mixing import pad
+from rasr.trainer.corpus.signals import Samples, load_samples
+from rasr.trainer.corpus.words import split_words
+from rasr.trainer.streaming.examples import held_out_voices
+from tools.english.corpora import training_speech
+
+RATE, SENTENCES, WORDS = 16_000, 200, 300
+SENTENCE_WORDS, LEAST_LETTERS, COMPETITORS, OPTIONAL_SHARE = range(4, 15), 4, 5, 0.3
+COMMANDS = ("yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go")
+RIGHT = ("sentence", "word")  # the kinds that should be accepted
+
+
+class Trial(NamedTuple):
+    kind: str
+    samples: Samples
+    rule: str  # in JSGF, or the name of a stock grammar
+    text: str = ""
+
+
+def held_out_trials(corpora: Path, data: Path) -> list[Trial]:
+    entries = list(training_speech(corpora, data))
+    voices, rng = held_out_voices([each.speaker for each in entries], 0), np.random.default_rng(0)
+    held_out = [entries[each] for each in rng.permutation(len(entries)) if entries[each].speaker in voices]
+    # Learners of English often say other sounds than their transcripts have.
+    fluent = [each for each in held_out if each.speaker.startswith(("librispeech", "common-voice"))]
+    sentences = [each for each in fluent if len(each.text.split()) in SENTENCE_WORDS]
+    vocabulary = sorted({word for each in fluent for word in _words(each) if len(word) >= LEAST_LETTERS})
+    words = [each for each in held_out if each.speaker.startswith("commands")]
+    return [*_sentence_trials(sentences[:SENTENCES], vocabulary, rng), *_word_trials(words, rng)]
+
+
+def compiled(bank: Contents, rules: Sequence[str]) -> dict[str, tuple[Contents, str]]:
+    """A model that has each rule, and the name of its grammar there."""
+    distinct, models = list(dict.fromkeys(rules)), {}
+    with tempfile.TemporaryDirectory() as folder:
+        for first in range(0, len(distinct), MAX_GRAMMARS):
+            paths: dict[str, str | Path] = {}
+            for number, rule in enumerate(distinct[first : first + MAX_GRAMMARS]):
+                (path := Path(folder, f"g{number}.gram")).write_text(f"grammar g{number}; public <all> = {rule};")
+                paths[rule] = rule if rule.isalpha() else path
+            model = with_grammars(bank, list(paths.values()))
+            models |= {rule: (model, name) for rule, name in zip(paths, model.description["grammars"], strict=True)}
+    return models
+
+
+def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.random.Generator) -> Iterator[Trial]:
+    def others(word: str, count: int) -> list[str]:
+        """With other first letters than the word's and each other's, so that none is a homophone."""
+        drawn = {other[0]: other for other in rng.choice(vocabulary, 4 * count).tolist() if other[0] != word[0]}
+        return list(drawn.values())[:count]
+
+    for entry in entries:
+        words, samples = _words(entry), pad(load_samples(entry.audio, RATE), RATE)
+        if len(long := [place for place, word in enumerate(words) if len(word) >= LEAST_LETTERS]) < 2:
+            continue
+        slots = [
+            (_any([word, *others(word, COMPETITORS)]) if place in long else word)
+            + f" [{others(word, 1)[0]}]" * (rng.random() < OPTIONAL_SHARE)
+            for place, word in enumerate(words)
+        ]
+        changed = int(rng.choice(long))
+        yield Trial("sentence", samples, " ".join(slots), " ".join(words))
+        yield Trial("half a sentence", samples, " ".join([*slots, _any(others(words[-1], COMPETITORS))]))
+        yield Trial("more after it", samples, " ".join(words[: long[-1]]) + " <NULL>")
+        slots[changed] = _any(others(words[changed], COMPETITORS))
+        yield Trial("one word changed", samples, " ".join(slots))
+        yield Trial("talk", samples, "car")
+        yield Trial("talk", samples, _any(COMMANDS))
+
+
+def _word_trials(entries: Sequence[Entry], rng: np.random.Generator) -> Iterator[Trial]:
+    spoken = [(each.text, load_samples(each.audio, RATE)) for each in entries[: 2 * WORDS]]
+    commands = [each for each in spoken if each[0] in COMMANDS][:WORDS]
+    for (word, samples), (_, following) in zip(commands, [*commands[1:], commands[0]], strict=True):
+        yield Trial("word", samples, _any(COMMANDS), word)
+        yield Trial("one word of two", samples, f"{_any(COMMANDS)} {_any(COMMANDS)}")
+        yield Trial("two words for one", np.concatenate([samples, following]), _any(COMMANDS))
+        yield Trial("a word that is lacking", samples, _any([each for each in COMMANDS if each != word]))
+    yield from (Trial("another word", samples, _any(COMMANDS)) for word, samples in spoken if word not in COMMANDS)
+
+
+def _words(entry: Entry) -> list[str]:
+    return list(split_words(entry.text.replace('"', "").replace("-", " ")))
+
+
+def _any(words: Sequence[str]) -> str:
+    return f"({' | '.join(words)})"
