@@ -37,7 +37,8 @@ def check_ambiguity(rules: Rules, readings: Automaton, vocabulary: Vocabulary, s
         pairs = SoundPairs(readings, ways)
         if same := list(islice(meanings.clashes(pairs.same()), MOST_ERRORS + 1)):
             others = f" (so too {'; '.join(same[1:MOST_ERRORS])}{'; and more' * (len(same) > MOST_ERRORS)})"
-            cause = "sound the same but mean different things; reword one, or give both the same tags"
+            remedy = "remove it" if rules.plain else "give both the same tags"
+            cause = f"sound the same but mean different things; reword one, or {remedy}"
             raise RasrError(f"{rules.path}: {same[0]} {cause}{others * (len(same) > 1)}")
         near = list(islice(meanings.clashes(filter(_beyond_numbers, pairs.near())), MOST_WARNINGS + 1))
     except TooLargeError:

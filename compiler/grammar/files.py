@@ -58,7 +58,7 @@ def _as_declared(path: Path) -> str | None:
         content = path.read_bytes() if path.is_file() else b""
     except OSError:
         return None  # `read_text` says why
-    if not (header := HEADER.match(content)) or _is_utf8(content):
+    if not (header := HEADER.match(content)) or _is_utf8(content) or b"\0" in content:
         return None
     encoding = header[1].decode()
     try:

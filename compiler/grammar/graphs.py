@@ -1,6 +1,7 @@
 """Puts grammars into a bank, as the word graphs that the decoder searches."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 from rasr.compiler.grammar.ambiguity import check_ambiguity
@@ -56,7 +57,7 @@ def with_grammars(
         raise RasrError(f"{bank.source}: can't have an open list; that takes a streaming network, such as english")
     model_of(bank)  # which checks its graph
     grammars, vocabulary = _read_grammars(paths, lists), HmmVocabulary(bank, pronunciations)
-    numbers = number_words(_words(grammars), vocabulary)
+    numbers = _numbers(grammars, vocabulary)
     automata = {rules.name: _automaton(rules, numbers, vocabulary, say) for rules in grammars}
     return with_hmm_graphs(bank, automata, vocabulary)
 
@@ -70,13 +71,13 @@ def _for_streaming(
         for rule in rules.list_contents:
             entries[rule.name] += [(rule.path, entry) for entry in entries_of(rule, rules)]
     contents = {name: list(dict.fromkeys(entry.text for _, entry in found)) for name, found in entries.items()}
-    numbers = number_words([*_words(grammars), *(entry for found in entries.values() for entry in found)], vocabulary)
+    numbers = _numbers(grammars, vocabulary, chain(*entries.values()))
     automata = {rules.name: _automaton(rules, numbers, vocabulary, say) for rules in grammars}
 
     used = {arc.label.word for automaton in automata.values() for arcs in automaton.arcs for arc in arcs}
-    for number, (name, content) in enumerate(contents.items()):
-        if -1 - number not in used:
-            raise RasrError(f"--list {name}: no sentence of {', '.join(automata)} has the rule <{name}>")
+    if unused := [f"<{name}>" for number, name in enumerate(lists) if -1 - number not in used]:
+        raise RasrError(f"--list: no sentence of {', '.join(automata)} has the rule {' or '.join(unused)}")
+    for name, content in contents.items():
         if len(content) > MAX_ENTRIES:
             cause = f"<{name}> has {len(content):,} entries, where a list may have {MAX_ENTRIES:,}"
             raise RasrError(f"{entries[name][0][0]}: {cause}")
@@ -96,10 +97,12 @@ def _read_grammars(paths: Sequence[str | Path], lists: Sequence[str]) -> list[Ru
     return list(grammars.values())
 
 
-def _words(grammars: Sequence[Rules]) -> Iterator[tuple[Path, Word]]:
-    for rules in grammars:
-        for rule, uses in rules.uses.items():
-            yield from ((rule.path, use.item) for use in uses if isinstance(use.item, Word))
+def _numbers(
+    grammars: Sequence[Rules], vocabulary: Vocabulary, entries: Iterable[tuple[Path, Word]] = ()
+) -> dict[str, int]:
+    items = ((rule.path, use.item) for rules in grammars for rule, uses in rules.uses.items() for use in uses)
+    words = [(path, item) for path, item in items if isinstance(item, Word)]
+    return number_words([*words, *entries], vocabulary, chain(*(rules.unknown for rules in grammars)))
 
 
 def _automaton(

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from rasr.compiler.grammar import numbers
 from rasr.compiler.grammar.files import find_import, read_document
 from rasr.compiler.grammar.syntax import (
+    VOID,
     Choice,
     Document,
     Expression,
@@ -26,6 +27,7 @@ from rasr.compiler.grammar.syntax import (
     Word,
     fault,
 )
+from rasr.compiler.grammar.words import Unknown
 from rasr.runtime.errors import RasrError
 from rasr.runtime.search.meaning import SPAN_START, TAG
 
@@ -54,11 +56,13 @@ class Rules:
     """`public` are those of the file itself. All of its rules are checked, and those of others as they are used.
 
     A rule that `lists` names is left open, and `list_contents` has it as it was written.
+    A reference that finds no rule means <VOID>, and is in `unknown`, to be reported with the unknown words.
     """
 
     def __init__(self, path: Path, lists: Sequence[str] = ()) -> None:
         self.lists = lists
         self.list_contents: list[Rule] = []
+        self.unknown: list[Unknown] = []
         self._documents: dict[Path, Document] = {}
         self._imports: dict[Path, list[tuple[Document, str]]] = {}
         self._number_importers: set[Path] = set()
@@ -135,13 +139,13 @@ class Rules:
             return public[0]
         if not public and (body := self._stock_rule(document, reference)):
             return Rule(name, False, body, document.path, reference.line)
+        written = f"<{reference.name}>"
         if public:
             cause = f"is in both {public[0].path} and {public[1].path}; put its grammar's name and a dot before it"
-        elif defined:
-            cause = f"is not public in {defined[0].path}"
-        else:
-            cause = "is not defined" + self._hint(document, name)
-        raise fault(document.path, reference.line, f"the rule <{reference.name}> {cause}")
+            raise fault(document.path, reference.line, f"the rule {written} {cause}")
+        cause = f"is not public in {defined[0].path}" if defined else "is not defined" + self._hint(document, name)
+        self.unknown.append(Unknown(written, document.path, reference.line, f"the rule {written} {cause}"))
+        return Rule(name, False, VOID, document.path, reference.line)
 
     def _stock_rule(self, document: Document, reference: Reference) -> Expression | None:
         """An open list needs no definition, and plain sentences need no import."""

@@ -33,7 +33,7 @@ def starts_of(runs: Iterable[Sequence[object]]) -> list[int]:
 
 def texts(strings: Iterable[str]) -> bytes:
     """As C reads them."""
-    return "".join(f"{string}\0" for string in strings).encode()
+    return "".join(f"{string}\0" for string in strings).encode(errors="replace")  # a file's name may not be UTF-8
 
 
 def section(name: str, arrays: Mapping[str, Any]) -> dict[str, memoryview]:

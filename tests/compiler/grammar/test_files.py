@@ -42,6 +42,12 @@ def test_a_wrong_encoding_is_refused(tmp_path, declared, message):
         with_grammars(toy_bank(), [tmp_path / "g.gram"])
 
 
+def test_a_header_does_not_make_text_of_a_file_that_a_crash_left_with_zeros(tmp_path):
+    (tmp_path / "g.gram").write_text(TEXT.format(" ISO8859-1") + "// \0\0", "latin-1")
+    with pytest.raises(RasrError, match="is not a text file"):
+        with_grammars(toy_bank(), [tmp_path / "g.gram"])
+
+
 @pytest.fixture
 def library(tmp_path):
     (tmp_path / "com/acme").mkdir(parents=True)
@@ -92,6 +98,7 @@ def test_imports_give_public_rules(compiled, rules, sentence):
         ("public <s> = a {x=1 | b {x=0};", "line 3: this tag is never closed"),
         ("public <s> = a {x=1;\n<t> = b; // }\n;", "line 3: this tag is never closed"),
         ("public <s> = a e\n| f e\n| g;", r"line 3: .* the word 'e' .*also unknown: 'f' \(line 4\), 'g' \(line 5\)"),
+        ("public <s> = <x> e\n| <y> <x>;", r"line 3: the rule <x> .*also unknown: <y> \(line 4\), 'e' \(line 3\)\)"),
         ("public <s> = <digits>;", r"line 3: the rule <digits> is not defined; `import <numbers.\*>;` gives"),
         ("public <s> = <numbers.number_9_to_1>;", "line 3: <number_9_to_1> must run upwards"),
         ("public <s> = <numbers.digits_99>;", "line 3: <digits_99> must run upwards, within 1 to 32"),
