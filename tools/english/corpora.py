@@ -35,7 +35,7 @@ def training_speech(corpora: Path, data: Path) -> Iterator[Entry]:
         "commands": set((data / "commands/not_for_training.txt").read_text().split()),
     }
     listings = [
-        ("librispeech", corpora / "LibriSpeech"),
+        *(("librispeech", part) for part in sorted(corpora.glob("LibriSpeech/*/"))),
         ("speechocean", corpora / "speechocean762/train"),
         ("speechocean", corpora / "speechocean762/test"),
         ("commands", corpora / "speech_commands"),

@@ -142,8 +142,8 @@ LIBRISPEECH = {
     "LibriSpeech/dev-clean/84/121/84-121-0001.flac": None,
     "LibriSpeech/dev-clean/84/121/._84-121-0001.flac": "x",
     "LibriSpeech/dev-clean/84/121/._84-121.trans.txt": "x",
-    "LibriSpeech/test-clean/61/70/61-70.trans.txt": "61-70-0000 STOP\n",
-    "LibriSpeech/test-clean/61/70/61-70-0000.flac": None,
+    "LibriSpeech/dev-other/61/70/61-70.trans.txt": "61-70-0000 STOP\n",
+    "LibriSpeech/dev-other/61/70/61-70-0000.flac": None,
 }
 
 
@@ -155,6 +155,12 @@ def test_librispeech_is_read_from_any_of_its_folders(write, folder, count):
         ("61-70-0000.flac", "STOP", "61"),
     ]
     assert content(write(LIBRISPEECH) / "LibriSpeech" / folder) == said[:count]
+
+
+def test_librispeech_s_test_sets_are_never_pooled_with_its_training_sets(write):
+    files = {name.replace("dev-clean", "train-clean-100"): content for name, content in LIBRISPEECH.items()}
+    with pytest.raises(RasrError, match="holds dev-other and train-clean-100, which are meant to be kept apart"):
+        read_corpus(write(files) / "LibriSpeech")
 
 
 @pytest.mark.parametrize("name", ["84/121/84-121-0002.flac", "84/122/84-122-0000.flac"])

@@ -22,5 +22,5 @@ def list_entries(path: Path, tags: Collection[str] = ()) -> list[Entry]:
     if not path.is_dir():
         return list_table(path, tags)
     if chapters := librispeech_chapters(path):
-        return list_librispeech(chapters)
+        return list_librispeech(path, chapters)
     return list_word_folders(path)

@@ -5,6 +5,7 @@ from pathlib import Path
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.listings.entry import Entry
 from rasr.trainer.corpus.listings.kaldi import Index
+from rasr.trainer.corpus.listings.word_folders import SPLITS
 
 TRANSCRIPTS = "[!.]*-*.trans.txt"
 RECORDINGS = "[!.]*.flac"
@@ -20,8 +21,12 @@ def librispeech_chapters(path: Path) -> list[Path]:
     return []
 
 
-def list_librispeech(chapters: list[Path]) -> list[Entry]:
-    """In the order of the folders' names, and then of each one's lines."""
+def list_librispeech(path: Path, chapters: list[Path]) -> list[Entry]:
+    """In the order of the folders' names, and then of each one's lines. Parts of different splits are never pooled."""
+    parts = (part for chapter in chapters for part in chapter.relative_to(path).parts[:1])
+    splits = {split: part for part in parts if (split := part.partition("-")[0].lower()) in SPLITS}
+    if len(splits) > 1:
+        raise RasrError(f"{path}: holds {' and '.join(splits.values())}, which are meant to be kept apart; name one")
     entries = [entry for chapter in chapters for entry in _list_chapter(chapter)]
     return [entry._replace(row=number) for number, entry in enumerate(entries, 1)]
 
