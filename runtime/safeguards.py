@@ -59,16 +59,19 @@ def locked(*outputs: Path) -> Iterator[None]:
 
 
 @contextmanager
-def as_private_as(sources: Iterable[Path], output: Path) -> Iterator[int]:
+def as_private_as(sources: Iterable[Path], output: Path, kept: Iterable[Path] = ()) -> Iterator[None]:
     """Whoever can't read all of `sources` gets no access to what the process makes in the block, at `output`.
 
-    It gives the umask that does so.
+    Nor to what is `kept` from before, as a cache is.
     """
     denied = _denied(sources, output.absolute())
+    for path in filter(Path.exists, kept):
+        if (mode := stat.S_IMODE(path.stat().st_mode)) & denied:
+            path.chmod(mode & ~denied)
     usual = os.umask(0o077)
     os.umask(usual | denied)
     try:
-        yield usual | denied
+        yield
     finally:
         os.umask(usual)
 

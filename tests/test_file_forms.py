@@ -59,7 +59,7 @@ def test_the_trainer_gets_the_plain_samples_but_for_their_level_and_offset(saved
 
 
 def test_rasr_eval_scores_every_form_and_reports_the_bad_file(tiny_bank, saved, capsys):
-    assert rasr_eval([str(tiny_bank), "--corpus", str(saved[0]), "--white", "--snr", "30"]) == 0
+    assert rasr_eval([str(tiny_bank), "--corpus", str(saved[0]), "--no-strict", "--white", "--snr", "30"]) == 0
     printed = capsys.readouterr()
     assert f"{len(FORMS)} utterances" in printed.out
     assert "broken.wav: is not audio" in printed.err
@@ -70,7 +70,7 @@ def test_rasr_eval_scores_every_form_and_reports_the_bad_file(tiny_bank, saved, 
 def test_rasr_train_learns_from_every_form_and_reports_the_bad_file(saved, takes, tmp_path, capsys):
     (tmp_path / "car.toml").write_text("[[condition]]\nname = 'idle'")
     options = ["--corpus", saved[0], "--profile", tmp_path / "car.toml", "--method", "cms", "-o", tmp_path / "bank"]
-    assert rasr_train(list(map(str, options))) == 0
+    assert rasr_train([*map(str, options), "--no-strict"]) == 0
     warnings = capsys.readouterr().err
     assert "broken.wav: is not audio" in warnings
     assert "are telephone-band audio" in warnings
@@ -80,10 +80,10 @@ def test_rasr_train_learns_from_every_form_and_reports_the_bad_file(saved, takes
         assert recognizer.finish().text == word
 
 
-def test_strict_stops_at_a_bad_file(tiny_bank, takes, tmp_path, capsys):
+def test_a_bad_file_stops_the_run(tiny_bank, takes, tmp_path, capsys):
     (tmp_path / "a.wav").write_bytes(plain(takes[0][1], RATE))
     (tmp_path / "all.csv").write_text("audio,text\na.wav,radio\nlost.wav,radio\na.wav,radio")
-    corpus = ["--corpus", str(tmp_path / "all.csv"), "--strict"]
+    corpus = ["--corpus", str(tmp_path / "all.csv")]
     assert rasr_eval([str(tiny_bank), *corpus]) == 2
     assert rasr_train([*corpus, "--profile", "saloon", "-o", str(tmp_path / "bank")]) == 2
     printed = capsys.readouterr()

@@ -1,7 +1,6 @@
 """Where rasr-train writes."""
 
 import os
-import stat
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +9,10 @@ from typing import NamedTuple, Self
 
 from rasr.runtime.errors import RasrError
 from rasr.runtime.files import check_writable
-from rasr.runtime.safeguards import BANK, as_private_as, check_outputs, locked
+from rasr.runtime.safeguards import BANK, Kind, as_private_as, check_outputs, locked
+
+# A SHA-256 digest, and then PyTorch's zip file.
+CHECKPOINT = Kind("a rasr checkpoint", lambda opening: opening.startswith(b"PK\3\4", 32))
 
 
 class Outputs(NamedTuple):
@@ -39,7 +41,7 @@ class Outputs(NamedTuple):
     @contextmanager
     def claimed(self, inputs: Collection[Path]) -> Iterator[None]:
         """They are this run's alone in the block. `inputs` are the files that the command line names."""
-        check_outputs(dict.fromkeys(self.banks, BANK), inputs)
+        check_outputs(dict.fromkeys(self.banks, BANK) | dict.fromkeys(self.checkpoints, CHECKPOINT), inputs)
         check_writable(self.cache / "probe")
         if self.cache.exists() and self.cache.stat().st_uid != os.geteuid():  # whose pickles would run as ours
             raise RasrError(f"{self.cache}: belongs to another user; give --cache another folder")
@@ -50,7 +52,5 @@ class Outputs(NamedTuple):
     def as_private_as(self, sources: Iterable[Path]) -> Iterator[None]:
         """What is written in the block is no more readable than `sources`, or than a bank that it replaces."""
         sources = [*sources, *self.banks]
-        with as_private_as(sources, self.banks[0]), as_private_as(sources, self.cache.parent) as umask:
-            if self.cache.exists():
-                self.cache.chmod(stat.S_IMODE(self.cache.stat().st_mode) & ~umask)
+        with as_private_as(sources, self.banks[0]), as_private_as(sources, self.cache.parent, [self.cache]):
             yield

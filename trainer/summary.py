@@ -51,18 +51,21 @@ def summarise(job: Job) -> Summary:
 
 
 def held_out_facts(recordings: Recordings) -> list[tuple[str, str]]:
-    count, speakers = len(recordings.held_out), recordings.held_out_speakers
-    if not speakers:
-        caution = (
-            "too few speakers: no new voice was tested, and one may get several times the errors below. "
+    speakers = recordings.held_out_speakers
+    whose = f"{speakers} other speaker{'s' * (speakers > 1)}" if speakers else "the same speakers"
+    facts = {"held out": f"{len(recordings.held_out)} recordings by {whose}", "caution": speaker_caution(speakers)}
+    return [(name, fill(fact, FACT_WIDTH)) for name, fact in facts.items() if fact]
+
+
+def speaker_caution(held_out_speakers: int) -> str:
+    if not held_out_speakers:
+        return (
+            "too few speakers: no new voice was tested, and one may get several times the errors. "
             "Name two or more speakers in the corpus, who say the same words"
         )
-        return [("held out", f"{count} recordings by the same speakers"), ("caution", fill(caution, FACT_WIDTH))]
-    facts = [("held out", f"{count} recordings by {speakers} other speaker{'s' * (speakers > 1)}")]
-    if speakers < TRUSTED_SPEAKERS:
-        caution = "too few speakers to trust the errors below: voices differ by far more than the intervals show"
-        facts.append(("caution", caution))
-    return facts
+    if held_out_speakers < TRUSTED_SPEAKERS:
+        return "too few speakers to trust the errors: voices differ by far more than the intervals show"
+    return ""
 
 
 def validated_facts(own: list[tuple[str, str]], validation: list[tuple[str, str]]) -> list[tuple[str, str]]:

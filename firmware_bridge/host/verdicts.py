@@ -26,10 +26,11 @@ def units_model(unit: Unit, copy: Path | None) -> Model | None:
 def error_rate(recordings: Sequence[Recording], results: Sequence[Fields]) -> Fields:
     """Word errors on the unit. A rejected utterance loses its words."""
     # Imported here, as the trainer's modules would slow the start of every command.
+    from rasr.trainer.corpus.words import split_words
     from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
 
     pairs = zip(recordings, results, strict=True)
-    rate = ErrorRate(tuple(count_errors(recording.words or (), result["text"].split()) for recording, result in pairs))
+    rate = ErrorRate(tuple(count_errors(said.words or (), split_words(result["text"])) for said, result in pairs))
     return {"words": rate.words, "errors": rate.errors, "error_rate": rate.rate, "error_interval": rate.interval}
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from threading import Lock
 
@@ -48,6 +49,14 @@ def excerpt(path: Path, start: float | None, end: float | None, channel: int | N
     times = (np.format_float_positional(time, trim="-") for time in (start, end) if time is not None)
     parts = [f"channel={channel}"] * (channel is not None) + [f"t={','.join(times)}"] * (start is not None)
     return path.with_name(f"{path.name}#{'&'.join(parts)}") if parts else path
+
+
+def even_excerpts(path: Path, most_seconds: float) -> list[Path]:
+    """A recording, or an excerpt, cut into equal parts."""
+    audio, match = _read_excerpt(path) or _read_mended(path), _as_excerpt(path)
+    start, seconds = float(match["start"]) if match else 0, len(audio.samples) / audio.sample_rate
+    cuts = np.linspace(start, start + seconds, math.ceil(seconds / most_seconds) + 1)
+    return [excerpt(file_of(path), *span) for span in pairwise(cuts)]
 
 
 def file_of(path: Path) -> Path:

@@ -50,15 +50,17 @@ class Autopsy:
     heard: list[Span]
 
 
-def examine(contents: Contents, samples: Samples, sample_rate: int, transcript: Sequence[str]) -> Autopsy:
+def examine(
+    contents: Contents, samples: Samples, sample_rate: int, transcript: Sequence[str], grammar: str | None = None
+) -> Autopsy:
     shaping = _picture_stages(contents)
     plain = [_made_plain(each) for each in contents.description["stages"] if each["stage"] in PLAIN_STAGES]
-    forced = _forced_to(contents, transcript)
+    forced = _forced_to(contents, transcript) if transcript else None
     return Autopsy(
         before=_picture(contents, plain, samples, sample_rate),
         after=_picture(contents, shaping, samples, sample_rate) if compensating_stages(contents) else None,
         said=_spans(forced, samples, sample_rate) if forced else [],
-        heard=_spans(contents, samples, sample_rate),
+        heard=_spans(contents, samples, sample_rate, grammar),
     )
 
 
@@ -98,8 +100,8 @@ def _picture(contents: Contents, stages: list[StageSettings], samples: Samples, 
     return Picture(decibels, engine.seconds_at(0), engine.seconds_at(features.shape[1]), band_hz, bool(cepstra))
 
 
-def _spans(contents: Contents, samples: Samples, sample_rate: int) -> list[Span]:
-    recognizer = Recognizer(model_of(contents), sample_rate=sample_rate, reject=False)
+def _spans(contents: Contents, samples: Samples, sample_rate: int, grammar: str | None = None) -> list[Span]:
+    recognizer = Recognizer(model_of(contents), sample_rate=sample_rate, reject=False, grammar=grammar)
     recognizer.accept(samples.data)
     return [Span(word.text, word.start, word.end) for word in recognizer.finish().words]
 

@@ -47,10 +47,10 @@ def worst_utterances(standing: Standing, corpus: Corpus, count: int) -> list[Fai
     """
     by_utterance = list(zip(*(score.by_utterance for score in standing.scores), strict=True))
     totals = [sum(each.errors for each in repeats) for repeats in by_utterance]
-    seen, ranks, failures = Counter[tuple[int, tuple[str, ...]]](), [], []
+    seen, ranks, failures = Counter[object](), [], []
     for total, utterance in zip(totals, corpus.utterances, strict=True):
-        seen[total, utterance.words] += 1
-        ranks.append((-total, seen[total, utterance.words]))
+        seen[alike := (total, utterance.words, utterance.slots)] += 1
+        ranks.append((-total, seen[alike]))
     for place in sorted(range(len(ranks)), key=ranks.__getitem__)[:count]:
         if wrong := [score for score in standing.scores if score.by_utterance[place].errors]:
             mildest = max(wrong, key=lambda score: -math.inf if (snr := score.scenario.snr_db) is None else snr)

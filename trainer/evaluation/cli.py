@@ -3,20 +3,22 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
+from itertools import chain
 from pathlib import Path
 
 from rasr.runtime.errors import RasrError, run_command
-from rasr.runtime.files import write_atomically
+from rasr.runtime.safeguards import as_private_as
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.manifest import read_corpus
+from rasr.trainer.corpus.manifest import Corpus, read_corpus
 from rasr.trainer.corpus.mixing import PADDING_SECONDS
 from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
 from rasr.trainer.evaluation import options
 from rasr.trainer.evaluation.comparison import Background, Limits, compare
 from rasr.trainer.evaluation.entrants import Entrant
-from rasr.trainer.evaluation.lengths import short_enough
-from rasr.trainer.evaluation.mismatches import mismatch_warnings
-from rasr.trainer.evaluation.publishing import PAGE_FILE, check_folder, write_report
+from rasr.trainer.evaluation.lengths import cut_up, short_enough
+from rasr.trainer.evaluation.mismatches import mismatch_warnings, tag_warnings
+from rasr.trainer.evaluation.publishing import PAGE_FILE, ReportFolder
 from rasr.trainer.evaluation.rejection import (
     REJECTION_FILE,
     measure_rejection,
@@ -24,7 +26,7 @@ from rasr.trainer.evaluation.rejection import (
     rejection_csv,
     rejection_table,
 )
-from rasr.trainer.evaluation.report import RESULTS_FILE, results_table
+from rasr.trainer.evaluation.report import RESULTS_FILE, meaning_tables, results_table
 from rasr.trainer.evaluation.runner import evaluate
 from rasr.trainer.evaluation.scenarios import (
     DEFAULT_SNRS_DB,
@@ -34,6 +36,7 @@ from rasr.trainer.evaluation.scenarios import (
     needs_padding,
     plan_scenarios,
 )
+from rasr.trainer.evaluation.scores import Score
 from rasr.trainer.evaluation.verdict import verdict
 
 PROGRAM = "rasr-eval"
@@ -41,6 +44,7 @@ EXAMPLES = """\
 examples:
   rasr-eval bank --corpus test.csv
   rasr-eval bank out/model.rasr --corpus test.csv --noise town.wav motorway.wav --snr 10 0 -5 -o report
+  rasr-eval out/model.rasr --corpus orders.csv --grammar orders   # columns that are tags give the slots
 """
 
 
@@ -61,6 +65,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("models", nargs="+", metavar="BANK_OR_MODEL", help="files from rasr-train or rasr-compile")
     add_corpus_options(parser, "test recordings")
+    add("--grammar", metavar="NAME", help="listen with this grammar of the model's (default: its first)")
     options.add_mixing_options(parser, without_noise="score the corpus as it is")
     options.add_limit_options(parser)
     add("--reject", type=Path, metavar="CSV", help="recordings with no command: count misses and false accepts")
@@ -71,52 +76,71 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    noisy = bool(arguments.noise or arguments.white)
-    if not noisy and (arguments.snr or arguments.take_turns or arguments.pad):
+    if not (arguments.noise or arguments.white) and (arguments.snr or arguments.take_turns or arguments.pad):
         raise RasrError("--snr, --take-turns and --pad are for mixing: give --noise FILE... or --white too")
-    if arguments.output:
-        check_folder(arguments.output)
-    entrants = [Entrant.open(name, Path(model_path(name))) for name in dict.fromkeys(arguments.models)]
-    models = {entrant.name: entrant.model for entrant in entrants}
-    corpus = read_corpus(arguments.corpus, skip_bad=not arguments.strict, short_only=True)
-    padded = noisy and (needs_padding(corpus) if arguments.pad is None else arguments.pad)
+    named = [*map(model_path, arguments.models), arguments.corpus, arguments.reject, *arguments.noise]
+    folder = arguments.output and ReportFolder(arguments.output, [Path(each) for each in named if each])
+    with folder.claimed(with_rejection=bool(arguments.reject or arguments.threshold)) if folder else nullcontext():
+        _evaluate(arguments, folder)
+
+
+def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> None:
+    grammar, seed, skip_bad = arguments.grammar, arguments.seed, not arguments.strict
+    entrants = [Entrant.open(name, Path(model_path(name)), grammar) for name in dict.fromkeys(arguments.models)]
+    models, tags = {each.name: each.model for each in entrants}, {each.name: each.tags for each in entrants}
+    corpus = read_corpus(arguments.corpus, skip_bad=skip_bad, short_only=True, tags=list(chain(*tags.values())))
+    warnings = tag_warnings(tags, corpus)
+    padded = bool(arguments.noise or arguments.white) and (
+        needs_padding(corpus) if arguments.pad is None else arguments.pad
+    )
     max_seconds = min(entrant.max_seconds for entrant in entrants)
-    corpus = short_enough(corpus, max_seconds, padded=padded, strict=arguments.strict)
-    others = read_others(arguments.reject, models, skip_bad=not arguments.strict) if arguments.reject else None
-    others = others and short_enough(others, max_seconds, padded=noisy, strict=arguments.strict)
-    noises = load_noises(arguments.noise, mixing_rate(corpus), white=arguments.white, seed=arguments.seed)
+    corpus = short_enough(corpus, max_seconds, padded=padded, skip_bad=skip_bad)
+    others = read_others(arguments.reject, models, skip_bad=skip_bad) if arguments.reject else None
+    corpora = [corpus, others] if others else [corpus]
+    noises = load_noises(arguments.noise, mixing_rate(corpus), white=arguments.white, seed=seed)
     scenarios = plan_scenarios(
         noises,
         arguments.snr or DEFAULT_SNRS_DB,
         take_turns=arguments.take_turns,
         other_microphone=arguments.other_microphone,
     )
-    scores = evaluate(models, corpus, scenarios, padded=padded, seed=arguments.seed)
-    warnings, limits = mismatch_warnings(models, corpus), Limits(arguments.max_size, arguments.max_cpu)
+    scores = evaluate(models, corpus, scenarios, padded=padded, seed=seed, grammar=grammar)
+    warnings += mismatch_warnings(models, corpus)
+    limits, skipped = Limits(arguments.max_size, arguments.max_cpu), [line for each in corpora for line in each.caveats]
 
-    print(f"{corpus.path}: {len(corpus.utterances):,} utterances at {mixing_rate(corpus):,} Hz")
+    print(f"{corpus.path}: {len(corpus.utterances):,} utterances at {mixing_rate(corpus):,} Hz", *skipped, sep="\n")
     if noises:
         print(_padding_note(padded, was_asked=arguments.pad is not None))
     if padded and any(entrant.desk for entrant in entrants):
         print("Waveform models are scored without padding.")
     if arguments.other_microphone:
         print("Filtered as by another microphone.")
-    print(f"\n{results_table(scores)}")
+    _print_scores(scores, corpus)
+    more_files = {}
     if others or arguments.threshold:
-        rejection = measure_rejection(models, scores, others, arguments.pad, arguments.seed)
+        pieces = others and cut_up(others, corpus, max_seconds)
+        rejection = measure_rejection(models, scores, pieces, arguments.pad, seed, grammar)
         print(f"\n{rejection_table(rejection, arguments.threshold)}")
-        if arguments.output:
-            write_atomically(arguments.output / REJECTION_FILE, rejection_csv(rejection, arguments.threshold))
-    if arguments.output or limits != Limits():
-        playback = Playback(corpus, padded=padded, seed=arguments.seed)
-        comparison = compare(entrants, scores, playback, limits, Background(caveats=[*corpus.caveats, *warnings]))
+        more_files[REJECTION_FILE] = rejection_csv(rejection, arguments.threshold)
+    if folder or limits != Limits():
+        playback = Playback(corpus, padded=padded, seed=seed)
+        comparison = compare(entrants, scores, playback, limits, Background(caveats=[*skipped, *warnings]))
         if limits != Limits():
             print(f"\n{verdict(comparison)}")
-        if arguments.output:
-            write_report(comparison, arguments.output)
-            print(f"\nWrote {arguments.output / RESULTS_FILE} and {arguments.output / PAGE_FILE}")
+        if folder:
+            sources = chain(folder.inputs, folder.earlier_files(), *(each.files for each in corpora))
+            with as_private_as(sources, folder.path):
+                folder.write(comparison, more_files)
+            print(f"\nWrote {folder.path / RESULTS_FILE} and {folder.path / PAGE_FILE}")
     for warning in warnings:
         print(f"{PROGRAM}: warning: {warning}", file=sys.stderr)
+
+
+def _print_scores(scores: Sequence[Score], corpus: Corpus) -> None:
+    if corpus.transcribed:
+        print(f"\n{results_table(scores)}")
+    if corpus.tags:
+        print(f"\n{meaning_tables(scores, corpus)}")
 
 
 def _padding_note(padded: bool, *, was_asked: bool) -> str:

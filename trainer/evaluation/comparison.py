@@ -8,6 +8,7 @@ from itertools import takewhile
 from pathlib import PurePath
 
 from rasr.trainer.evaluation.entrants import Entrant, measure_cpu
+from rasr.trainer.evaluation.meaning import MeaningErrors, pooled_meaning
 from rasr.trainer.evaluation.scenarios import Playback, Scenario
 from rasr.trainer.evaluation.scores import Score
 from rasr.trainer.evaluation.scoring import ErrorRate, pooled
@@ -49,6 +50,10 @@ class Standing:
     def mean(self) -> ErrorRate:
         return pooled(self.ranked_scores)
 
+    @cached_property
+    def meaning(self) -> MeaningErrors:
+        return pooled_meaning(score.meaning for score in self.ranked_scores)
+
     @property
     def clean(self) -> Score | None:
         return next((score for score in self.scores if not score.scenario.noises), None)
@@ -72,6 +77,11 @@ class Comparison:
     playback: Playback
     limits: Limits
     background: Background
+
+    @cached_property
+    def measure(self) -> str:
+        """What the ranking counts."""
+        return "word errors" if self.playback.corpus.transcribed else "sentence errors"
 
     @property
     def scenarios(self) -> list[Scenario]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from rasr.compiler.budget import fit
+from rasr.runtime.errors import RasrError
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.recognizer import model_of
@@ -23,17 +24,24 @@ TIMING_PASSES = 2
 
 @dataclass(frozen=True, eq=False)
 class Entrant:
+    """`grammar` is the one that it listens with; None is its default."""
+
     name: str
     contents: Contents
     model: AnyModel
+    grammar: str | None = None
 
     @classmethod
-    def open(cls, name: str, path: Path) -> Self:
-        return cls.of(name, container.read(path))
+    def open(cls, name: str, path: Path, grammar: str | None = None) -> Self:
+        return cls.of(name, container.read(path), grammar)
 
     @classmethod
-    def of(cls, name: str, contents: Contents) -> Self:
-        return cls(name, contents, WaveformModel(contents) if "desk" in contents.description else model_of(contents))
+    def of(cls, name: str, contents: Contents, grammar: str | None = None) -> Self:
+        if "desk" not in contents.description:
+            return cls(name, contents, model_of(contents), grammar)
+        if grammar is not None:
+            raise RasrError(f"{contents.source}: is a desk method, which has no grammars")
+        return cls(name, contents, WaveformModel(contents))
 
     @property
     def desk(self) -> bool:
@@ -41,17 +49,27 @@ class Entrant:
         return isinstance(self.model, WaveformModel)
 
     @property
+    def staged(self) -> bool:
+        """Whether it is a pipeline of stages, which the report can look into. A streaming network is not."""
+        return not self.desk and "stages" in self.contents.description
+
+    @property
+    def tags(self) -> tuple[str, ...]:
+        """A RasrError if it lacks its grammar."""
+        return () if isinstance(self.model, WaveformModel) else self.model.tags(self.grammar)
+
+    @property
     def max_seconds(self) -> float:
         """Of one utterance."""
-        return math.inf if self.desk else float(self.contents.description["max_seconds"])
+        return float(self.contents.description.get("max_seconds", math.inf))
 
     @cached_property
     def packed(self) -> bytes:
         """The model file that rasr-compile makes of it. A desk method has none, and gives its bank."""
-        return container.pack(self.contents if self.desk else fit(self.contents)[0])
+        return container.pack(fit(self.contents)[0] if self.staged else self.contents)
 
     def compiled(self) -> Self:
-        return self.of(self.name, container.unpack(memoryview(self.packed), self.contents.source))
+        return self.of(self.name, container.unpack(memoryview(self.packed), self.contents.source), self.grammar)
 
 
 def measure_cpu(entrants: Sequence[Entrant], playback: Playback, scenarios: Sequence[Scenario]) -> list[float]:
@@ -61,7 +79,9 @@ def measure_cpu(entrants: Sequence[Entrant], playback: Playback, scenarios: Sequ
     quickest pass, so that other work on the machine weighs on all alike, and little.
     """
     models = [entrant.compiled().model for entrant in entrants]
-    hearers = [new_hearer(model, playback.sample_rate) for model in models]
+    hearers = [
+        new_hearer(model, playback.sample_rate, each.grammar) for model, each in zip(models, entrants, strict=True)
+    ]
     cpu_seconds, audio_seconds = [0.0] * len(models), [0.0] * len(models)
     for clip in range(TIMED_CLIPS):
         index, scenario = (clip * len(playback.corpus.utterances) // TIMED_CLIPS, scenarios[clip % len(scenarios)])

@@ -2,9 +2,11 @@
 
 import textwrap
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.manifest import Corpus, corpus_bandwidth_warning
+from rasr.trainer.corpus.table import column_name
 from rasr.trainer.evaluation.runner import AnyModel
 
 
@@ -13,6 +15,20 @@ def mismatch_warnings(models: Mapping[str, AnyModel], corpus: Corpus) -> list[st
     warnings = _vocabulary_warnings(models, corpus)
     if warning := corpus_bandwidth_warning(corpus, max(model.sample_rate for model in models.values())):
         warnings.append(warning)
+    return warnings
+
+
+def tag_warnings(tags: Mapping[str, Sequence[str]], corpus: Corpus) -> list[str]:
+    """Of slots that a model has and the corpus lacks, or the reverse. `tags` are each model's."""
+    warnings = []
+    for name, own in tags.items() if corpus.tags else ():
+        columns = [column_name(tag) for tag in own]
+        if not corpus.transcribed and set(columns).isdisjoint(corpus.tags):
+            raise RasrError(f"{name}: has no tag that is a column of {corpus.path}, which has no text to score either")
+        if lacking := [tag for tag in corpus.tags if tag not in columns]:
+            warnings.append(f"{name} lacks tags of the corpus: {', '.join(lacking)}")
+        if extra := [tag for tag in columns if tag not in corpus.tags]:
+            warnings.append(f"{name} has tags with no column, so any value of theirs is an error: {', '.join(extra)}")
     return warnings
 
 

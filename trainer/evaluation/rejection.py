@@ -85,13 +85,19 @@ def read_others(path: Path, models: Mapping[str, AnyModel], *, skip_bad: bool) -
 
 
 def measure_rejection(
-    models: Mapping[str, AnyModel], scores: Sequence[Score], others: Corpus | None, padded: bool | None, seed: int
+    models: Mapping[str, AnyModel],
+    scores: Sequence[Score],
+    others: Corpus | None,
+    padded: bool | None,
+    seed: int,
+    grammar: str | None = None,
 ) -> list[Rejection]:
     """`others` are played in the scenarios of the commands' `scores`."""
     confident, other_scores = _confident(models), []
     if others and confident:
         scenarios = [score.scenario for score in scores if score.model == scores[0].model]
-        other_scores = evaluate(confident, others, _at_rate(scenarios, mixing_rate(others)), padded=padded, seed=seed)
+        scenarios = _at_rate(scenarios, mixing_rate(others))
+        other_scores = evaluate(confident, others, scenarios, padded=padded, seed=seed, grammar=grammar)
     return [
         Rejection(name, model.threshold, *([s for s in each if s.model == name] for each in (scores, other_scores)))
         for name, model in confident.items()

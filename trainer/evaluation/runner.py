@@ -25,12 +25,13 @@ def evaluate(
     *,
     padded: bool | None = None,
     seed: int = 0,
+    grammar: str | None = None,
 ) -> list[Score]:
     """A forced-choice score for each named model in each scenario, ordered by model and then scenario.
 
     `padded` and `seed` are those of `Playback`. A terminal on standard error gets a progress bar.
     """
-    results = play(models, Playback(corpus, padded=padded, seed=seed), scenarios)
+    results = play(models, Playback(corpus, padded=padded, seed=seed), scenarios, grammar)
     heard = list(tqdm(results, "Scoring", total=len(corpus.utterances), unit="file", leave=False, disable=None))
     return [
         Score.of_hearings(name, scenario, corpus, [utterance[name][position] for utterance in heard])
@@ -40,10 +41,10 @@ def evaluate(
 
 
 def play(
-    models: Mapping[str, AnyModel], playback: Playback, scenarios: Sequence[Scenario]
+    models: Mapping[str, AnyModel], playback: Playback, scenarios: Sequence[Scenario], grammar: str | None = None
 ) -> Iterator[dict[str, list[Hearing]]]:
     """For each utterance in turn, what each model heard in each scenario. A mixture is made once for all of them."""
-    corpus, hearers = playback.corpus, _Hearers(models, playback.sample_rate)
+    corpus, hearers = playback.corpus, _Hearers(models, playback.sample_rate, grammar)
     playbacks = {name: playback_for(model, playback) for name, model in models.items()}
     by_padding = {each.padded: each for each in playbacks.values()}
 
@@ -66,16 +67,16 @@ def playback_for(model: AnyModel, playback: Playback) -> Playback:
     return playback.unpadded() if isinstance(model, WaveformModel) else playback
 
 
-def new_hearer(model: AnyModel, sample_rate: int) -> Callable[[Samples], Hearing]:
+def new_hearer(model: AnyModel, sample_rate: int, grammar: str | None = None) -> Callable[[Samples], Hearing]:
     """A function from one utterance at `sample_rate` to the model's best guess. It serves one thread."""
     if isinstance(model, WaveformModel):
         return lambda samples: Hearing(model.hear(resample(samples, sample_rate, model.sample_rate)))
-    recognizer = Recognizer(model, sample_rate=sample_rate, reject=False)
+    recognizer = Recognizer(model, sample_rate=sample_rate, reject=False, grammar=grammar)
 
     def hear(samples: Samples) -> Hearing:
         recognizer.accept(samples.data)
         result = recognizer.finish()
-        return Hearing(result.text, result.condition, result.snr_db, result.confidence)
+        return Hearing(result.text, result.condition, result.snr_db, result.confidence, tuple(result.values.items()))
 
     return hear
 
@@ -83,5 +84,5 @@ def new_hearer(model: AnyModel, sample_rate: int) -> Callable[[Samples], Hearing
 class _Hearers(threading.local):
     """A hearer for each model. Every thread that uses them gets a set of its own."""
 
-    def __init__(self, models: Mapping[str, AnyModel], sample_rate: int) -> None:
-        self.named = {name: new_hearer(model, sample_rate) for name, model in models.items()}
+    def __init__(self, models: Mapping[str, AnyModel], sample_rate: int, grammar: str | None) -> None:
+        self.named = {name: new_hearer(model, sample_rate, grammar) for name, model in models.items()}

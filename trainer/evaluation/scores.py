@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from rasr.trainer.corpus.manifest import Corpus
+from rasr.trainer.corpus.words import split_words
+from rasr.trainer.evaluation.meaning import MeaningErrors, Slots, compare_slots
 from rasr.trainer.evaluation.scenarios import Scenario
 from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
 
@@ -16,25 +18,36 @@ class Hearing(NamedTuple):
     condition: str | None = None
     snr_db: float | None = None
     confidence: float = 1.0
+    slots: Slots = ()
 
 
 @dataclass(frozen=True)
 class Score(ErrorRate):
-    """An error rate with what it was measured on. `hypotheses` and any `hearings` are in the corpus's order."""
+    """An error rate with what it was measured on. `hypotheses` and any `hearings` are in the corpus's order.
+
+    A corpus with slots gives it a `meaning`. If that has no transcripts, the rate is of wrong sentences, not of words.
+    """
 
     model: str
     scenario: Scenario
     hypotheses: tuple[str, ...]
     hearings: tuple[Hearing, ...] = ()
+    meaning: MeaningErrors | None = None
 
     @classmethod
     def of(cls, model: str, scenario: Scenario, corpus: Corpus, hypotheses: Iterable[str]) -> Self:
-        """Score what `model` heard against the corpus's transcripts."""
-        texts = tuple(hypotheses)
+        """Score what `model` heard against the corpus's transcripts, which have no punctuation."""
+        texts = tuple(" ".join(split_words(text)) for text in hypotheses)
         pairs = zip(corpus.utterances, texts, strict=True)
         errors = tuple(count_errors(utterance.words, text.split()) for utterance, text in pairs)
         return cls(errors, model, scenario, texts)
 
     @classmethod
     def of_hearings(cls, model: str, scenario: Scenario, corpus: Corpus, hearings: Sequence[Hearing]) -> Self:
-        return replace(cls.of(model, scenario, corpus, (each.text for each in hearings)), hearings=tuple(hearings))
+        score = replace(cls.of(model, scenario, corpus, (each.text for each in hearings)), hearings=tuple(hearings))
+        if not corpus.tags:
+            return score
+        pairs = zip(corpus.utterances, hearings, strict=True)
+        meaning = MeaningErrors((tuple(compare_slots(said.slots, heard.slots, heard.text) for said, heard in pairs),))
+        errors = score if corpus.transcribed else meaning.sentences
+        return replace(score, by_utterance=errors.by_utterance, meaning=meaning)

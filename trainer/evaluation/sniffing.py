@@ -35,7 +35,7 @@ def sniffing_of(standing: Standing) -> Sniffing | None:
     """None if the entrant is not a bank."""
     contents = standing.entrant.contents
     conditions = tuple(contents.description.get("conditions", ()))
-    if standing.entrant.desk or not conditions:
+    if not standing.entrant.staged or not conditions:
         return None
     snr_map = _snr_map(contents, len(conditions))
     chosen = defaultdict[str, Counter[str]](Counter)

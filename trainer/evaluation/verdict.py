@@ -29,7 +29,7 @@ def verdict(comparison: Comparison) -> Verdict:
         return Verdict("No method can be recommended", [_why_none(comparison, limits)])
     within = f", within the {'limits' if all(astuple(comparison.limits)) else 'limit'} of {limits}" if limits else ""
     reasons = [
-        f"It makes {percent(best.mean.rate)}% word errors {where_text(comparison)} (95% interval "
+        f"It makes {percent(best.mean.rate)}% {comparison.measure} {where_text(comparison)} (95% interval "
         f"{interval_text(best.mean)}), compiles to {size_text(best.size)} and takes {cpu_text(best.cpu)} of one core"
         f"{within}.",
         _lead(comparison, best),

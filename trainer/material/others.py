@@ -1,7 +1,7 @@
 """Recordings that hold no command: other speech, and any sound that a model is to say no to."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,11 +31,15 @@ def without_commands(others: Corpus, words: Iterable[str]) -> Corpus:
     return replace(others, utterances=tuple(each for each in others.utterances if each.row not in rows))
 
 
-def load_others(others: Corpus, recordings: Recordings) -> list[Samples]:
+def piece_seconds(command_seconds: Sequence[float]) -> float:
     """Long recordings are cut to about the length of the longer commands."""
+    return max(LEAST_PIECE_SECONDS, float(np.percentile(command_seconds, 90)))
+
+
+def load_others(others: Corpus, recordings: Recordings) -> list[Samples]:
     rate, kept = recordings.sample_rate, others.utterances
     bearable = math.ceil(len(kept) * MOST_SECONDS / sum(each.seconds for each in kept))
     signals = [load_samples(each.audio, rate) for each in spread(kept, bearable)]
-    length = max(LEAST_PIECE_SECONDS * rate, np.percentile([len(each.samples) for each in recordings.held_out], 90))
+    length = rate * piece_seconds([len(each.samples) / rate for each in recordings.held_out])
     pieces = [piece for each in signals for piece in np.array_split(each, max(1, len(each) // int(length)))]
     return [piece for piece in pieces if not is_silent(piece)]

@@ -4,23 +4,26 @@ import argparse
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from rasr.profiles import builtin_profiles
 from rasr.runtime.errors import run_command
+from rasr.runtime.safeguards import as_private_as
 from rasr.trainer.corpus.lexicon import read_lexicon
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import read_profile
+from rasr.trainer.corpus.manifest import Corpus, read_corpus
+from rasr.trainer.corpus.noises import noise_files, read_profile
 from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
 from rasr.trainer.evaluation import options
 from rasr.trainer.evaluation.comparison import Limits, compare
 from rasr.trainer.evaluation.lengths import short_enough
 from rasr.trainer.evaluation.mismatches import mismatch_warnings
-from rasr.trainer.evaluation.publishing import PAGE_FILE, check_folder, write_report
+from rasr.trainer.evaluation.publishing import PAGE_FILE, ReportFolder
 from rasr.trainer.evaluation.report import RESULTS_FILE
 from rasr.trainer.evaluation.scenarios import DEFAULT_SNRS_DB, Playback, load_noises, needs_padding, plan_scenarios
 from rasr.trainer.evaluation.verdict import ranking_table, verdict
 from rasr.trainer.material.recordings import MAX_SECONDS
+from rasr.trainer.recipes import Recipe
 from rasr.trainer.study.design import EVERY_CAR_METHOD, USUAL_METHODS, Training, describe, load_recipes
 from rasr.trainer.study.shrinking import with_shrunk_models
 from rasr.trainer.study.store import Store
@@ -71,17 +74,33 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    folder, seed = arguments.output, arguments.seed
-    recipes, profile = load_recipes(arguments.methods or USUAL_METHODS), read_profile(arguments.profile)
-    store = Store(folder, [recipe.name for recipe in recipes])
-    check_folder(folder)
-    store.check_writable()
-    lexicon = read_lexicon(arguments.lexicon) if arguments.lexicon else None
-    training = Training(read_corpus(arguments.corpus, skip_bad=not arguments.strict), profile, lexicon, seed)
-    test = read_corpus(arguments.test, skip_bad=not arguments.strict) if arguments.test else None
-    speech = test or training.held_out()
+    methods, skip_bad = arguments.methods or USUAL_METHODS, not arguments.strict
+    recipes, profile = load_recipes(methods), read_profile(arguments.profile)
+    named = [arguments.corpus, arguments.test, arguments.profile, arguments.lexicon, *methods, *arguments.noise]
+    folder = ReportFolder(arguments.output, [Path(each) for each in named if each])
+    store = Store(folder.path, [recipe.name for recipe in recipes])
+    store.check(folder.inputs)
+    with folder.claimed():
+        lexicon = read_lexicon(arguments.lexicon) if arguments.lexicon else None
+        corpus = read_corpus(arguments.corpus, skip_bad=skip_bad, short_only=True)
+        test = read_corpus(arguments.test, skip_bad=skip_bad, short_only=True) if arguments.test else None
+        training = Training(corpus, profile, lexicon, arguments.seed)
+        recordings = chain(corpus.files, test.files if test else (), noise_files(profile))
+        with as_private_as(chain(folder.inputs, folder.earlier_files(), recordings), folder.path, store.paths):
+            _study(arguments, training if test else training.for_own_test(), test, recipes, store, folder)
+
+
+def _study(
+    arguments: argparse.Namespace,
+    training: Training,
+    test: Corpus | None,
+    recipes: Sequence[Recipe],
+    store: Store,
+    folder: ReportFolder,
+) -> None:
+    speech, seed = test or training.held_out(), training.seed
     padded = needs_padding(speech) if arguments.pad is None else arguments.pad
-    speech = short_enough(speech, MAX_SECONDS, padded=padded, strict=arguments.strict)
+    speech = short_enough(speech, MAX_SECONDS, padded=padded, skip_bad=not arguments.strict)
     playback = Playback(speech, padded=padded, seed=seed)
     given_noises = load_noises(arguments.noise, playback.sample_rate, white=arguments.white, seed=seed)
     scenarios = plan_scenarios([], other_microphone=arguments.other_microphone) + plan_scenarios(
@@ -93,21 +112,29 @@ def _run(arguments: argparse.Namespace) -> None:
     background = describe(training, test, arguments.noise if given_noises else None)
     _warn(background.caveats)
 
+    limits = Limits(arguments.max_size, arguments.max_cpu)
+    banks = {method: [str(bank)] for method, bank in store.banks.items()}
+    if training.validation:
+        print("Banks of every speaker, to ship", file=sys.stderr)
+        train_missing(replace(training, validation=False), recipes, store)
+        print("Banks without the held-out speakers, to score", file=sys.stderr)
+        store = store.for_validation()
+        if limits.size:  # the bank that is shipped may be larger than the one that is scored
+            banks = {method: [*bank, "--max-size", str(limits.size)] for method, bank in banks.items()}
     entrants = train_missing(training, recipes, store)
     warnings = mismatch_warnings({entrant.name: entrant.model for entrant in entrants}, speech)
     _warn(warnings)
     scores = score_missing(entrants, playback, scenarios, store)
     skipped = [*training.corpus.caveats, *speech.caveats]
-    banks = {method: [str(bank)] for method, bank in store.banks.items()}
     background = replace(background, caveats=[*background.caveats, *skipped, *warnings], compile_arguments=banks)
     print("Timing the models", file=sys.stderr)
-    comparison = compare(entrants, scores, playback, Limits(arguments.max_size, arguments.max_cpu), background)
+    comparison = compare(entrants, scores, playback, limits, background)
     comparison = with_shrunk_models(comparison, store)
     print("Writing the report", file=sys.stderr)
-    write_report(comparison, folder)
+    folder.write(comparison)
 
-    print(f"{ranking_table(comparison)}\n\n{verdict(comparison)}\n")
-    print(f"Wrote {folder / PAGE_FILE} and {folder / RESULTS_FILE}")
+    print(ranking_table(comparison), *skipped, f"{verdict(comparison)}\n", sep="\n\n")
+    print(f"Wrote {folder.path / PAGE_FILE} and {folder.path / RESULTS_FILE}")
     if command := comparison.compile_command:
         print(f"To ship it: {command}")
 

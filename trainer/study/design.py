@@ -1,9 +1,10 @@
 """What a study trains and what it tests on, and in which ways that test is kinder than the road."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 from rasr.profiles import Profile
 from rasr.profiles.text import warn
@@ -13,12 +14,14 @@ from rasr.trainer.corpus.manifest import Corpus
 from rasr.trainer.corpus.mixing import Noise
 from rasr.trainer.corpus.noises import condition_noise
 from rasr.trainer.evaluation.comparison import Background
-from rasr.trainer.material.recordings import hold_out
-from rasr.trainer.material.vocabulary import corpus_vocabulary, lexicon_vocabulary
+from rasr.trainer.material.recordings import hold_out, needs_validation
+from rasr.trainer.material.vocabulary import vocabulary_of
 from rasr.trainer.recipes import Recipe, car_methods, load_recipe
 from rasr.trainer.study.fingerprints import fingerprint, of_file, of_recordings
+from rasr.trainer.summary import speaker_caution
 from rasr.trainer.training import check_installed
 
+SCORED_APART = "The errors are of banks that lack the test's speakers. Those in banks/ were trained on every speaker."
 USUAL_METHODS = ("clean", "multi", "pmc", "bank-vts", "esniff")  # two baselines, and the best of each family
 EVERY_CAR_METHOD = "all"
 
@@ -31,6 +34,7 @@ class Training:
     profile: Profile
     lexicon: Lexicon | None
     seed: int
+    validation: bool = False  # whether whole speakers are held out even though there are few
 
     @cached_property
     def recording_fingerprints(self) -> list[str]:
@@ -40,13 +44,22 @@ class Training:
         """All that a bank depends on but its recipe. Rows and speakers count, for they decide what is held out."""
         labels = [(each.words, each.speaker, each.row) for each in self.corpus.utterances]
         lexicon = self.lexicon.path if self.lexicon else None
-        return fingerprint(self.recording_fingerprints, labels, self.profile.model_dump(), lexicon, self.seed)
+        return fingerprint(
+            self.recording_fingerprints, labels, self.profile.model_dump(), lexicon, self.seed, self.validation
+        )
+
+    def for_own_test(self) -> Self:
+        """So that the held-out recordings are those of new speakers, wherever they can be."""
+        return replace(
+            self, validation=needs_validation(self.corpus, vocabulary_of(self.corpus, self.lexicon), self.seed)
+        )
 
     def held_out(self) -> Corpus:
         """The recordings that no model is fitted to."""
         corpus = self.corpus
-        vocabulary = lexicon_vocabulary(corpus, self.lexicon) if self.lexicon else corpus_vocabulary(corpus)
-        rows, _ = hold_out(corpus.utterances, vocabulary, self.seed)
+        rows, _ = hold_out(
+            corpus.utterances, vocabulary_of(corpus, self.lexicon), self.seed, validation=self.validation
+        )
         if not rows:
             raise RasrError(f"{corpus.path}: has too few utterances to hold any out")
         return Corpus(corpus.path, tuple(utterance for utterance in corpus.utterances if utterance.row in rows))
@@ -75,6 +88,7 @@ def describe(training: Training, test: Corpus | None, noise_files: Sequence[Path
     conditions = ", ".join(each.name + " (simulated)" * each.simulated for each in profile.conditions)
     facts = [
         ("Training speech", f"{corpus.path}: {len(corpus.utterances):,} utterances, of which some are held out"),
+        *([("Few speakers", SCORED_APART)] if training.validation else []),
         ("Training noise", f"the profile {profile.name}: {conditions}"),
         *([("Lexicon", str(training.lexicon.path))] if training.lexicon else []),
     ]
@@ -87,13 +101,22 @@ def _speech_caveats(training: Training, test: Corpus | None) -> list[str]:
         return [
             "The test speech is the part of the training corpus that was held out. No model was fitted to it, but "
             "settings such as the SNR map were tuned on it, so the errors may be a little low. Give other recordings "
-            "with --test."
+            "with --test.",
+            *_speaker_caveats(training),
         ]
     trained_on = set(training.recording_fingerprints)
     if repeats := sum(recording in trained_on for recording in of_recordings(test)):
         share = f"{repeats:,} of the {len(test.utterances):,}"
         return [f"The training corpus holds {share} test recordings too, so the errors are too low."]
     return []
+
+
+def _speaker_caveats(training: Training) -> list[str]:
+    corpus = training.corpus
+    _, speakers = hold_out(
+        corpus.utterances, vocabulary_of(corpus, training.lexicon), training.seed, validation=training.validation
+    )
+    return [f"The test has {caution}."] if (caution := speaker_caution(speakers)) else []
 
 
 def _noise_caveats(profile: Profile, noise_files: Sequence[Path] | None) -> list[str]:

@@ -36,7 +36,7 @@ def with_shrunk_models(comparison: Comparison, store: Store) -> Comparison:
         entrants.append(shrunk)
         scores += own_scores
         facts.append(("Shrunk", f"{method}: {'; '.join(shrunk.contents.description['budget'])}"))
-        arguments[shrunk.name] = [*arguments[method], "--max-size", str(limits.size)]
+        arguments[shrunk.name] = [arguments[method][0], "--max-size", str(limits.size)]
     background = replace(background, facts=facts, compile_arguments=arguments, shrinking_was_tried=True)
     if len(entrants) == len(comparison.standings):
         return replace(comparison, background=background)

@@ -1,12 +1,15 @@
 """What a study keeps in its folder, so that it can carry on from wherever it was stopped."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from copy import copy
 from pathlib import Path
+from typing import Self
 
 from rasr.runtime.errors import RasrError
 from rasr.runtime.files import check_writable, write_atomically
 from rasr.runtime.model import container
+from rasr.runtime.safeguards import BANK, check_outputs
 from rasr.trainer.evaluation.scores import Hearing
 from rasr.trainer.evaluation.transcripts import plain_file_names
 from rasr.trainer.study.fingerprints import fingerprint, of_bytes
@@ -19,9 +22,20 @@ class Store:
         self.banks = {method: folder / "banks" / name for method, name in plain_file_names(methods).items()}
         self._cache = folder / "cache"
 
-    def check_writable(self) -> None:
-        for path in (*self.banks.values(), self._cache / "any"):
-            check_writable(path)
+    @property
+    def paths(self) -> list[Path]:
+        return [*self.banks.values(), self._cache]
+
+    def check(self, inputs: Collection[Path]) -> None:
+        """Refuse now, before any long work, a folder that can't take them."""
+        check_outputs(dict.fromkeys(self.banks.values(), BANK), inputs)
+        check_writable(self._cache / "any")
+
+    def for_validation(self) -> Self:
+        """The same store, for banks that are only scored and never shipped."""
+        store = copy(self)
+        store.banks = {method: self._cache / "validation" / bank.name for method, bank in self.banks.items()}
+        return store
 
     def has_bank(self, method: str, key: str) -> bool:
         bank = self.banks[method]

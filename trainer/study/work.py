@@ -25,7 +25,9 @@ def train_missing(training: Training, recipes: Sequence[Recipe], store: Store) -
     missing = sharing_order([recipe for recipe in recipes if not store.has_bank(recipe.name, keys[recipe.name])])
     if done := len(recipes) - len(missing):
         say(f"Trained already: {done} of {len(recipes)} methods")
-    banks = train_each(corpus, profile, missing, lexicon=lexicon, seed=seed, show_progress=True)
+    banks = train_each(
+        corpus, profile, missing, lexicon=lexicon, seed=seed, show_progress=True, validation=training.validation
+    )
     for number, recipe in enumerate(missing, start=done + 1):
         say(f"Training {recipe.name} ({number} of {len(recipes)})")
         store.keep_bank(recipe.name, keys[recipe.name], pack(next(banks)))

@@ -13,6 +13,8 @@ import soundfile
 from rasr.runtime.errors import RasrError
 from rasr.trainer.evaluation import cli, entrants, page, runner
 
+PAGE = "<title>A page by rasr</title>"
+
 
 class PitchModel:
     """Its file lists its words, from the lowest pitch to the highest."""
@@ -24,10 +26,10 @@ class PitchModel:
 
 
 class PitchEntrant:
-    desk, packed, max_seconds = False, bytes(2048), 30
+    desk, packed, max_seconds, tags = False, bytes(2048), 30, ()
 
-    def __init__(self, name, path):
-        self.name, self.model = name, PitchModel(path)
+    def __init__(self, name, path, grammar):
+        self.name, self.model, self.grammar = name, PitchModel(path), grammar
 
     def compiled(self):
         return self
@@ -36,7 +38,7 @@ class PitchEntrant:
 class PitchRecognizer:
     """Names the strongest frequency that it hears."""
 
-    def __init__(self, model, *, sample_rate, reject):
+    def __init__(self, model, *, sample_rate, reject, grammar):
         assert not reject
         self.words, self.sample_rate, self.thread = model.words, sample_rate, threading.get_ident()
 
@@ -46,14 +48,14 @@ class PitchRecognizer:
 
     def finish(self):
         text = self.words[0] if self.hz < 1000 else self.words[-1]
-        return SimpleNamespace(text=text, condition=None, snr_db=9.5, confidence=1.0)
+        return SimpleNamespace(text=text, condition=None, snr_db=9.5, confidence=1.0, values={})
 
 
 @pytest.fixture
 def rasr_eval(tone_corpus, monkeypatch):
     monkeypatch.setattr(entrants.Entrant, "open", PitchEntrant)
     monkeypatch.setattr(entrants, "TIMED_CLIPS", 2)
-    monkeypatch.setattr(page, "render_page", lambda comparison: "the page")
+    monkeypatch.setattr(page, "render_page", lambda comparison: PAGE)
     monkeypatch.setattr(runner, "Recognizer", PitchRecognizer)
     monkeypatch.chdir(tone_corpus.parent)
     Path("bank").write_text("low high")
@@ -83,7 +85,7 @@ def test_the_folder_has_each_model_and_each_utterance_too(rasr_eval):
     assert models == [("bank", "1", "", "trn/bank"), ("deaf", "0", "0.125", "trn/deaf")]
     assert Path("report/utterances.csv").read_text().splitlines()[3] == "deaf,clean,,4,2.wav,,high,low,1,0,0,,9.5"
     assert Path("report/trn/deaf/clean.trn").read_text().splitlines()[2] == "low (unknown_4)"
-    assert Path("report/report.html").read_text() == "the page"
+    assert Path("report/report.html").read_text() == PAGE
 
 
 @pytest.mark.parametrize(
@@ -146,17 +148,68 @@ def test_a_senseless_number_is_refused(rasr_eval, flag):
         rasr_eval(f"bank --white {flag}")
 
 
-def test_a_bad_file_and_one_that_padding_makes_too_long_are_named_and_the_rest_scored(rasr_eval, monkeypatch, capsys):
+def test_a_bad_file_and_one_that_padding_makes_too_long_stop_it_unless_it_is_told_to_go_on(
+    rasr_eval, monkeypatch, capsys
+):
     monkeypatch.setattr(page, "render_page", lambda comparison: "\n".join(comparison.background.caveats))
     soundfile.write("5.wav", np.tile(soundfile.read("5.wav")[0], 59), 8000)
-    assert rasr_eval("bank --white --snr 20 --strict") == 2
+    assert rasr_eval("bank --white --snr 20") == 2
     assert "row 7: 5.wav: lasts 30.3 s when padded" in capsys.readouterr().err
     Path("0.wav").write_text("not audio")
-    assert rasr_eval("bank --white --snr 20") == 0
+    assert rasr_eval("bank --white --snr 20 --no-strict") == 0
     assert results() == ["bank,white,20,4,0"]
-    warnings = capsys.readouterr().err
+    summary, warnings = capsys.readouterr()
+    assert "skipped 2 of 6" in summary
     assert "row 2: 0.wav" in warnings and "row 7: 5.wav" in warnings
     assert "skipped 2 of 6" in Path("report/report.html").read_text()
+
+
+def test_a_word_with_no_good_recording_is_never_left_out_of_the_score(rasr_eval, capsys):
+    Path("0.wav").unlink()
+    Path("1.wav").unlink()
+    assert rasr_eval("bank --no-strict") == 2
+    assert "every row that says 'low' is bad" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "name", ["utterances.csv", "results.csv", "models.csv", "rejection.csv", "report.html", "trn/reference.trn"]
+)
+def test_no_file_of_the_users_is_replaced(rasr_eval, capsys, name):
+    Path("trn").mkdir()
+    shutil.copy("test.csv", name)
+    assert rasr_eval("bank --threshold 0.5 -o .") == 2
+    assert f"{name}: is not a part of a rasr report" in capsys.readouterr().err
+    assert Path(name).read_bytes() == Path("test.csv").read_bytes()
+
+
+def test_its_own_table_is_kept_when_that_is_the_corpus(rasr_eval, capsys):
+    assert rasr_eval("bank -o .") == 0
+    assert rasr_eval("deaf --corpus utterances.csv -o .") == 2
+    assert "utterances.csv: is an input" in capsys.readouterr().err
+
+
+def test_a_reused_folder_keeps_nothing_of_the_last_report_and_all_else(rasr_eval):
+    assert rasr_eval("bank deaf --threshold 0.5 --white --snr 5") == 0
+    for name in ("notes.txt", "trn/deaf/mine.trn"):
+        Path("report", name).write_text("mine (a-1)\n")
+    assert rasr_eval("deaf") == rasr_eval("deaf -o fresh") == 0
+    reused, fresh = ({str(path.relative_to(each)) for path in Path(each).rglob("*")} for each in ("report", "fresh"))
+    assert reused == fresh | {"notes.txt", "trn/deaf/mine.trn"}
+
+
+def test_a_second_run_to_the_same_folder_is_refused(rasr_eval, monkeypatch, capsys):
+    monkeypatch.setattr(page, "render_page", lambda comparison: f"the other run ended with {rasr_eval('deaf')}")
+    assert rasr_eval("bank") == 0
+    assert "another run is writing it" in capsys.readouterr().err
+    assert Path("report/report.html").read_text().endswith("with 2")
+
+
+@pytest.mark.parametrize("private", ["3.wav", "hum.wav", "bank", None])
+def test_the_report_is_as_private_as_its_sources(rasr_eval, usual_umask, private):
+    for path in Path().iterdir():
+        path.chmod(0o600 if path.name == private else 0o644)
+    assert rasr_eval("bank --noise hum.wav --snr 5") == 0
+    assert {path.stat().st_mode & 0o044 for path in Path("report").rglob("*")} == {0 if private else 0o044}
 
 
 @pytest.mark.parametrize("corpus", ["words", "kaldi", "voice.tsv"])

@@ -42,7 +42,7 @@ def judge(monkeypatch):
             heard = ["no" if place in wrong else "yes" for place in range(100)]
             clean = ["no" if name == "large" else "yes"] * 100  # which must not count
             scores += [Score.of(f"banks/{name}", *run) for run in [(CLEAN, corpus, clean), (LOUD, corpus, heard)]]
-        return verdict(compare(entrants, scores, None, limits, Background()))
+        return verdict(compare(entrants, scores, SimpleNamespace(corpus=corpus), limits, Background()))
 
     monkeypatch.setattr(comparison, "measure_cpu", lambda entrants, *_: [entrant.cpu for entrant in entrants])
     return judge
@@ -108,6 +108,11 @@ def test_equally_bad_utterances_show_different_words():
     assert [each.place for each in worst_utterances(standing, corpus, 3)] == [0, 3, 1]
 
 
+def test_punctuation_in_a_hypothesis_is_no_error():
+    score = Score.of("", CLEAN, corpus_of(("call O'Neil Pat", ""), ("on the A/C", "")), ["Call O'Neil, Pat", "on A/C."])
+    assert score.total == (6, 0, 1, 0)
+
+
 def test_a_banks_choices_are_set_against_the_noise_whose_turn_it_was():
     selection = {"stage": "selection", "name": "selection", "lowest_db": 0, "step_db": 10}
     contents = SimpleNamespace(
@@ -117,7 +122,7 @@ def test_a_banks_choices_are_set_against_the_noise_whose_turn_it_was():
     hum = SimpleNamespace(name="hum")
     hearings = [Hearing("a", "town", 4.0), Hearing("a", "road", 6.0), Hearing("a", "road", 50.0)]
     score = Score.of_hearings("", Scenario("both", (NOISE, hum), 5), corpus_of(*[("a", "")] * 3), hearings)
-    sniffing = sniffing_of(Standing(SimpleNamespace(contents=contents, desk=False), "", [score], 0, 0))
+    sniffing = sniffing_of(Standing(SimpleNamespace(contents=contents, staged=True), "", [score], 0, 0))
     assert sniffing.chosen == {"white": {"town": 1, "road": 1}, "hum": {"road": 1}}
     assert sniffing.estimates_db == {"white": {5: [4, 50]}, "hum": {5: [6]}}
     assert sniffing.chosen_steps == {5: {1: 1, 4: 1, 6: 1}}

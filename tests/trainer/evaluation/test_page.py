@@ -12,7 +12,7 @@ from rasr.runtime.model import container
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.evaluation.cli import main
 
-WORDS = {"cancel": "<script>alert(1)</script>", "navigate": "$\\frac{$&amp;", "radio": "=1+1"}
+WORDS = {"cancel": "<script>alert(1)</script>", "navigate": "$\\frac{$&amp", "radio": "=1+1"}
 SPEAKER = '"><img src=x onerror=alert(2)>'
 NOISE = "_<i>{{7*7}}雨"
 MODEL = "<b>bank'\""
@@ -37,7 +37,7 @@ def report(tiny_corpus, tiny_bank_of, tmp_path_factory):
         csv.writer(file).writerows([("audio", "text", "speaker"), *rows])
     soundfile.write(folder / f"{NOISE}.wav", np.random.default_rng(0).normal(0, 0.1, 32000), 16000)
     inputs = [folder / MODEL, folder / "plain", "--corpus", folder / "test.csv", "--noise", folder / f"{NOISE}.wav"]
-    assert main([*map(str, inputs), "--snr", "20", "0", "-o", str(folder / "report")]) == 0
+    assert main([*map(str, inputs), "--no-strict", "--snr", "20", "0", "-o", str(folder / "report")]) == 0
     return folder / "report"
 
 

@@ -1,6 +1,7 @@
 """rasr-study from end to end, on a few recordings and with methods that train in a moment."""
 
 import csv
+import os
 import shutil
 from pathlib import Path
 
@@ -26,6 +27,7 @@ stages = [
 mixing = {{ copies = 2, noise_colour_db = 0 }}
 """
 METHODS = {"wide": ("mel", 13), "narrow": ("mel", 4), "bark": ("bark", 13)}
+TITLE = "<title>A page by rasr</title>"
 INPUTS = "--corpus train.csv --profile car.toml"
 TEST = "--test test.csv --noise road.wav --snr 5"
 
@@ -34,7 +36,7 @@ TEST = "--test test.csv --noise road.wav --snr 5"
 def study(tiny_corpus, tmp_path, monkeypatch, capsys):
     """Runs the command in a folder of its own, and gives what it printed."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(page, "render_page", lambda comparison: "\n".join(comparison.background.caveats))
+    monkeypatch.setattr(page, "render_page", lambda comparison: "\n".join([TITLE, *comparison.background.caveats]))
     monkeypatch.setattr(entrants, "TIMED_CLIPS", 1)
     for name, source, step in (("train", tiny_corpus.train, 5), ("test", tiny_corpus.test, 3)):
         utterances = read_corpus(source).utterances[::step]
@@ -139,7 +141,7 @@ def test_just_the_work_whose_inputs_changed_is_done_again(study):
     for path in Path("study/cache").glob("*.json"):
         replace_in(path, "]]]", "], []]]")
     assert again() == (False, 0)
-    Path("study/banks/wide").write_bytes(b"damaged")
+    os.truncate("study/banks/wide", 100)
     assert again() == (True, 2)
     for change in (
         lambda: write_noise("cabin.wav", seed=8),
@@ -157,14 +159,38 @@ def test_just_the_work_whose_inputs_changed_is_done_again(study):
     ("line", "caveats"),
     [
         (TEST, []),
-        ("--snr 5", ["was held out", "the very recording that training used (town)"]),
+        ("--snr 5", ["was held out", "no new voice was tested", "the very recording that training used (town)"]),
         ("--test train.csv --noise cabin.wav road.wav --snr 5", ["12 of the 12", "training used (cabin)"]),
     ],
 )
 def test_a_test_that_flatters_the_models_is_said_to(study, line, caveats):
     warnings = [each for each in study(f"{line} --methods wide.toml").err.splitlines() if "warning" in each]
-    for said in (warnings, Path("study/report.html").read_text().splitlines()):
+    for said in (warnings, Path("study/report.html").read_text().splitlines()[1:]):
         assert all(caveat in each for caveat, each in zip(caveats, said, strict=True))
+
+
+def test_without_a_test_corpus_it_scores_a_new_speaker_and_ships_a_bank_of_them_all(study):
+    rows = (f"{row['audio']},{row['text']},{'ab'[number % 2]}\n" for number, row in enumerate(rows_of("train.csv")))
+    Path("train.csv").write_text("audio,text,speaker\n" + "".join(rows))
+    printed = study("--snr 5 --methods wide.toml")
+    assert "too few speakers to trust" in printed.err
+    tested = [row["speaker"] for row in rows_of("study/utterances.csv") if row["noise"] == "clean"]
+    assert tested in (["a"] * 6, ["b"] * 6)
+    assert len(container.read("study/cache/validation/wide").description["held_out"]["texts"]) == 6
+    assert "rasr-compile study/banks/wide" in printed.out
+    assert rasr_train.main(f"{INPUTS} --method wide.toml -o bank".split()) == 0
+    assert Path("study/banks/wide").read_bytes() == Path("bank").read_bytes()
+
+
+def test_it_keeps_the_users_files_and_is_as_private_as_the_recordings(study, usual_umask):
+    study(f"{TEST} --methods wide.toml")
+    Path("study/banks/bark").write_text("notes")
+    assert "bark: is not a rasr bank" in study(f"{TEST} --methods bark.toml", status=2).err
+    Path("study/banks/bark").unlink()
+    Path("train2.wav").chmod(0o600)
+    study(f"{TEST} --methods wide.toml")
+    for name in ("banks/wide", "cache", "report.html", "utterances.csv", "trn/reference.trn"):
+        assert not Path("study", name).stat().st_mode & 0o077
 
 
 def test_a_method_that_is_too_large_is_shrunk_once_and_as_the_printed_command_does(study):
@@ -182,17 +208,18 @@ def test_a_method_that_is_too_large_is_shrunk_once_and_as_the_printed_command_do
     assert "doesn't fit" in hopeless.err and "No method" in hopeless.out and "may shrink" not in hopeless.out
 
 
-def test_it_takes_word_folders_and_goes_on_past_a_bad_file(study):
+def test_it_takes_word_folders_and_goes_on_past_a_bad_file_if_told_to(study):
     for name in ("train", "test"):
         for row in rows_of(f"{name}.csv"):
             Path(name, row["text"]).mkdir(parents=True, exist_ok=True)
             shutil.copy(row["audio"], Path(name, row["text"]))
         Path(name, "radio/empty.wav").touch()
     line = "--corpus train --test test --noise road.wav --snr 5 --methods wide.toml"
-    assert "train/radio/empty.wav" in study(f"{line} --strict", status=2).err
-    assert study(line).err.count("empty.wav") == 2
+    assert "train/radio/empty.wav" in study(line, status=2).err
+    printed = study(f"{line} --no-strict")
+    assert printed.err.count("empty.wav") == printed.out.count("skipped 1 of") == 2
     assert [row["words"] for row in rows_of("study/results.csv")] == ["4", "4"]
-    assert [each.split(";")[0] for each in Path("study/report.html").read_text().splitlines()] == [
+    assert [each.split(";")[0] for each in Path("study/report.html").read_text().splitlines()[1:]] == [
         "train: skipped 1 of 13 utterances",
         "test: skipped 1 of 5 utterances",
     ]

@@ -39,6 +39,12 @@ def test_no_file_of_the_users_is_replaced(train, rows, capsys, output):
     assert Path(output).read_bytes() == before
 
 
+def test_a_file_that_is_named_as_the_checkpoint_is_kept(train, capsys):
+    Path("bank.checkpoint").write_text("notes")
+    assert train("-o bank") == 2
+    assert "bank.checkpoint: is not a rasr checkpoint" in capsys.readouterr().err
+
+
 def test_bad_rows_stop_the_run_and_are_all_listed(train, rows, capsys):
     write_corpus([*rows, ("a.wav", "go"), ("b.wav", "map"), ("c.wav", "go")])
     for strict in ("", "--strict"):

@@ -17,7 +17,6 @@ from rasr.trainer.evaluation.verdict import KILOBYTE, cpu_text, percent, size_te
 
 Colours = Mapping[Standing, str]
 
-ERROR_LABEL = "word errors (%)"
 DODGE = 0.009  # of the axis, between one method's intervals and the next one's
 LABEL_POINTS = 8
 LABEL_PLACES = ((6, 0), (-6, 0), (6, 8), (6, -8), (-6, 8), (-6, -8))  # in points from the mark, the best first
@@ -63,10 +62,10 @@ def _snr_chart(comparison: Comparison, colours: Colours, noise: str, top: float,
     ticks = {snr_db: f"{snr_db:zg}" for snr_db in snrs_db[:: 1 + len(snrs_db) // 10]}
     ticks |= {clean_at: "clean"} if comparison.leader.clean else {}
     axes.set_xticks(list(ticks), list(ticks.values()))
-    axes.set(title=short(noise, 40), xlabel="SNR (dB)", ylabel=ERROR_LABEL, ylim=(0, top))
+    axes.set(title=short(noise, 40), xlabel="SNR (dB)", ylabel=f"{comparison.measure} (%)", ylim=(0, top))
     axes.set_xlim(min(ticks) - gap / 3, max(ticks) + gap / 3)
     axes.grid(axis="y")
-    return inline_svg(figure, f"Word errors against SNR in {noise}")
+    return inline_svg(figure, f"{comparison.measure.capitalize()} against SNR in {noise}")
 
 
 def _with_intervals(
@@ -91,7 +90,7 @@ def _cost_chart(
     costs = [*map(cost, standings), *([limit] if limit else [])]
     top = 108 * max(standing.mean.interval[1] for standing in standings)
     left, right = min(costs) / 1.7, max(costs) * 2.2
-    axes.set(xscale="log", xlim=(left, right), ylim=(0, top), xlabel=unit, ylabel=ERROR_LABEL)
+    axes.set(xscale="log", xlim=(left, right), ylim=(0, top), xlabel=unit, ylabel=f"{comparison.measure} (%)")
     axes.set_title(f"Error against {name}")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right / left < 1000 else (1,)))
     axes.xaxis.set_minor_locator(NullLocator())
@@ -114,7 +113,7 @@ def _cost_chart(
         f"{each.label}: {percent(each.mean.rate)}% errors, {size_text(each.size)}, {cpu_text(each.cpu)} of one core"
         for each in standings
     ]
-    return inline_svg(figure, f"Word errors against {name}", tooltips)
+    return inline_svg(figure, f"{comparison.measure.capitalize()} against {name}", tooltips)
 
 
 def _frontier(standings: Sequence[Standing], cost: Callable[[Standing], float]) -> list[Standing]:

@@ -6,9 +6,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from rasr.trainer.evaluation import verdict
 from rasr.trainer.evaluation.comparison import Comparison
+from rasr.trainer.evaluation.meaning import slots_text
 from rasr.trainer.evaluation.page import sections
 from rasr.trainer.evaluation.page.drawing import COLOURS, house_style
 from rasr.trainer.evaluation.page.error_charts import cpu_chart, size_chart, snr_charts
+from rasr.trainer.evaluation.report import scored_tags
 from rasr.trainer.evaluation.significance import SIGNIFICANCE_LEVEL
 
 TEMPLATES = Environment(
@@ -24,6 +26,7 @@ TEMPLATES.filters |= {
     "size": verdict.size_text,
     "cpu": verdict.cpu_text,
     "p": verdict.p_text,
+    "slots": slots_text,
     "thousands": "{:,}".format,
     "decibels": "{:zg} dB".format,
 }
@@ -43,11 +46,13 @@ def render_page(comparison: Comparison) -> str:
             colours=colours,
             snr_charts=snr_charts(comparison, colours),
             cost_charts=[size_chart(comparison, colours), cpu_chart(comparison, colours)],
-            confusions=[sections.confusions_of(standing, corpus) for standing in standings],
+            tags=scored_tags(comparison.scores, corpus),
+            confusions=[sections.confusions_of(standing, corpus) for standing in standings if corpus.transcribed],
             listed_confusions=sections.LISTED_CONFUSIONS,
             speakers=sections.speakers_of(standings, corpus),
             min_recordings=sections.MIN_RECORDINGS_FOR_INTERVAL,
             standings=standings,
+            staged=any(standing.entrant.staged for standing in standings),
             banks=sections.banks_of(comparison),
             casebooks=sections.casebooks_of(comparison),
             facts=sections.facts_of(comparison),

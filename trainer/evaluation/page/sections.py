@@ -50,7 +50,7 @@ class Case(NamedTuple):
     audio: str
     right_rivals: int  # the other methods that heard it right in that scenario
     sound: str  # as a data URL
-    chart: Markup
+    chart: Markup | None  # if the model can be looked into
 
 
 class Casebook(NamedTuple):
@@ -94,7 +94,7 @@ def banks_of(comparison: Comparison) -> list[Bank]:
 def casebooks_of(comparison: Comparison) -> list[Casebook]:
     """The leader's worst utterances. If it leaves the picture as it is, also those of the best that doesn't."""
     cars = [standing for standing in by_interest(comparison) if not standing.entrant.desk]
-    compensating = [standing for standing in cars if compensating_stages(standing.entrant.contents)]
+    compensating = [standing for standing in cars if _compensating_stages(standing)]
     return [_casebook(comparison, standing) for standing in dict.fromkeys(cars[:1] + compensating[:1])]
 
 
@@ -107,7 +107,13 @@ def by_interest(comparison: Comparison) -> list[Standing]:
 def facts_of(comparison: Comparison) -> list[tuple[str, str]]:
     playback, scenarios = comparison.playback, comparison.scenarios
     utterances = playback.corpus.utterances
-    speech = f"{len(utterances):,} utterances of {sum(len(each.words) for each in utterances):,} words"
+    counts = {
+        "words": sum(len(each.words) for each in utterances),
+        "slots": sum(len(each.slots) for each in utterances),
+    }
+    speech = f"{len(utterances):,} utterances of " + " and ".join(
+        f"{count:,} {unit}" for unit, count in counts.items() if count
+    )
     facts = [("Test speech", f"{playback.corpus.path}: {speech}, played at {playback.sample_rate:,} Hz")]
     if noisy := [scenario for scenario in scenarios if scenario.noises]:
         noises, snrs = _joined(each.name for each in noisy), _joined(f"{each.snr_db:zg}" for each in noisy)
@@ -115,6 +121,8 @@ def facts_of(comparison: Comparison) -> list[tuple[str, str]]:
         if playback.padded and any(standing.entrant.desk for standing in comparison.standings):
             padding += ", but none for the desk methods"
         facts += [("Test noise", f"{noises}; at {snrs} dB SNR, from 300 to 3,400 Hz"), ("Padding", padding)]
+    if grammar := comparison.leader.entrant.grammar:
+        facts.append(("Grammar", grammar))
     if scenarios[0].other_microphone:
         facts.append(("Channel", "filtered as by another microphone"))
     return [*facts, *(comparison.background.facts or _training_facts(comparison)), ("Seed", str(playback.seed))]
@@ -132,17 +140,23 @@ def _training_facts(comparison: Comparison) -> list[tuple[str, str]]:
 
 
 def _casebook(comparison: Comparison, standing: Standing) -> Casebook:
-    playback, contents, cases = comparison.playback, standing.entrant.contents, []
+    playback, entrant, cases = comparison.playback, standing.entrant, []
     for failure in worst_utterances(standing, playback.corpus, WORST_UTTERANCES):
         utterance = playback.corpus.utterances[failure.place]
         (samples,) = playback.versions(failure.place, [failure.score.scenario])
-        autopsy = examine(contents, samples, playback.sample_rate, utterance.words)
-        chart = utterance_chart(autopsy, f"Row {utterance.row} as {standing.label} saw it")
+        chart = None
+        if entrant.staged:
+            autopsy = examine(entrant.contents, samples, playback.sample_rate, utterance.words, entrant.grammar)
+            chart = utterance_chart(autopsy, f"Row {utterance.row} as {standing.label} saw it")
         alike = (score for score in comparison.scores if score.scenario == failure.score.scenario)
         right_rivals = sum(not score.by_utterance[failure.place].errors for score in alike)
         sound = _playable(samples, playback.sample_rate)
         cases.append(Case(failure, utterance, audio_name(utterance, playback.corpus), right_rivals, sound, chart))
-    return Casebook(standing, compensating_stages(contents), cases)
+    return Casebook(standing, _compensating_stages(standing), cases)
+
+
+def _compensating_stages(standing: Standing) -> list[str]:
+    return compensating_stages(standing.entrant.contents) if standing.entrant.staged else []
 
 
 def _playable(samples: Samples, sample_rate: int) -> str:
