@@ -26,10 +26,15 @@ class Entry:
 
 @dataclass(frozen=True)
 class Lexicon:
-    """`entries` is keyed by the word in lower case."""
+    """`entries` is keyed by `entry_key`."""
 
     path: Path
     entries: dict[str, Entry]
+
+
+def entry_key(word: str) -> str:
+    """In lower case, with a straight apostrophe. `str.lower` would give the Turkish İ a second dot."""
+    return word.replace("İ", "i").lower().replace("\u2019", "'")
 
 
 def read_lexicon(path: Path) -> Lexicon:
@@ -41,10 +46,10 @@ def read_lexicon(path: Path) -> Lexicon:
     unstressed = {phone: phone if tonal else STRESS.sub("", phone) for phone in phones}
     entries: dict[str, Entry] = {}
     for word, written in lines:
-        entry = entries.get(word.lower(), Entry(word, ()))
+        entry = entries.get(entry_key(word), Entry(word, ()))
         pronunciation = tuple(unstressed[phone] for phone in written)
         if pronunciation not in entry.pronunciations:
-            entries[word.lower()] = Entry(entry.spelling, (*entry.pronunciations, pronunciation))
+            entries[entry_key(word)] = Entry(entry.spelling, (*entry.pronunciations, pronunciation))
     return Lexicon(path, entries)
 
 

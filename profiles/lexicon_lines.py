@@ -18,7 +18,8 @@ JOINED_CELLS = re.compile(r"\w[,;]")
 SPACED_ALTERNATIVE = re.compile(r" (\(\d+\))")
 WIDE_GAP = re.compile(r"\s*\t\s*|\s{2,}")
 HEADER = re.compile(
-    r"(words?|graphemes?|spelling|orthography|entry|text)\W+(.*\W)?(phone(me)?s|pronunciations?|transcription|ipa|arpabet)\W*",
+    r"(words?|graphemes?|spelling|orthography|entry|text)\W+(.*\W)?(phone(me)?s|pronunciations?|transcription|ipa|arpabet)\W*"
+    r"|sep=.?",  # Excel's
     re.IGNORECASE,
 )
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?%?", re.IGNORECASE)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rasr.compiler.grammar.words import UnknownWordError, folded
-from rasr.profiles.lexicon import STATES_PER_PHONE, WORD_EDGE, Lexicon, Pronunciation, hurried
+from rasr.profiles.lexicon import STATES_PER_PHONE, WORD_EDGE, Lexicon, Pronunciation, entry_key, hurried
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
 from rasr.runtime.pipeline.engine import Engine
@@ -78,7 +78,7 @@ class HmmVocabulary:
         learnt = self._phones["pronunciations"].get(word, {})
         costs = {tuple(way.split()): float(cost) for way, cost in learnt.items()}
         if self._lexicon and (
-            entry := self._lexicon.entries.get(word.lower()) or self._lexicon.entries.get(folded(word))
+            entry := self._lexicon.entries.get(entry_key(word)) or self._lexicon.entries.get(folded(word))
         ):
             sayable = [way for way in entry.pronunciations if self._phones["trees"].keys() >= set(way)]
             if not (costs or sayable):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from rasr.profiles.lexicon import entry_key
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.lexicon import Lexicon, Pronunciation
 from rasr.trainer.corpus.manifest import Corpus, Utterance
@@ -45,7 +46,7 @@ def lexicon_vocabulary(corpus: Corpus, lexicon: Lexicon) -> Vocabulary:
     """A lexicon of more than MAX_LEXICON_WORDS is taken for a dictionary, which serves only to look words up in."""
     spoken = _spoken(corpus.utterances)
     recorded = list(dict.fromkeys(spoken))
-    if missing := [word for word in recorded if word.lower() not in lexicon.entries]:
+    if missing := [word for word in recorded if entry_key(word) not in lexicon.entries]:
         raise RasrError(f"{_first_use(corpus, missing[0])} is not in {lexicon.path}{_likewise('nor is', missing[1:])}")
     if len(recorded) > MAX_LEXICON_WORDS:
         raise RasrError(
@@ -53,7 +54,7 @@ def lexicon_vocabulary(corpus: Corpus, lexicon: Lexicon) -> Vocabulary:
         )
     is_dictionary = len(lexicon.entries) > MAX_LEXICON_WORDS
     words = recorded if is_dictionary else [*recorded, *_unrecorded(lexicon, recorded)]
-    written = {word: lexicon.entries[word.lower()].pronunciations for word in words}
+    written = {word: lexicon.entries[entry_key(word)].pronunciations for word in words}
     teachable, lacking = _teachable(spoken, written)
 
     if rare := [word for word in recorded if word in lacking]:
@@ -95,7 +96,7 @@ def _teachable(
 
 def _unrecorded(lexicon: Lexicon, recorded: Sequence[str]) -> list[str]:
     """Many lexicons are all in capitals, so those follow the letter case of the corpus."""
-    known, capitals = {word.lower() for word in recorded}, "".join(recorded).isupper()
+    known, capitals = {entry_key(word) for word in recorded}, "".join(recorded).isupper()
     spellings = {key: entry.spelling for key, entry in lexicon.entries.items() if key not in known}
     keep_case = capitals or not "".join(entry.spelling for entry in lexicon.entries.values()).isupper()
     return list(spellings.values() if keep_case else spellings)

@@ -59,7 +59,7 @@ def test_a_fault_names_the_file_and_the_line(tmp_path, text, cause):
         read(tmp_path, text)
 
 
-@pytest.mark.parametrize("header", ["", "word\tphones\n", '"Word","Pronunciation"\n', "WORD PHONEMES\n"])
+@pytest.mark.parametrize("header", ["", "word\tphones\n", '"Word","Pronunciation"\n', "WORD PHONEMES\n", "sep=;\n"])
 @pytest.mark.parametrize(
     "form",
     ["{},{}", "{};{};;", "{}, {}", "{}|{}", "{}: {}", "{} = {}", '"{}","{}"', '"{}"\t"{}"', "{} /{}/", "{}\t[{}]"],

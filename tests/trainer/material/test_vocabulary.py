@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from rasr.runtime.errors import RasrError
-from rasr.trainer.corpus.lexicon import Entry, Lexicon
+from rasr.trainer.corpus.lexicon import Entry, Lexicon, read_lexicon
 from rasr.trainer.corpus.manifest import Corpus, Utterance
 from rasr.trainer.material.vocabulary import MAX_LEXICON_WORDS, lexicon_vocabulary
 
@@ -24,6 +24,13 @@ def test_a_word_needs_no_examples_if_its_phones_have_them():
 
 def test_a_lexicon_in_mixed_case_keeps_its_spelling():
     assert vocabulary(["bat"] * 3, bat="bat", TAB="tab").words == ("TAB", "bat")
+
+
+@pytest.mark.parametrize(("spoken", "listed"), [("i\u2019d", "I'D"), ("I'd", "i\u2019d"), ("ileri", "İLERİ")])
+def test_a_word_is_found_whatever_its_case_and_apostrophe(tmp_path, spoken, listed):
+    (tmp_path / "words.dic").write_text(f"{listed} AY D", encoding="utf-8")
+    corpus = Corpus(Path("train.csv"), (Utterance(Path(), (spoken,) * 3, "", 2, 8000, 1),))
+    assert lexicon_vocabulary(corpus, read_lexicon(tmp_path / "words.dic")).words == (spoken,)
 
 
 def test_a_whole_dictionary_gives_only_the_words_of_the_corpus():
