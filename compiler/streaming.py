@@ -38,7 +38,9 @@ def verify_exports(native: Model, exports: Mapping[str, Model]) -> str:
 
 def operations_per_step(model: Contents) -> dict[str, int]:
     """Multiply-adds. The first layer is used at each patch."""
-    weights = {name: each.nbytes // each.itemsize for name, each in model.tensors.items()}
+    weights = {
+        name: each.nbytes // each.itemsize for name, each in model.tensors.items() if name.startswith("network.")
+    }
     patches = weights["network.input.weights"] // weights["network.input.bias"] // weights["network.patches.bias"]
     total = sum(count for name, count in weights.items() if name.endswith((".weights", ".filters")))
     return {"network": total + (patches - 1) * weights["network.patches.weights"]}

@@ -69,11 +69,15 @@ cdef extern from "recognizer.h" nogil:
         double start, end
         float confidence
 
+    ctypedef struct rasr_evidence:
+        float* measures
+        float length
+
     ctypedef struct rasr_recognizer:
         rasr_scorer scorer
         rasr_hypothesis* hypotheses
         int hypothesis_count, doubt
-        float* measures
+        rasr_evidence evidence
         float snr_db
         rasr_word* words
 
@@ -253,9 +257,10 @@ cdef class CoreRecognizer:
             words.append((word.edge, word.word, entries, word.start, word.end, word.confidence))
         return words
 
-    def measures(self):
-        """What the best hypothesis's confidence rests on, as `rasr_measure` lists them."""
-        return [self.recognizer.measures[each] for each in range(<int>RASR_MEASURES)]
+    def evidence(self):
+        """`(measures, length)`, on which the best hypothesis's confidence rests."""
+        cdef rasr_evidence* evidence = &self.recognizer.evidence
+        return [evidence.measures[each] for each in range(<int>RASR_MEASURES)], evidence.length
 
     def scores(self):
         """The utterance's log likelihoods so far: the bytes of float32, (steps, units)."""

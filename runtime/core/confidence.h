@@ -13,15 +13,21 @@ typedef enum {
 } rasr_measure;
 
 typedef struct {
-    float slope, offset; /* of the log odds that a measure is a command's */
+    float measures[RASR_MEASURES];
+    float length; /* the log of the number of phones: a longer sentence has more chances to slip */
+} rasr_evidence;
+
+/* The log odds that a measure is a command's: slope * measure + by_length * length + offset. */
+typedef struct {
+    float slope, by_length, offset;
 } rasr_calibration;
 
 /* `loop` is the phone loop's log likelihood after each number of steps, up to `steps`, where the path has `score`. */
-void rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, int steps,
-                       float measures[RASR_MEASURES]);
+rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, int steps);
 
 /* The probability that the speech was a sentence of the grammar. */
-float rasr_command_confidence(const rasr_calibration *calibration, const float measures[RASR_MEASURES]);
-float rasr_word_confidence(const rasr_calibration *calibration, const rasr_link *word, const float *loop);
+float rasr_command_confidence(const rasr_calibration *calibration, const rasr_evidence *evidence);
+float rasr_word_confidence(const rasr_calibration *calibration, const rasr_evidence *evidence, const rasr_link *word,
+                           const float *loop);
 
 #endif

@@ -15,7 +15,7 @@ static void read_search(rasr_model *model, rasr_reader *reader) {
     const float *blank_cost = rasr_numbers(reader, "blank_cost", 1, -5, 5);
     const float *threshold = rasr_numbers(reader, "threshold", 1, 0, 1);
     const float *calibration =
-        rasr_numbers(reader, "calibration", 2 * RASR_MEASURES, -LARGEST_SETTING, LARGEST_SETTING);
+        rasr_numbers(reader, "calibration", 3 * RASR_MEASURES, -LARGEST_SETTING, LARGEST_SETTING);
     if (!calibration) return;
     model->blank_cost = *blank_cost;
     model->threshold = *threshold;

@@ -101,8 +101,8 @@ static void judge(rasr_recognizer *recognizer) {
     rasr_hypothesis *best = recognizer->hypotheses, *end = best + recognizer->hypothesis_count;
     const rasr_link *words = recognizer->links;
     int count = rasr_decoder_words(&recognizer->decoder, &best->path, recognizer->links);
-    rasr_measure_path(words, count, best->path.score, scorer->loop, scorer->steps, recognizer->measures);
-    float command = rasr_command_confidence(scorer->model->calibration, recognizer->measures), total = 0;
+    recognizer->evidence = rasr_measure_path(words, count, best->path.score, scorer->loop, scorer->steps);
+    float command = rasr_command_confidence(scorer->model->calibration, &recognizer->evidence), total = 0;
     for (rasr_hypothesis *each = best; each < end; each++) total += expf(each->score - best->score);
     for (rasr_hypothesis *each = best; each < end; each++)
         each->confidence = command * expf(each->score - best->score) / total;
@@ -145,7 +145,7 @@ int rasr_recognizer_words(rasr_recognizer *recognizer, int hypothesis) {
         word->entry_count = rasr_decoder_entries(decoder, link, &word->entries);
         word->start = rasr_scorer_seconds(scorer, link->span.start);
         word->end = rasr_scorer_seconds(scorer, link->span.end);
-        word->confidence = rasr_word_confidence(scorer->model->calibration, link, scorer->loop);
+        word->confidence = rasr_word_confidence(scorer->model->calibration, &recognizer->evidence, link, scorer->loop);
     }
     return count;
 }

@@ -33,8 +33,8 @@ typedef struct {
     /* The result, which holds until the next audio, grammar or list. */
     rasr_hypothesis hypotheses[RASR_MAX_HYPOTHESES]; /* each with another meaning, the best first */
     int hypothesis_count;
-    float measures[RASR_MEASURES]; /* of the first */
-    rasr_doubt doubt;              /* the likeliest way for it to be wrong */
+    rasr_evidence evidence; /* of the first */
+    rasr_doubt doubt;       /* the likeliest way for it to be wrong */
     float snr_db;
     rasr_link links[RASR_MAX_STEPS];
     rasr_word words[RASR_MAX_STEPS];

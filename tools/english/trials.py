@@ -11,7 +11,7 @@ from rasr.compiler.grammar import with_grammars
 from rasr.runtime.model.container import Contents
 from rasr.runtime.search.grammars import MAX_GRAMMARS
 from rasr.trainer.corpus.listings import Entry
-from rasr.trainer.corpus.mixing import pad
+from rasr.trainer.corpus.mixing import pad, speech_level
 from rasr.trainer.corpus.signals import Samples, load_samples
 from rasr.trainer.corpus.words import split_words
 from rasr.trainer.streaming.examples import held_out_voices
@@ -34,10 +34,9 @@ def held_out_trials(corpora: Path, data: Path) -> list[Trial]:
     entries = list(training_speech(corpora, data))
     voices, rng = held_out_voices([each.speaker for each in entries], 0), np.random.default_rng(0)
     held_out = [entries[each] for each in rng.permutation(len(entries)) if entries[each].speaker in voices]
-    # Learners of English often say other sounds than their transcripts have.
-    fluent = [each for each in held_out if each.speaker.startswith(("librispeech", "common-voice"))]
-    sentences = [each for each in fluent if len(each.text.split()) in SENTENCE_WORDS]
-    vocabulary = sorted({word for each in fluent for word in _words(each) if len(word) >= LEAST_LETTERS})
+    prose = [each for each in held_out if not each.speaker.startswith(("commands", "an4"))]
+    sentences = [each for each in prose if len(each.text.split()) in SENTENCE_WORDS]
+    vocabulary = sorted({word for each in prose for word in _words(each) if len(word) >= LEAST_LETTERS})
     words = [each for each in held_out if each.speaker.startswith("commands")]
     return [*_sentence_trials(sentences[:SENTENCES], vocabulary, rng), *_word_trials(words, rng)]
 
@@ -73,8 +72,9 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
         ]
         changed = int(rng.choice(long))
         yield Trial("sentence", samples, " ".join(slots), " ".join(words))
-        yield Trial("half a sentence", samples, " ".join([*slots, _any(others(words[-1], COMPETITORS))]))
-        yield Trial("more after it", samples, " ".join(words[: long[-1]]) + " <NULL>")
+        lacking = [_any(others(word, COMPETITORS)) for word in words[: rng.integers(1, 4)]]
+        yield Trial("half a sentence", samples, " ".join([*slots, *lacking]))
+        yield Trial("more after it", samples, " ".join(words[: rng.choice(long[1:][-2:])]) + " <NULL>")
         slots[changed] = _any(others(words[changed], COMPETITORS))
         yield Trial("one word changed", samples, " ".join(slots))
         yield Trial("talk", samples, "car")
@@ -85,9 +85,10 @@ def _word_trials(entries: Sequence[Entry], rng: np.random.Generator) -> Iterator
     spoken = [(each.text, load_samples(each.audio, RATE)) for each in entries[: 2 * WORDS]]
     commands = [each for each in spoken if each[0] in COMMANDS][:WORDS]
     for (word, samples), (_, following) in zip(commands, [*commands[1:], commands[0]], strict=True):
+        gain = (speech_level(samples, RATE) / speech_level(following, RATE)) ** 0.5
         yield Trial("word", samples, _any(COMMANDS), word)
         yield Trial("one word of two", samples, f"{_any(COMMANDS)} {_any(COMMANDS)}")
-        yield Trial("two words for one", np.concatenate([samples, following]), _any(COMMANDS))
+        yield Trial("two words for one", np.concatenate([samples, following * np.float32(gain)]), _any(COMMANDS))
         yield Trial("a word that is lacking", samples, _any([each for each in COMMANDS if each != word]))
     yield from (Trial("another word", samples, _any(COMMANDS)) for word, samples in spoken if word not in COMMANDS)
 

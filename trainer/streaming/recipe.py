@@ -9,7 +9,7 @@ from rasr.trainer.settings import Settings
 
 Channels = Annotated[int, Field(ge=16, le=1024, multiple_of=16)]
 Setting = Annotated[float, Field(ge=-100, le=100)]
-Line = tuple[Setting, Setting]  # a slope and an offset
+Line = tuple[Setting, Setting, Setting]  # as `rasr_calibration`
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -56,7 +56,7 @@ class Search(Settings):
 
     blank_cost: float = Field(default=0, ge=-5, le=5)
     threshold: Share = 0.5
-    calibration: tuple[Line, Line, Line] = ((1, 0), (1, 12), (1, 8))  # for each `rasr_measure`
+    calibration: tuple[Line, Line, Line] = ((1, 0, 0), (1, 2, 2), (1, 2, 1))  # for each `rasr_measure`
 
 
 class StreamingRecipe(Settings):

@@ -20,7 +20,7 @@ from tools.english.trials import COMMANDS
 
 CABIN_SNRS_DB = (10, 5, 0, -5)
 TIMED_ORDERS, TIMED_PASSES = 40, 3
-ONSETS = [
+ONSETS = [*"bdfghjklmnprstvwz", "br", "ch", "sh", "st", "tr"]
     "b",
     "br",
     "ch",
