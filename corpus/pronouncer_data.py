@@ -159,7 +159,7 @@ def _graphones(graphones: Sequence[Graphone]) -> bytes:
 @functools.cache
 def _characters() -> bytes:
     runs, folds = characters.kind_runs(), characters.folds()
-    arrays = (list(runs), list(runs.values()), list(folds))
+    arrays: tuple[ArrayLike, ...] = (list(runs), list(runs.values()), list(folds))
     return b"".join(map(_array, arrays)) + _rows([*map(ord, fold)] for fold in folds.values())
 
 

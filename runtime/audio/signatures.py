@@ -7,7 +7,9 @@ from rasr.runtime.audio.source import Source
 
 OPENING_BYTES = 64
 # The name, the offset of its marks, and the marks. Each is too long for samples to match by chance.
-AUDIO = (
+Signatures = tuple[tuple[str, int, *tuple[bytes, ...]], ...]
+
+AUDIO: Signatures = (
     ("FLAC", 0, b"fLaC"),
     ("Ogg", 0, b"OggS"),
     ("MP3", 0, b"ID3\2", b"ID3\3", b"ID3\4"),
@@ -42,7 +44,8 @@ AUDIO = (
     ("Olympus DSS", 0, b"\2dss", b"\3dss", b"\3ds2"),
     ("SoX", 0, b".SoX", b"XoS."),
     ("Creative VOC", 0, b"Creative Voice"),
-    ("IRCAM", 0, *(b"\x64\xa3%c\0" % machine for machine in range(1, 5)), b"\0\1\xa3\x64", b"\0\2\xa3\x64"),
+    ("IRCAM", 0, b"\x64\xa3\1\0", b"\x64\xa3\2\0", b"\x64\xa3\3\0", b"\x64\xa3\4\0"),
+    ("IRCAM", 0, b"\0\1\xa3\x64", b"\0\2\xa3\x64"),
     ("AVR", 0, b"2BIT"),
     ("PARIS", 0, b" paf", b"fap "),
     ("PVF", 0, b"PVF1"),
@@ -52,7 +55,7 @@ AUDIO = (
     ("MATLAB", 0, b"MATLAB "),
     ("MATLAB", 20, b"samplerate"),
 )
-NOT_AUDIO = (
+NOT_AUDIO: Signatures = (
     ("a compressed file", 0, b"\x1f\x8b\x08\0", b"\x1f\x8b\x08\x08", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"),
     ("a compressed file", 4, b"1AY&SY"),
     ("an archive or a document", 0, b"PK\3\4", b"7z\xbc\xaf", b"Rar!", b"%PDF", b"\xd0\xcf\x11\xe0"),
@@ -95,7 +98,7 @@ def other_format(source: Source) -> str | None:
     return _marked(opening, NOT_AUDIO) or ("text" if is_text else None)
 
 
-def _marked(opening: bytes, formats: tuple[tuple[str, int, *tuple[bytes, ...]], ...]) -> str | None:
+def _marked(opening: bytes, formats: Signatures) -> str | None:
     return next((name for name, offset, *marks in formats if opening.startswith(tuple(marks), offset)), None)
 
 

@@ -90,12 +90,13 @@ def _smooth(levels: list[Level], kept: list[Mask]) -> tuple[list[Floats], list[F
         shorter = counts[length - 1]
         counts[length - 1] = shorter - np.bincount(level.shorter, explained, len(shorter)).astype(int)
 
-    probabilities, weights = [], []
+    probabilities: list[Floats] = []
+    weights: list[Floats] = []
     lower = np.array([1 / len(levels[0].counts)])
     for level, count, keep in zip(levels, counts, kept, strict=True):
         own = keep * (count - DISCOUNTS[np.minimum(count, len(DISCOUNTS) - 1)])
         own /= np.bincount(level.contexts, count)[level.contexts]
-        weights.append(1 - np.bincount(level.contexts, own))
+        weights.append(1 - np.bincount(level.contexts, own).astype(np.float64))
         lower = own + weights[-1][level.contexts] * lower[level.shorter]
         probabilities.append(lower)
     return probabilities, weights
@@ -135,7 +136,7 @@ def _tables(graphones: list[Graphone], levels: list[Level], kept: list[Mask]) ->
         return np.concatenate([array[mask] for array, mask in zip(arrays, masks, strict=True)], dtype=float)
 
     def costs(chances: Floats) -> Floats:
-        return np.minimum(np.round(-COSTS_PER_NAT * np.log(chances)), MAX_COST)
+        return np.round(-COSTS_PER_NAT * np.log(chances)).clip(max=MAX_COST)
 
     return Ngrams(
         graphones,
