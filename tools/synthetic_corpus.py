@@ -78,7 +78,7 @@ def _write_part(
         for take in range(takes)
     ]
     Parallel(n_jobs=-1, prefer="threads")(
-        delayed(_write_take)(path.parent / audio, word, speaker, sample_rate, take_rng)
+        delayed(write_take)(path.parent / audio, word, speaker, sample_rate, take_rng)
         for (audio, word, speaker), take_rng in zip(rows, rng.spawn(len(rows)), strict=True)
     )
     table = io.StringIO()
@@ -86,7 +86,7 @@ def _write_part(
     write_atomically(path, table.getvalue().encode())
 
 
-def _write_take(path: Path, word: str, speaker: str, sample_rate: int, rng: np.random.Generator) -> None:
+def write_take(path: Path, word: str, speaker: str, sample_rate: int, rng: np.random.Generator) -> None:
     speech = _speak(word, speaker, sample_rate, rng) * 10 ** (rng.uniform(*PEAK_DB) / 20)
     before, after = (round(seconds * sample_rate) for seconds in rng.uniform(*PAUSE_SECONDS, size=2))
     background = rng.normal(scale=10 ** (rng.uniform(*BACKGROUND_DB) / 20), size=before + len(speech) + after)

@@ -1,4 +1,4 @@
-/* How far to trust a path, under any grammar: by its lead over the phone loop. docs/rejection.md gives the method. */
+/* How far to trust a path, under any grammar: by its lead over the phone loop. docs/streaming.md gives the method. */
 #ifndef RASR_CONFIDENCE_H
 #define RASR_CONFIDENCE_H
 

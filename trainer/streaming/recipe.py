@@ -45,7 +45,7 @@ class Augmentation(Settings):
 
 
 class Schedule(Settings):
-    epochs: int = Field(default=10, ge=1, le=100_000)
+    epochs: int = Field(default=11, ge=1, le=100_000)
     batch_seconds: float = Field(default=150, ge=5, le=5000)
     rate: float = Field(default=0.004, gt=0, le=0.1)
     decay: float = Field(default=0.06, ge=0, le=1)

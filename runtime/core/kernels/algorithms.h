@@ -102,8 +102,8 @@ KERNEL void read_rows(const rasr_matrix *shared, size_t first, size_t count, flo
 
 /* Up to four outputs share each load of the input. `rows` is a constant wherever this is inlined. */
 KERNEL __attribute__((always_inline)) void convolve_rows(int rows, const float *weights, int inputs, int taps,
-                                                         int outputs, const float *in, size_t in_stride,
-                                                         float *out, size_t out_stride) {
+                                                         int outputs, const float *in, size_t in_stride, float *out,
+                                                         size_t out_stride) {
     vec early[4], late[4];
     for (int r = 0; r < rows; r++) early[r] = late[r] = vec_all(0.0f);
     for (int d = 0; d < inputs; d++, in += in_stride) {
@@ -121,8 +121,8 @@ KERNEL __attribute__((always_inline)) void convolve_rows(int rows, const float *
     }
 }
 
-KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, const float *in,
-                     size_t in_stride, float *out, size_t out_stride) {
+KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, const float *in, size_t in_stride,
+                     float *out, size_t out_stride) {
     int r = 0;
     for (; r + 4 <= outputs; r += 4)
         convolve_rows(4, weights + r, inputs, taps, outputs, in, in_stride, out + r * out_stride, out_stride);
@@ -136,6 +136,6 @@ KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, co
 #include "steps.h"
 
 static const rasr_kernels KERNELS = {
-    KERNELS_NAME, dot, exp_of, log_of, read_rows, power_spectrum, convolve, gaussians, softmax, mixture,
-    weigh_floats, weigh_quads, pack_quads, dense, depthwise, normalise,
+    KERNELS_NAME, dot,     exp_of,       log_of,      read_rows,  power_spectrum, convolve,  gaussians,
+    softmax,      mixture, weigh_floats, weigh_quads, pack_quads, dense,          depthwise, normalise,
 };

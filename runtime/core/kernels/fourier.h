@@ -29,7 +29,8 @@ KERNEL void load_frames(const rasr_transform *transform, const float *samples) {
         vec rows[LANES], window = vec_load(transform->window + i);
         for (int lane = 0; lane < LANES; lane++) rows[lane] = vec_mul(vec_load(samples + lane * hop + i), window);
         vec_transpose(rows);
-        for (int j = 0; j < LANES; j += 2) point_store(place_of_sample(transform, i + j), (point){rows[j], rows[j + 1]});
+        for (int j = 0; j < LANES; j += 2)
+            point_store(place_of_sample(transform, i + j), (point){rows[j], rows[j + 1]});
     }
     for (; i < transform->length; i++)
         for (int lane = 0; lane < LANES; lane++)

@@ -33,9 +33,8 @@ KERNEL void store_scores(float *out, vec early, vec late, float log_peak) {
 }
 
 /* Two at a time: four sums that don't wait on each other keep the multipliers busy. An odd one pairs with itself. */
-KERNEL void gaussians(const rasr_matrix *means, size_t first_mean, const rasr_matrix *sharpness,
-                      size_t first_sharpness, const float *log_peaks, int count, const float *in,
-                      size_t stride, float *out) {
+KERNEL void gaussians(const rasr_matrix *means, size_t first_mean, const rasr_matrix *sharpness, size_t first_sharpness,
+                      const float *log_peaks, int count, const float *in, size_t stride, float *out) {
     gaussian a, b;
     for (int i = 0; i < count; i += 2) {
         int j = i + 1 < count ? i + 1 : i;
@@ -99,8 +98,20 @@ KERNEL void mixture(const rasr_matrix *means, const rasr_matrix *sharpness, cons
     gaussian g;
     for (int i = 0; i < count; i++) {
         prepare(&g, *means, i, *sharpness, i);
-#define CASE(n) case n: score_vectors(n, &g, means->columns, log_peaks[i], in, stride, scratch + i * n * LANES); break
-        switch (vectors) { CASE(1); CASE(2); CASE(3); CASE(4); CASE(5); CASE(6); CASE(7); CASE(8); }
+#define CASE(n)                                                                                  \
+    case n:                                                                                      \
+        score_vectors(n, &g, means->columns, log_peaks[i], in, stride, scratch + i * n * LANES); \
+        break
+        switch (vectors) {
+            CASE(1);
+            CASE(2);
+            CASE(3);
+            CASE(4);
+            CASE(5);
+            CASE(6);
+            CASE(7);
+            CASE(8);
+        }
 #undef CASE
     }
     vec sums[RASR_SPAN / LANES];

@@ -70,14 +70,13 @@ typedef struct {
     void (*power_spectrum)(const rasr_transform *transform, const float *samples, float *power);
 
     /* out[r][t] = sum of weights[d][k][r] * in[d][t + k] over d < inputs and k < taps, for r < outputs. */
-    void (*convolve)(const float *weights, int inputs, int taps, int outputs, const float *in,
-                     size_t in_stride, float *out, size_t out_stride);
+    void (*convolve)(const float *weights, int inputs, int taps, int outputs, const float *in, size_t in_stride,
+                     float *out, size_t out_stride);
 
     /* out[g][t] = log_peaks[g] - |(in[:, t] - mean) * sharpness|^2 / 2, for g < count. Gaussian g has row
      * `first_mean + g` of `means` and row `first_sharpness + g` of `sharpness`, which is 1 / deviation. */
-    void (*gaussians)(const rasr_matrix *means, size_t first_mean, const rasr_matrix *sharpness,
-                      size_t first_sharpness, const float *log_peaks, int count, const float *in,
-                      size_t stride, float *out);
+    void (*gaussians)(const rasr_matrix *means, size_t first_mean, const rasr_matrix *sharpness, size_t first_sharpness,
+                      const float *log_peaks, int count, const float *in, size_t stride, float *out);
 
     /* Turns `scores`, (count, RASR_BLOCK) joint log densities, into posteriors. `total` gets their log sum. */
     void (*softmax)(float *scores, int count, float *total);

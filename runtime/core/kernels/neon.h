@@ -5,7 +5,8 @@ typedef struct {
     float32x4_t low, high;
 } vec;
 
-#define BOTH(operation) (vec){operation(a.low, b.low), operation(a.high, b.high)}
+#define BOTH(operation) \
+    (vec) { operation(a.low, b.low), operation(a.high, b.high) }
 
 KERNEL vec vec_all(float x) { return (vec){vdupq_n_f32(x), vdupq_n_f32(x)}; }
 KERNEL vec vec_load(const float *p) { return (vec){vld1q_f32(p), vld1q_f32(p + 4)}; }

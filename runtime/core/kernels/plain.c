@@ -15,9 +15,9 @@ typedef union {
     uint32_t bits;
 } binary32;
 
-#define EACH_LANE(expression)                                    \
-    vec result;                                                  \
-    for (int i = 0; i < 8; i++) result.lane[i] = (expression);   \
+#define EACH_LANE(expression)                                  \
+    vec result;                                                \
+    for (int i = 0; i < 8; i++) result.lane[i] = (expression); \
     return result
 
 KERNEL vec vec_all(float x) { EACH_LANE(x); }
