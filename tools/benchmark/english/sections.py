@@ -21,29 +21,6 @@ from tools.english.trials import COMMANDS
 CABIN_SNRS_DB = (10, 5, 0, -5)
 TIMED_ORDERS, TIMED_PASSES = 40, 3
 ONSETS = [*"bdfghjklmnprstvwz", "br", "ch", "sh", "st", "tr"]
-    "b",
-    "br",
-    "ch",
-    "d",
-    "f",
-    "g",
-    "h",
-    "j",
-    "k",
-    "l",
-    "m",
-    "n",
-    "p",
-    "r",
-    "s",
-    "sh",
-    "st",
-    "t",
-    "tr",
-    "v",
-    "w",
-    "z",
-]
 VOWELS, CODAS = ["a", "e", "i", "o", "u", "ai", "ee"], ["", "", "", "n", "l", "r", "s", "m", "k"]
 
 
