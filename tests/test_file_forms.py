@@ -38,7 +38,7 @@ def saved(takes, tmp_path_factory):
         path.write_bytes(form.save(samples, RATE))
         original.write_bytes(plain(samples, RATE))
         files[name] = path, original
-    (corpus / word / "broken.wav").write_bytes(b"RIFF")
+    (corpus / word / "broken.wav").write_text("not audio")
     return corpus, files
 
 
@@ -63,7 +63,7 @@ def test_rasr_eval_scores_every_form_and_reports_the_bad_file(tiny_bank, saved, 
     printed = capsys.readouterr()
     assert f"{len(FORMS)} utterances" in printed.out
     assert "broken.wav: is not audio" in printed.err
-    assert f"skipped 1 of {len(FORMS) + 1} utterances" in printed.err
+    assert f"skipped 1 of {len(FORMS) + 1} utterances" in printed.out
     assert "are telephone-band audio, but the model is wide-band" in printed.err
 
 

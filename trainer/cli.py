@@ -13,6 +13,7 @@ from rasr.profiles.text import warn
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import Contents, pack
+from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.lexicon import read_lexicon
 from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
 from rasr.trainer.corpus.noises import noise_files, read_profile
@@ -95,6 +96,8 @@ def _train(options: argparse.Namespace) -> None:
         check_dask()
     outputs = Outputs.plan(options.output, options.profile, options.cache)
     named = [Path(each) for each in (options.corpus, options.reject, options.lexicon, *options.profile) if each]
+    if isinstance(recipe, StreamingRecipe) and recipe.start:
+        named.append(Path(model_path(recipe.start)))
     with outputs.claimed([*named, Path(options.method)]), ExitStack() as stack:
         lexicon = read_lexicon(options.lexicon) if options.lexicon else None
         journal = None if streams else stack.enter_context(open_journal(outputs.cache, options.scheduler))

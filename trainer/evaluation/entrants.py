@@ -61,7 +61,7 @@ class Entrant:
     @property
     def max_seconds(self) -> float:
         """Of one utterance."""
-        return float(self.contents.description.get("max_seconds", math.inf))
+        return math.inf if self.desk else float(self.contents.description["max_seconds"])
 
     @cached_property
     def packed(self) -> bytes:

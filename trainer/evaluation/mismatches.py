@@ -4,9 +4,11 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from rasr.runtime import Model
 from rasr.runtime.errors import RasrError
 from rasr.trainer.corpus.manifest import Corpus, corpus_bandwidth_warning
 from rasr.trainer.corpus.table import column_name
+from rasr.trainer.corpus.words import split_words
 from rasr.trainer.evaluation.runner import AnyModel
 
 
@@ -45,7 +47,9 @@ def _vocabulary_warnings(models: Mapping[str, AnyModel], corpus: Corpus) -> list
 
 
 def _unknown_words(model: AnyModel, corpus: Corpus) -> list[str]:
-    """The corpus's words that the model cannot say, and so must get wrong."""
-    known = {word.casefold() for word in model.words}
+    """The corpus's words that the model cannot say, and so must get wrong. An open list may have any word."""
+    if isinstance(model, Model) and model.lists:
+        return []
+    known = {word.casefold() for word in split_words(" ".join(model.words))}
     spoken = {word for utterance in corpus.utterances for word in utterance.words}
     return sorted(word for word in spoken if word.casefold() not in known)

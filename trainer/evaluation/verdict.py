@@ -114,7 +114,7 @@ def _why_none(comparison: Comparison, limits: str) -> str:
 
 
 def _shrinking_hint(comparison: Comparison, standing: Standing) -> str:
-    if standing.objection != TOO_LARGE or comparison.background.shrinking_was_tried:
+    if standing.objection != TOO_LARGE or not standing.entrant.staged or comparison.background.shrinking_was_tried:
         return ""
     return f" rasr-compile --max-size may shrink {standing.label} to fit; score the result with rasr-eval."
 

@@ -38,7 +38,8 @@ def judge(monkeypatch):
     def judge(field, limits):
         corpus, entrants, scores = corpus_of(*[("yes", "")] * 100), [], []
         for name, (wrong, size, cpu) in field.items():
-            entrants.append(SimpleNamespace(name=f"banks/{name}", packed=bytes(size), desk=name == "desk", cpu=cpu))
+            kind = {"desk": name == "desk", "staged": name not in ("desk", "streaming")}
+            entrants.append(SimpleNamespace(name=f"banks/{name}", packed=bytes(size), cpu=cpu, **kind))
             heard = ["no" if place in wrong else "yes" for place in range(100)]
             clean = ["no" if name == "large" else "yes"] * 100  # which must not count
             scores += [Score.of(f"banks/{name}", *run) for run in [(CLEAN, corpus, clean), (LOUD, corpus, heard)]]
@@ -79,6 +80,7 @@ def test_a_better_model_that_is_only_too_large_may_be_shrunk(judge):
     assert "in noise at 0 dB" in reasons[0] and "within the limit of 1.0 KiB" in reasons[0]
     assert "--max-size may shrink large" in reasons[2]
     assert "shrink" not in str(judge(field, Limits(size=1024, cpu=1e-6)))
+    assert "shrink" not in str(judge({"streaming": FIELD["large"]}, Limits(size=1024)))
 
 
 def test_when_nothing_qualifies_it_says_what_comes_nearest(judge):

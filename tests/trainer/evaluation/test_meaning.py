@@ -1,4 +1,4 @@
-"""Sentences, intents and slots, with the stock model under tagged grammars."""
+"""Sentences, intents and slots, with the stock models under tagged grammars."""
 
 import csv
 import re
@@ -18,6 +18,7 @@ from rasr.trainer.evaluation import cli, entrants
 from rasr.trainer.evaluation.meaning import SlotError, compare_slots
 from tools.synthetic_corpus import synthesise
 
+MODELS = {"model": "commands", "stream": "english"}
 GRAMMARS = {
     "answer": "(yes | no) {answer}",
     "drive": "stop {intent=halt} | (left | right) {side} {intent=turn}",
@@ -31,13 +32,16 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("meaning")
     for name, rule in GRAMMARS.items():
         (folder / f"{name}.gram").write_text(f"#JSGF V1.0;\ngrammar {name};\npublic <command> = {rule};\n")
-    model = with_grammars(container.read(model_path("commands")), [folder / f"{name}.gram" for name in GRAMMARS], None)
-    (folder / "model").write_bytes(container.pack(model))
+    for name, stock in MODELS.items():
+        model = with_grammars(container.read(model_path(stock)), [folder / f"{each}.gram" for each in GRAMMARS], None)
+        (folder / name).write_bytes(container.pack(model))
     corpus = synthesise(folder, words=("stop", "left", "right"), takes=3, test_takes=1)
-    recognizer = Recognizer(Model(folder / "model"), grammar="drive", reject=False)
+    recognizers = [Recognizer(Model(folder / name), grammar="drive", reject=False) for name in MODELS]
     for each in read_corpus(corpus.train).utterances:  # so that every error is in the labels
-        recognizer.accept(samples := load_samples(each.audio, 16000))
-        if recognizer.finish().text == each.words[0]:
+        samples = load_samples(each.audio, 16000)
+        for recognizer in recognizers:
+            recognizer.accept(samples)
+        if {recognizer.finish().text for recognizer in recognizers} == {each.words[0]}:
             soundfile.write(folder / f"{each.words[0]}.wav", samples, 16000)
     return folder
 
@@ -46,7 +50,8 @@ def folder(tmp_path_factory):
 def rasr_eval(folder, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(entrants, "TIMED_CLIPS", 1)
-    Path("model").symlink_to(folder / "model")
+    for name in MODELS:
+        Path(name).symlink_to(folder / name)
 
     def run(line, header="intent,side", rows=ROWS, status=0):
         lines = (f"{folder}/{row.replace(',', '.wav,', 1)}" for row in rows)
@@ -102,6 +107,28 @@ def test_a_corpus_of_slots_is_scored_by_sentence_intent_and_slot(rasr_eval):
     assert not Path("report/trn").exists()
 
 
+def test_a_streaming_network_is_scored_alike_and_beside_other_models(rasr_eval):
+    printed, _ = rasr_eval("stream model --grammar drive")
+    assert "stream clean 5 3 60.0 23.1 - 88.2 8 4 20.0" in printed
+    assert "intent 1 1 side 3 3" in printed
+
+
+def test_a_streaming_network_gets_a_report_in_noise(rasr_eval):
+    rasr_eval("stream --grammar drive --white --snr 30 -20 --threshold 0.5 -o report")
+    assert [(row["snr_db"], row["slots"]) for row in rows_of("results.csv")] == [("30", "8"), ("-20", "8")]
+    page = Path("report/report.html").read_text()
+    assert 'id="meaning"' in page and "<audio" in page and 'id="bank"' not in page
+
+
+def test_the_entries_of_an_open_list_are_scored_as_words_and_as_a_slot(rasr_eval):
+    Path("sides.gram").write_text('public <turn> = <sides> {side};\n<sides> = "Left!" | "Right!";')
+    model = with_grammars(container.read(model_path("english")), [Path("sides.gram")], None, lists=["sides"])
+    Path("sides").write_bytes(container.pack(model))
+    printed, warnings = rasr_eval("sides", "text,side", ["left,left,Left!", "right,right,Left!"])
+    assert "clean 2 0 0 0 0.0" in printed and "clean 2 1 50.0" in printed
+    assert "lacks words" not in warnings
+
+
 def test_with_transcripts_it_scores_the_words_as_well(rasr_eval):
     rows = [f"{row},{row.partition(',')[0]},40" for row in ROWS]
     printed, _ = rasr_eval("model --grammar drive --white --snr 40 50", "intent,side,text,age", rows)
@@ -122,6 +149,7 @@ def test_a_tag_with_no_column_is_an_extra_slot_and_is_named(rasr_eval):
         ("model --grammar drive", "intent,sdie", "did you mean side?"),
         ("model --grammar fly", "intent,side", "has no grammar 'fly'; it has answer, drive"),
         ("model", "intent,side", "the columns audio and text or answer, not"),
+        ("english", "intent,side", "has no sentences yet"),
         ("model commands", "answer,", "commands: has no tag that is a column"),
     ],
 )

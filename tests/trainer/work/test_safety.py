@@ -9,6 +9,7 @@ import pytest
 import soundfile
 
 from rasr.runtime.model import container
+from rasr.runtime.stock import model_path
 from rasr.trainer import cli, workshop
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
@@ -37,6 +38,13 @@ def test_no_file_of_the_users_is_replaced(train, rows, capsys, output):
     (line,) = capsys.readouterr().err.splitlines()
     assert "would be written over" in line
     assert Path(output).read_bytes() == before
+
+
+def test_the_bank_that_training_starts_from_is_kept(train, capsys):
+    shutil.copy(model_path("english"), "first")
+    Path("onward.toml").write_text('start = "first"\n[network]\n')
+    assert train("--method onward.toml -o first") == 2
+    assert "first: is an input" in capsys.readouterr().err
 
 
 def test_a_file_that_is_named_as_the_checkpoint_is_kept(train, capsys):
