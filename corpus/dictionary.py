@@ -1,4 +1,4 @@
-"""Pronouncing dictionaries: CMUdict, and a bank's own."""
+"""The pronouncing dictionary of English."""
 
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
@@ -20,17 +20,4 @@ def english_dictionary() -> Dictionary:
         numbered, *phones = line.split()
         word = numbered.partition("(")[0]
         entries[word] = (*entries.get(word, ()), tuple(phones))
-    return entries
-
-
-def pack_dictionary(entries: Entries) -> bytes:
-    """A line for each pronunciation: the word, a tab, and the phones."""
-    return "".join(f"{word}\t{' '.join(way)}\n" for word in sorted(entries) for way in entries[word]).encode()
-
-
-def unpack_dictionary(packed: bytes) -> Dictionary:
-    entries: Dictionary = {}
-    for line in packed.decode().split("\n")[:-1]:
-        word, phones = line.split("\t")
-        entries[word] = (*entries.get(word, ()), tuple(phones.split()))
     return entries

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Self
 
-from rasr.corpus.dictionary import Entries, unpack_dictionary
+from rasr.corpus.dictionary import Entries
 from rasr.corpus.pronouncer_data import Phones, numbered_entries, pack_words, spread_evenly
 from rasr.profiles.lexicon import Lexicon
 from rasr.runtime.binding.pronouncer import CorePronouncer
@@ -12,19 +12,16 @@ from rasr.runtime.model.container import Contents
 
 
 class Pronouncer:
-    """`lexicon` overrides `dictionary`, which overrides `data`: the words that it was fitted to, then letter-to-sound.
+    """`lexicon` overrides `data`: the words that it was fitted to, then letter-to-sound.
 
     `guessed` has each word so far that none of them lists, in lower case, with its likeliest phones.
     """
 
-    def __init__(
-        self, phones: Sequence[str], data: bytes | memoryview, dictionary: Entries, lexicon: Lexicon | None = None
-    ) -> None:
+    def __init__(self, phones: Sequence[str], data: bytes | memoryview, lexicon: Lexicon | None = None) -> None:
         self.phones = tuple(phones)
         self.guessed: dict[str, tuple[str, ...]] = {}
         self._data = bytes(data)
         self._core = CorePronouncer(self._data, len(phones))
-        self._override({word: ways for word, ways in dictionary.items() if not self._has(word, ways)}, "the dictionary")
         if lexicon:
             self._override({word: entry.pronunciations for word, entry in lexicon.entries.items()}, str(lexicon.path))
 
@@ -32,10 +29,7 @@ class Pronouncer:
     def of(cls, bank: Contents, lexicon: Lexicon | None = None) -> Self:
         """The pronouncer of a streaming bank."""
         try:
-            streaming = bank.description["streaming"]
-            # The data holds all of CMUdict, so that need not be installed.
-            own = unpack_dictionary(bytes(bank.tensors["dictionary.text"])) if streaming["dictionary"] == "own" else {}
-            return cls(streaming["phones"], bank.tensors["pronouncer.data"], own, lexicon)
+            return cls(bank.description["streaming"]["phones"], bank.tensors["pronouncer.data"], lexicon)
         except (KeyError, TypeError, ValueError) as error:
             raise bank.damaged("its pronunciations can't be read") from error
 
@@ -52,9 +46,6 @@ class Pronouncer:
 
     def _note_guess(self, word: str, way: Phones) -> None:
         self.guessed.setdefault(unicodedata.normalize("NFC", word), self._named(way))
-
-    def _has(self, word: str, ways: Sequence[tuple[str, ...]]) -> bool:
-        return list(map(self._named, self._core.listed(word.encode()))) == list(dict.fromkeys(ways))
 
     def _override(self, entries: Entries, source: str) -> None:
         if entries:

@@ -10,8 +10,6 @@ from rasr.compiler.grammar.words import UnknownWordError
 from rasr.profiles.lexicon import Lexicon
 from rasr.runtime.model.container import Contents
 
-BANK_ONLY = ("pronouncer.data", "dictionary.text")
-
 
 class StreamingVocabulary:
     """Any word that can be pronounced, as it was typed."""
@@ -45,7 +43,7 @@ def with_streaming_graphs(
     labels = (arc.label for automaton in automata.values() for arcs in automaton.arcs for arc in arcs)
     used = sorted({label.word for label in labels if label.word >= 0})
     ways = [vocabulary.ways[word] for word in used]
-    tensors = {name: tensor for name, tensor in bank.tensors.items() if name not in BANK_ONLY}
+    tensors = {name: tensor for name, tensor in bank.tensors.items() if name != "pronouncer.data"}
     tensors |= section(
         "lexicon",
         {

@@ -25,24 +25,11 @@ cdef extern from "text/words.h":
         int length
         uint32_t *characters
 
-    ctypedef struct rasr_word:
-        const uint32_t *letters
-        int length
-
-    ctypedef struct rasr_way:
-        int length
-        uint8_t *phones
-
-    ctypedef struct rasr_choices:
-        int count
-        rasr_way *ways
-
     ctypedef void rasr_on_guess(void *, const uint32_t *, int, const uint8_t *, int) noexcept
 
     bint rasr_pronouncer_open(rasr_pronouncer *, const uint8_t *, size_t, int)
     bint rasr_pronounce_noting(const rasr_pronouncer *, const char *, rasr_ways *, rasr_on_guess *, void *)
     bint rasr_fold(const rasr_characters *, const char *, rasr_text *)
-    int rasr_find_word(const rasr_pronouncer *, rasr_word, rasr_choices *)
 
 
 MAX_WAYS = RASR_MAX_WAYS
@@ -81,15 +68,6 @@ cdef class CorePronouncer:
         if b"\0" in text or not rasr_pronounce_noting(&self.pronouncer, text, &ways, note, <void *>on_guess):
             return ()
         return tuple([as_phones(ways.phones[way], ways.lengths[way]) for way in range(ways.count)])
-
-    def listed(self, bytes word not None):
-        """Only what the dictionaries have for `word`."""
-        cdef rasr_text text
-        cdef rasr_choices found
-        if not rasr_fold(&self.pronouncer.characters, word, &text):
-            return ()
-        rasr_find_word(&self.pronouncer, rasr_word(text.characters, text.length), &found)
-        return tuple([as_phones(found.ways[way].phones, found.ways[way].length) for way in range(found.count)])
 
     def fold(self, bytes text not None):
         """The form in which dictionaries hold `text`. Empty if it is too long or not UTF-8."""

@@ -17,7 +17,7 @@ def main() -> None:
     phones = sorted({phone for ways in entries.values() for way in ways for phone in way})
     plain = [word for word in entries if word.isalpha() and len(word) > 1]
     held_out = {word: entries.pop(word) for word in plain if zlib.crc32(word.encode()) % HELD_OUT_SHARE == 0}
-    pronouncer = Pronouncer(phones, fit_pronouncer(entries, phones, english=True), {})
+    pronouncer = Pronouncer(phones, fit_pronouncer(entries, phones, english=True))
 
     wrong = missed = guess_count = phone_errors = phone_count = 0
     for word, references in held_out.items():

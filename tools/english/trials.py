@@ -43,7 +43,7 @@ def held_out_trials(corpora: Path, data: Path) -> list[Trial]:
 
 def compiled(bank: Contents, rules: Sequence[str]) -> dict[str, tuple[Contents, str]]:
     """A model that has each rule, and the name of its grammar there."""
-    distinct, models = list(dict.fromkeys(rules)), {}
+    distinct, models = list(dict.fromkeys(rules)), dict[str, tuple[Contents, str]]()
     with tempfile.TemporaryDirectory() as folder:
         for first in range(0, len(distinct), MAX_GRAMMARS):
             paths: dict[str, str | Path] = {}

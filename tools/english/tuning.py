@@ -89,7 +89,7 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Floats:
     return np.asarray(minimize(loss, np.ravel(Search().calibration), bounds=bounds).x.reshape(-1, 3).round(2))
 
 
-def acceptance_rows(runs: Mapping[float | None, Sequence[Outcome]], calibration: Floats) -> Rows:
+def acceptance_rows(runs: Mapping[int | None, Sequence[Outcome]], calibration: Floats) -> Rows:
     """Of sentences and words, only those that were heard right count."""
     counted = [[each for each in run if each.right or each.kind not in RIGHT] for run in runs.values()]
     accepted = [

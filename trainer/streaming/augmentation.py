@@ -94,6 +94,7 @@ class Augmenter:
         return response
 
 
-def _add(power: Features, sound: Features, start: int) -> None:
+def _add(power: Features, sound: Features, start: int | np.int64) -> None:
+    start = int(start)
     sound = sound[max(-start, 0) : max(len(power) - start, 0)]
     power[max(start, 0) : max(start, 0) + len(sound)] += sound

@@ -42,7 +42,7 @@ def stored_frames(audio: Path) -> bytes:
     least = max(SOUND_POWER_SHARE * levels.max(), BACKGROUND_RATIO * np.percentile(levels, BACKGROUND_PERCENTILE))
     if len(sound := np.flatnonzero(levels >= least)):
         power = power[max(sound[0] - KEPT_MARGIN_FRAMES, 0) : sound[-1] + 1 + KEPT_MARGIN_FRAMES]
-    return np.log(power / speech_level(power) + np.exp(LEAST_LOG)).astype(np.float16).tobytes()
+    return np.asarray(np.log(power / speech_level(power) + np.exp(LEAST_LOG)), np.float16).tobytes()
 
 
 class FeatureStore:

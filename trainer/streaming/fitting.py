@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import torch
 from joblib import cpu_count
@@ -83,7 +83,7 @@ def _rounds(batches: Batches, done: int, mixers: int) -> Iterator[tuple[int, Rou
         yield first // ROUND_BATCHES, islice(steps, ROUND_BATCHES)
 
 
-def _as_it_is(batch: Batch) -> Batch:
+def _as_it_is(batch: Any) -> Any:
     return batch
 
 

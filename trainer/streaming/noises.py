@@ -80,7 +80,7 @@ def _piece(power: Features, frames: int, rng: Generator) -> Features:
 
 
 def _recoloured(noises: Sequence[Features], frames: int, rng: Generator) -> Features:
-    power = paced(_piece(noises[rng.integers(len(noises))], 2 * frames, rng), 0.3, rng)[:frames]
+    power = paced(_piece(noises[int(rng.integers(len(noises)))], 2 * frames, rng), 0.3, rng)[:frames]
     power = warped(power, 0.4, rng) * colour(rng.uniform(0, 6), rng)
     return _levelled(power * wandering(frames, rng.exponential(1), rng))
 

@@ -29,7 +29,7 @@ class Objective:
             scores, middle = self._network(torch.from_numpy(batch.planes).to(self._device, self._precision))
         loss, slopes = sequence_loss(_likelihoods(scores), batch.numerators, self._denominator)
         _, middle_slopes = sequence_loss(_likelihoods(middle), batch.numerators, None)
-        surrogate = (scores * torch.from_numpy(slopes).to(self._device)).sum()
+        surrogate: Tensor = (scores * torch.from_numpy(slopes).to(self._device)).sum()
         surrogate = surrogate + MIDDLE_WEIGHT * (middle * torch.from_numpy(middle_slopes).to(self._device)).sum()
         return (surrogate - surrogate.detach() + loss) / scores.shape[:2].numel()
 

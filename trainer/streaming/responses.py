@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from rasr.trainer.streaming.features import BAND_HZ, FRAME_RATE
 from rasr.trainer.tensors import Features
@@ -14,7 +15,7 @@ RIPPLE_SHARES = (np.arange(1, len(RIPPLES) + 1) ** -0.7).astype(np.float32)
 WARP_STEP = 0.01
 
 
-def gain(decibels: Features | float) -> Features:
+def gain(decibels: ArrayLike) -> Features:
     return np.asarray(np.exp(NATS_PER_DB * np.asarray(decibels, np.float32)))
 
 
@@ -38,7 +39,7 @@ def wandering(frames: int, depth_db: float, rng: Generator) -> Features:
 
 def paced(power: Features, most: float, rng: Generator) -> Features:
     """Faster or slower by up to the natural log `most`. Frames are dropped or doubled, which keeps their grain."""
-    return power[np.arange(0, len(power), np.exp(rng.uniform(-most, most))).astype(int).clip(max=len(power) - 1)]
+    return power.take(np.arange(0, len(power), np.exp(rng.uniform(-most, most))).astype(int), axis=0, mode="clip")
 
 
 def warped(power: Features, most: float, rng: Generator) -> Features:

@@ -13,10 +13,9 @@ from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
 from rasr.trainer.streaming.batches import STEP_FRAMES, Example
 from rasr.trainer.streaming.features import FeatureStore, speech_level
 from rasr.trainer.streaming.noises import Noises
-from rasr.trainer.streaming.responses import gain
 from rasr.trainer.tensors import Features
 
-SNRS_DB = (10, 0)
+NOISE_GAINS = {"clean": 0.0, "10 dB": 0.1, "0 dB": 1.0}  # of the power
 MOST_SCORED = 300
 
 
@@ -42,7 +41,7 @@ def phone_errors(
     """Of the likeliest unit at each step, against each word's first pronunciation."""
     rng, errors = np.random.default_rng(seed), {}
     chosen = examples[:: len(examples) // MOST_SCORED + 1]
-    for name, noise_gain in {"clean": 0.0, **{f"{snr_db} dB": gain(-snr_db) for snr_db in SNRS_DB}}.items():
+    for name, noise_gain in NOISE_GAINS.items():
         counts = []
         for example in chosen:
             power = store.power(example.number)

@@ -16,7 +16,7 @@ from tests.pronouncers import english, sounds
 
 def bank():
     phones, data = english()
-    description = {"streaming": {"phones": phones, "dictionary": "cmudict"}}
+    description = {"streaming": {"phones": phones}}
     return Contents("english", description, {"pronouncer.data": memoryview(data)})
 
 
@@ -103,7 +103,7 @@ def test_the_car_grammar_has_no_half_commands(car, sentence):
 
 def test_words_keep_their_spelling_and_get_all_their_sounds(compile_text):
     contents, said = compile_text("Call José.\nTune to 98.5, Blint!")
-    pronouncer = Pronouncer(*english(), {})
+    pronouncer = Pronouncer(*english())
     words = ("Call", "José", "Tune", "to", "98.5", "Blint")
     assert lexicon_of(contents) == {word: sounds(pronouncer, word) for word in words}
     assert said == ["guessed from their spelling, which --lexicon overrides: blint"]

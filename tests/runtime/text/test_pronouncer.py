@@ -12,14 +12,14 @@ from tests.pronouncers import cmudict, english, sample, sounds
 
 @pytest.fixture
 def pronouncer():
-    return Pronouncer(*english(), {})
+    return Pronouncer(*english())
 
 
 @pytest.fixture
 def with_lexicon(tmp_path):
     def of(text):
         (tmp_path / "mine.dic").write_text(text, encoding="utf-8")
-        return Pronouncer(*english(), {}, read_lexicon(tmp_path / "mine.dic"))
+        return Pronouncer(*english(), read_lexicon(tmp_path / "mine.dic"))
 
     return of
 
@@ -132,7 +132,7 @@ def test_a_lexicon_overrides_words_numbers_and_guesses(with_lexicon):
         "Pat": ["P AE T"],
     }.items():
         assert sounds(pronouncer, text) == expected
-        assert sounds(Pronouncer(pronouncer.phones, pronouncer.unit_data(), {}), text) == expected
+        assert sounds(Pronouncer(pronouncer.phones, pronouncer.unit_data()), text) == expected
     assert not pronouncer.guessed
 
 
@@ -147,7 +147,7 @@ def test_another_language_gets_its_own_letters_and_no_english(letters):
     phones = [*map(str, range(255 - len(letters))), *letters]
     words = [first + second + third for first in letters for second in letters for third in letters]
     entries = {word: [tuple(word)] for word in words} | {"2": [tuple(letters[:2])]}
-    pronouncer = Pronouncer(phones, fit_pronouncer(entries, phones, english=False), {})
+    pronouncer = Pronouncer(phones, fit_pronouncer(entries, phones, english=False))
     assert sounds(pronouncer, letters[0].upper() + letters[1:])[0] == " ".join(letters)
     assert sounds(pronouncer, "22%") == [" ".join(letters[:2] * 2)]
     assert pronouncer.ways("3") == pronouncer.ways("zzz") == ()

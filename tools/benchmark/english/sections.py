@@ -108,7 +108,8 @@ def cost(bench: Bench) -> Rows:
     listed, entries = Recognizer(_open_list(bench)), _made_up_names(10_000)
     setting = _least_cpu(partial(listed.set_list, "names", entries[:1000]))
     listed.set_list("names", entries)
-    theirs = _cpu_a_second(lambda pcm, decoder=sphinx.decoder: transcribe(decoder, pcm.tobytes()), audio)
+    decoder = sphinx.decoder
+    theirs = _cpu_a_second(lambda pcm: transcribe(decoder, pcm.tobytes()), audio)
     ours, with_list = (
         _cpu_a_second(partial(recognise, Recognizer(model)), audio),
         _cpu_a_second(partial(recognise, listed), spoken_names),
