@@ -26,7 +26,7 @@ class PitchModel:
 
 
 class PitchEntrant:
-    desk, packed, max_seconds, tags = False, bytes(2048), 30, ()
+    desk, staged, packed, max_seconds, tags = False, True, bytes(2048), 30, ()
 
     def __init__(self, name, path, grammar):
         self.name, self.model, self.grammar = name, PitchModel(path), grammar
