@@ -36,7 +36,7 @@ class Outputs(NamedTuple):
 
     @property
     def checkpoints(self) -> list[Path]:
-        return [bank.with_name(f"{bank.name}.checkpoint") for bank in self.banks]
+        return [Path(f"{bank}.checkpoint") for bank in self.banks]
 
     @contextmanager
     def claimed(self, inputs: Collection[Path]) -> Iterator[None]:
