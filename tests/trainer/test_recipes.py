@@ -16,7 +16,7 @@ def test_every_built_in_method_is_listed_with_its_stages(capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["--list-methods"])
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines[::2]] == builtin_methods()
+    assert [line.split()[0] for line in lines[::2]] == [*builtin_methods(), "streaming"]
     assert lines[2 * builtin_methods().index("clean") + 1].endswith("levels > cepstra > deltas > gaussians")
 
 
