@@ -12,6 +12,7 @@ from rasr.compiler.grammar.tensors import section, starts_of, tag_arrays
 from rasr.compiler.trials import with_graph_for_trials
 from rasr.runtime.model.container import Contents
 from rasr.runtime.search.grammars import section_name
+from rasr.runtime.search.word_loop import UNUSED
 
 SILENCE = -1
 
@@ -29,11 +30,16 @@ def with_hmm_graphs(bank: Contents, automata: Mapping[str, Automaton], vocabular
     """`automata` are the grammars by name. The first takes the place of the bank's own graph."""
     bank = with_graph_for_trials(bank)
     tensors, entries = dict(bank.tensors), []
+    unused = dict.fromkeys(states for chains in vocabulary.chains.values() for states, _ in chains)
     for number, (name, automaton) in enumerate(automata.items()):
         edges = _edges(automaton, vocabulary)
+        for edge in edges:
+            unused.pop(edge.states, None)
         marks, tags = tag_arrays([edge.marks for edge in edges], automaton)
         tensors |= section(section_name(number), _graph_arrays(edges, automaton, vocabulary.cut_cost) | tags)
         entries.append({"name": name, "nodes": len(automaton.arcs), "marks": marks})
+    if unused:
+        tensors |= section(UNUSED, {"states": np.concatenate(list(unused)), "starts": starts_of(unused)})
     search = bank.description["search"] | {"nodes": entries[0]["nodes"]}
     description = bank.description | {"words": vocabulary.words, "search": search, "grammars": entries}
     return Contents(bank.source, description, tensors)

@@ -26,7 +26,7 @@ cdef class Spectrum(BlockStage):
         cdef int hop = round(section.number("hop_ms", 5, 10) * context.sample_rate / 1000)
         context.frame_length, context.frame_hop = length, hop
         self.pre_emphasis = context.pre_emphasis = section.number("pre_emphasis", 0, 1)
-        self.fourier = Fourier(context.arena, length, hop)
+        self.fourier = context.fourier = Fourier(context.arena, length, hop)
         self.width = self.fourier.bins
         self.emphasised = context.arena.take("f", (BLOCK - 1) * hop + length)
 

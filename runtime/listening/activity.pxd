@@ -9,7 +9,8 @@ cdef enum:
     SUSTAIN = 4  # frames for which a sound must last
     PAST = 40  # frames in which the noise before a sound is looked for
     FUTURE = 25  # and the noise after it
-    HISTORY = 64  # frames that are kept: at least as many as either
+    DROPOUT = 25  # frames of either that dropouts may spoil; more are silence
+    HISTORY = 64  # frames that are kept: at least PAST, and FUTURE and DROPOUT together
 
 
 cdef enum Verdict:
@@ -24,15 +25,17 @@ cdef struct Frame:
     float rise  # how far it stands above that
     float threshold
     bint rose
+    bint spoilt  # by a gap in the last SUSTAIN frames
 
 
 @cython.final
 cdef class Activity:
-    cdef int length, hop
-    cdef long long frames
+    cdef int sample_rate, length, hop
+    cdef long long frames, last_gap
     cdef Fourier fourier
     cdef int edges[BANDS + 1]
     cdef float block[BANDS][BLOCK]
+    cdef bint gaps[BLOCK]
     cdef float recent[SUSTAIN][BANDS]
     cdef Frame history[HISTORY]
     cdef float usual_rise
@@ -43,4 +46,4 @@ cdef class Activity:
     cdef Verdict verdict(self, long long index) noexcept nogil
     cdef float rise_db(self, long long index) noexcept nogil
     cdef float loudness(self, long long index) noexcept nogil
-    cdef void find_noise(self, long long first, float* noise) noexcept nogil
+    cdef int find_noise(self, long long first, float* noise) noexcept nogil

@@ -4,6 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, M_LN10, expm1, log1p, sqrtf
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
+from rasr.runtime.pipeline.gaps cimport has_gap
 
 cdef double FRAME_SECONDS = 0.032, HOP_SECONDS = 0.02
 cdef double LOW_HZ = 150, HIGH_HZ = 3800, MEL_CORNER_HZ = 700
@@ -24,12 +25,14 @@ cdef class Activity:
     The noise in each mel band is the minimum of its mean power over a stretch of frames, as in minimum statistics.
     A window that opens stands above the past alone, and one that shuts above the future alone, so neither counts.
     Ticks and clicks are too short to be sustained. All is in ratios of power, so the gain doesn't matter.
+    A dropout is no minimum of the noise, unless it lasts so long that it is the stream's silence.
 
     Frames have `length` samples and are `hop` apart. `frames` of them have been taken.
     """
 
     def __init__(self, arena, int sample_rate):
         self.length, self.hop = round(FRAME_SECONDS * sample_rate), round(HOP_SECONDS * sample_rate)
+        self.sample_rate = sample_rate
         self.fourier = Fourier(arena, self.length, self.hop)
         cdef double nyquist = sample_rate / 2.0, hertz
         cdef double low = log1p(LOW_HZ / MEL_CORNER_HZ), high = log1p(min(HIGH_HZ, nyquist) / MEL_CORNER_HZ)
@@ -41,7 +44,7 @@ cdef class Activity:
 
     cdef void reset(self) noexcept nogil:
         cdef int row, band
-        self.frames, self.usual_rise = 0, LOWEST_THRESHOLD / THRESHOLD_FACTOR
+        self.frames, self.last_gap, self.usual_rise = 0, -SUSTAIN, LOWEST_THRESHOLD / THRESHOLD_FACTOR
         for row in range(SUSTAIN):
             for band in range(BANDS):
                 self.recent[row][band] = LEAST_POWER
@@ -58,6 +61,8 @@ cdef class Activity:
                 for lane in range(BLOCK):
                     totals[lane] += power[index * BLOCK + lane]
             self.block[band] = totals
+        for lane in range(BLOCK):
+            self.gaps[lane] = has_gap(samples + lane * self.hop, self.length, self.sample_rate)
 
     cdef void step(self, int lane) noexcept nogil:
         """Take one frame of the block, and compare it with the past."""
@@ -72,6 +77,9 @@ cdef class Activity:
                 frame.mean[band] += self.recent[row][band] / <int>SUSTAIN
         self.fourier.kernels.log(frame.sustained, frame.sustained, BANDS)
         self.fourier.kernels.log(frame.mean, frame.mean, BANDS)
+        if self.gaps[lane]:
+            self.last_gap = self.frames
+        frame.spoilt = self.frames - self.last_gap < SUSTAIN
 
         frame.threshold = THRESHOLD_FACTOR * self.usual_rise
         self.frames += 1
@@ -90,18 +98,17 @@ cdef class Activity:
         )
 
     cdef Verdict verdict(self, long long index) noexcept nogil:
-        """On one of the last FUTURE frames. It is undecided until the sound falls, or has had the time to."""
+        """On one of the latest frames. It is undecided until the sound falls, or has had the time to."""
         cdef const Frame* frame = &self.history[index % HISTORY]
         if not frame.rose:
             return NOISE
         cdef float noise[BANDS]
-        cdef int band
-        self.find_noise(index, noise)
+        cdef int band, spoilt = self.find_noise(index, noise)
         for band in range(BANDS):
             noise[band] = max(noise[band], frame.past[band])
         if height(frame, noise) > frame.threshold:
             return SPEECH
-        return UNDECIDED if self.frames < index + FUTURE else NOISE
+        return UNDECIDED if spoilt <= DROPOUT and self.frames < index + FUTURE + spoilt else NOISE
 
     cdef float rise_db(self, long long index) noexcept nogil:
         """How far one of the last HISTORY frames stands above the noise before it."""
@@ -115,17 +122,22 @@ cdef class Activity:
             total += self.history[index % HISTORY].mean[band]
         return total / <int>BANDS
 
-    cdef void find_noise(self, long long first, float* noise) noexcept nogil:
-        """In the frames from `first` to the latest."""
+    cdef int find_noise(self, long long first, float* noise) noexcept nogil:
+        """In the frames from `first` to the latest. Gives how many of them are spoilt."""
         cdef const float* mean
         cdef long long index
-        cdef int band
+        cdef int band, spoilt = 0
         for band in range(BANDS):
             noise[band] = INFINITY
         for index in range(first, self.frames):
+            spoilt += self.history[index % HISTORY].spoilt
+        for index in range(first, self.frames):
+            if self.history[index % HISTORY].spoilt and spoilt <= DROPOUT:
+                continue
             mean = self.history[index % HISTORY].mean
             for band in range(BANDS):
                 noise[band] = min(noise[band], mean[band])
+        return spoilt
 
 
 cdef float height(const Frame* frame, const float* noise) noexcept nogil:

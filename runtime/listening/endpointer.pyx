@@ -6,7 +6,7 @@ from libc.stdint cimport int16_t
 from libc.string cimport memmove
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
-from rasr.runtime.listening.activity cimport FUTURE, SPEECH, SUSTAIN, UNDECIDED, Activity, Verdict
+from rasr.runtime.listening.activity cimport DROPOUT, FUTURE, SPEECH, SUSTAIN, UNDECIDED, Activity, Verdict
 from rasr.runtime.pipeline.pcm cimport copy_floats, copy_integers
 
 # In frames. The margins hold the weak ends of words, and show the recogniser the noise of the moment.
@@ -50,7 +50,7 @@ cdef class Endpointer:
         self.activity, self.keeps_pause = Activity(arena, sample_rate), keeps_pause
         hop = self.activity.hop
         self.pause, self.longest = round(pause_seconds * sample_rate / hop), int(max_seconds * sample_rate / hop)
-        self.samples = self.memory = arena.take("f", (STALE + self.longest + FUTURE + 4 * BLOCK) * hop)
+        self.samples = self.memory = arena.take("f", (STALE + self.longest + FUTURE + DROPOUT + 4 * BLOCK) * hop)
         self.reset()
 
     def reset(self):

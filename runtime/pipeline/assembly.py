@@ -32,6 +32,7 @@ class Context:
         self.width = 0
         self.frame_length = self.frame_hop = 0
         self.frame_step = 1  # frames of audio for each frame that is scored
+        self.fourier: object = None  # the transform of those frames, which others may use between blocks
         self.pre_emphasis = 0.0
         self.band_hz: list[float] = []  # the centres of the mel bands
         self.noise_bands = 0  # 0 until the noise is estimated

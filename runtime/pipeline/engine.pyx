@@ -9,6 +9,7 @@ from rasr.runtime.errors import RasrError
 from rasr.runtime.pipeline.assembly import Context, build_stages
 
 from rasr.runtime.pipeline.intake cimport Intake
+from rasr.runtime.pipeline.interference cimport SPARE_ROWS, Interference
 from rasr.runtime.pipeline.stage cimport BlockStage, Scorer, Stage, UtteranceStage
 from rasr.runtime.pipeline.utterance cimport Utterance
 
@@ -20,6 +21,7 @@ cdef class Engine:
     """From audio at `sample_rate` to features in `utterance`, ready for `scorer`.
 
     The trainer also runs lists of stages that stop short of a scorer, and then `scorer` is None.
+    An engine that `mends` takes out the `Interference`. The trainer's don't, so its models learn tones too.
     """
 
     cdef readonly object context
@@ -29,7 +31,7 @@ cdef class Engine:
     cdef tuple stages, utterance_stages
     cdef int sample_rate
 
-    def __init__(self, contents, sample_rate=None):
+    def __init__(self, contents, sample_rate=None, *, bint mends=False):
         self.context = context = Context(contents, sample_rate)
         self.sample_rate = context.source_rate
         stages = build_stages(contents, context)
@@ -45,8 +47,10 @@ cdef class Engine:
             raise contents.damaged("its stages are out of order")
 
         max_width = max([stage.width for stage in stages[len(block_stages) - 1 :]])
+        max_width = max(max_width, SPARE_ROWS) if mends else max_width
         self.utterance = Utterance(context.arena, max_width, context.capacity())
-        self.intake = Intake(context, block_stages, self.utterance, self.sample_rate)
+        interference = Interference(context, self.utterance) if mends else None
+        self.intake = Intake(context, block_stages, self.utterance, self.sample_rate, interference)
         self.reset()
 
     def reset(self, bint same_stream=False):
@@ -81,10 +85,13 @@ cdef class Engine:
                 stage.run(self.utterance)
                 self.utterance.extend_edges()
 
-    def seconds_at(self, int frame):
-        """The time in the audio at which a scored frame's share of it begins."""
+    def seconds_at(self, int frame, bint end=False):
+        """The time in the audio at which a scored frame's share of it begins, or that of the frames before `end`s."""
         context = self.context
-        samples = frame * context.frame_step * context.frame_hop + (context.frame_length - context.frame_hop) / 2
+        frame *= context.frame_step
+        if self.intake.interference is not None:
+            frame = self.intake.interference.source_of(frame - end) + end
+        samples = frame * context.frame_hop + (context.frame_length - context.frame_hop) / 2
         seconds = min(samples / context.sample_rate, <double>self.intake.audible / self.sample_rate)
         return <double>self.intake.leading_zeros / self.sample_rate + seconds
 

@@ -1,6 +1,7 @@
 cimport cython
 
 from rasr.runtime.frontend.resampler cimport Resampler
+from rasr.runtime.pipeline.interference cimport Interference
 from rasr.runtime.pipeline.tape cimport Tape
 from rasr.runtime.pipeline.utterance cimport Utterance
 
@@ -12,6 +13,7 @@ cdef class Intake:
     cdef Utterance utterance
     cdef Resampler resampler
     cdef Tape tape
+    cdef Interference interference
     cdef tuple stages
     cdef unsigned long long[::1] stage_addresses
     cdef float[::1] chunk, samples

@@ -1,4 +1,5 @@
 from rasr.runtime.pipeline.assembly import Context
+from rasr.runtime.pipeline.interference import Interference
 from rasr.runtime.pipeline.stage import BlockStage
 from rasr.runtime.pipeline.utterance import Utterance
 
@@ -6,5 +7,10 @@ class Intake:
     leading_zeros: int
     overflowed: bool
     def __init__(
-        self, context: Context, stages: tuple[BlockStage, ...], utterance: Utterance, sample_rate: int
+        self,
+        context: Context,
+        stages: tuple[BlockStage, ...],
+        utterance: Utterance,
+        sample_rate: int,
+        interference: Interference | None,
     ) -> None: ...

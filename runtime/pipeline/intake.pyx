@@ -19,8 +19,8 @@ cdef class Intake:
     `received` counts samples from the first that isn't zero, and `audible` up to the last.
     """
 
-    def __init__(self, context, tuple stages, Utterance utterance, int sample_rate):
-        self.utterance = utterance
+    def __init__(self, context, tuple stages, Utterance utterance, int sample_rate, Interference interference):
+        self.utterance, self.interference = utterance, interference
         self.source_rate, self.target_rate = sample_rate, context.sample_rate
         self.length, self.hop = context.frame_length, context.frame_hop
         self.width = stages[len(stages) - 1].width
@@ -43,6 +43,8 @@ cdef class Intake:
             self.resampler.reset()
         if self.tape is not None:
             self.tape.count = 0
+        if self.interference is not None:
+            self.interference.reset()
         cdef Py_ssize_t index
         for index in range(self.stage_addresses.shape[0]):
             (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).reset()
@@ -64,14 +66,16 @@ cdef class Intake:
         if self.resampler is not None:
             self.gather(self.resampler.output, self.resampler.flush())
         cdef int frames = max(1, min(self.audible_frames(), self.utterance.capacity)), block
+        if self.tape is not None or self.utterance.count < frames:
+            self.samples[self.held :] = self.samples[self.held - 1] if self.held else 0
+            self.run_block()
         if self.tape is not None:
             self.tape.study(self.audible_samples(), frames)
             for block in range(self.tape.blocks()):
                 self.store(self.tape.play(block))
-        elif self.utterance.count < frames:
-            self.samples[self.held :] = self.samples[self.held - 1] if self.held else 0
-            self.run_block()
         self.utterance.width, self.utterance.count = self.width, min(frames, self.utterance.count)
+        if self.interference is not None:
+            self.interference.mend()
         self.utterance.extend_edges()
 
     cdef void take_chunk(self, int count) noexcept nogil:
@@ -96,7 +100,6 @@ cdef class Intake:
         cdef int size, overlap = self.length - self.hop
         if self.tape is not None:
             self.tape.record(samples, count)
-            return
         while count > 0 and self.utterance.count < self.utterance.capacity:
             size = min(count, self.samples.shape[0] - self.held)
             memcpy(&self.samples[self.held], samples, size * sizeof(float))
@@ -110,6 +113,10 @@ cdef class Intake:
     cdef void run_block(self) noexcept nogil:
         cdef const float* block = &self.samples[0]
         cdef int index
+        if self.interference is not None:
+            self.interference.analyse(block)
+        if self.tape is not None:
+            return
         for index in range(self.stage_addresses.shape[0]):
             block = (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).step(block)
         self.store(block)

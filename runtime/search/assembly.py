@@ -7,7 +7,8 @@ from rasr.runtime.model.section import Section
 from rasr.runtime.pipeline.engine import Engine
 from rasr.runtime.pipeline.stage import Scorer
 from rasr.runtime.search.decoder import Decoder
-from rasr.runtime.search.grammars import Grammar, read_grammars
+from rasr.runtime.search.grammars import read_grammars
+from rasr.runtime.search.graph import Graph
 
 
 def scorer_of(contents: Contents, engine: Engine) -> Scorer:
@@ -16,10 +17,10 @@ def scorer_of(contents: Contents, engine: Engine) -> Scorer:
     return engine.scorer
 
 
-def build_decoder(contents: Contents, engine: Engine, grammars: Sequence[Grammar] = ()) -> Decoder:
-    """`grammars` are the model's, if they have been read already."""
+def build_decoder(contents: Contents, engine: Engine, graphs: Sequence[Graph] = ()) -> Decoder:
+    """`graphs` are those that it may search: by default, the model's grammars'."""
     scorer = scorer_of(contents, engine)
-    first, *others = (grammar.graph for grammar in grammars or read_grammars(contents, scorer.width))
+    first, *others = graphs or [grammar.graph for grammar in read_grammars(contents, scorer.width)]
     search = Section(contents, "search", contents.description.get("search"))
     beam, acoustic_scale = search.number("beam", 1, 1e6), search.number("acoustic_scale", 1e-3, 1e3)
     return Decoder(first, scorer, engine.utterance, engine.context.arena, beam, acoustic_scale, others)

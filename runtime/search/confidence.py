@@ -14,6 +14,7 @@ from rasr.runtime.search.path import Step
 LARGEST_EXPONENT = 50
 LEAST_FRAMES = 2  # digital silence is left out, but for one frame
 NO_SPEECH, NOT_A_COMMAND, UNSURE = "no speech", "not a command", "unsure"
+EVEN = 0.5
 FAINT_ODDS = 100
 SNR_RANGE_DB, RISE_RANGE_DB = (-5, 10), (3, 8)  # from faint to clear
 
@@ -22,6 +23,14 @@ class Belief(NamedTuple):
     confidence: float  # that the whole guess is right
     words: Sequence[float]  # that each word is
     doubt: str  # the likeliest way for it to be wrong
+
+    def behind(self, lead: float) -> "Belief":
+        """Given that words which the grammar forbids fit better, by this scaled log-likelihood."""
+        ratio = math.exp(-lead)
+        # Words of some kind fit any noise better than one sentence does.
+        outside = ratio < self.confidence and not (self.doubt == NO_SPEECH and self.confidence < EVEN)
+        words = [ratio * word for word in self.words]
+        return Belief(ratio * self.confidence, words, NOT_A_COMMAND if outside else self.doubt)
 
 
 def posterior(slope: float, *margins: float) -> float:

@@ -70,6 +70,7 @@ cdef class Decoder:
     cdef readonly Graph graph
     cdef readonly Scores scores
     cdef readonly float beam
+    cdef readonly double score  # of the path that `decode` last found
     cdef Utterance utterance
     cdef Trail trail
     cdef object blocks
@@ -81,6 +82,7 @@ cdef class Decoder:
     cdef Token best
     cdef Link ending
     cdef float silence
+    cdef list found
 
     def __init__(
         self, Graph graph, Scorer scorer, Utterance utterance, arena, float beam, float acoustic_scale, other_graphs=()
@@ -95,6 +97,7 @@ cdef class Decoder:
         self.arrivals = <Link*>&arrivals[0, 0]
         self.occupied = arena.take("B", max([each.edges for each in self.graphs]))
         self.trail = Trail(arena, utterance.capacity + 2 * (slots + nodes))
+        self.found = []
 
     def choose(self, int number):
         self.graph = self.graphs[number]
@@ -107,18 +110,34 @@ cdef class Decoder:
         """
         with nogil:
             self.scores.scorer.prepare(self.utterance)
-            self.search(self.beam)
-            if not self.conclude():
-                self.search(INFINITY)
-                self.conclude()
+            self.scores.rewind()
+        self.found, self.score = self.best_path()
         if self.ending.edge < 0:
             return [], 0.0, -self.beam
         rival_margin, silence_margin = self.best.score - self.best.rival_score, self.best.score - self.silence
-        words = [(step.word, step.start, step.end) for step in self.steps()]
+        words = [(step.word, step.start, step.end) for step in self.found]
         return words, min(rival_margin, self.beam), min(silence_margin, self.beam)
 
     def steps(self):
         """The words of the path that `decode` last found."""
+        return self.found
+
+    def compete(self, Graph graph not None):
+        """The steps and the score of the best path through another of `graphs`, in the utterance just decoded."""
+        if graph not in self.graphs:
+            raise ValueError("no memory was taken for the graph")
+        chosen, self.graph = self.graph, graph
+        try:
+            return self.best_path()
+        finally:
+            self.graph = chosen
+
+    cdef tuple best_path(self):
+        with nogil:
+            self.search(self.beam)
+            if not self.conclude():
+                self.search(INFINITY)
+                self.conclude()
         cdef Link link = self.ending, before
         cdef float lead = self.best.lead
         steps = []
@@ -130,14 +149,13 @@ cdef class Decoder:
                 lead = link.lead
             link = before
         steps.reverse()
-        return steps
+        return steps, self.best.score + self.offset
 
     cdef void search(self, float beam) noexcept nogil:
         cdef int slot, frame
         for slot in range(self.graph.slots):
             self.slots[slot] = NO_PATH
         self.occupied[:] = True
-        self.scores.rewind()
         self.trail.count, self.offset = 0, 0
         cdef float top = 0
         for frame in range(self.utterance.count):

@@ -1,6 +1,7 @@
 """The word graph that the decoder searches and the trainer aligns to."""
 
 cimport cython
+from libc.math cimport INFINITY
 
 MAX_NODES = 1 << 16
 
@@ -38,3 +39,48 @@ cdef class Graph:
         else:
             section.require(first.stay.shape[0] == state_count, "it has other states than the first graph")
             self.stay, self.leave = first.stay, first.leave
+
+    def chains(self):
+        """The distinct chains of states that are words, each with one word that it says."""
+        cdef int edge
+        return {chain_of(self, edge): self.words[edge] for edge in range(self.edges) if self.words[edge] >= 0}
+
+    def silences(self):
+        """The distinct chains that are silence, each with its weight."""
+        cdef int edge
+        return {chain_of(self, edge): self.weights[edge] for edge in range(self.edges) if self.words[edge] < 0}
+
+    def first_word_cost(self):
+        """The least that a sentence's first word costs."""
+        cdef int edge
+        firsts = [edge for edge in range(self.edges) if self.words[edge] >= 0 and self.sources[edge] == 0]
+        return -max([self.weights[edge] for edge in firsts], default=0)
+
+    def allows(self, chains):
+        """Whether some sentence sounds as these words' chains do."""
+        cdef int edge
+        cdef bint ends = False
+        nodes = {0}
+        for chain in chains:
+            before, nodes, ends = nodes, set(), False
+            for edge in range(self.edges):
+                if self.words[edge] >= 0 and self.states[self.starts[edge]] == <int>chain[0]:
+                    if self.sources[edge] in before and chain_of(self, edge) == chain:
+                        nodes.add(self.targets[edge])
+                        ends |= self.endings[self.starts[edge + 1] - 1] > -INFINITY
+        return ends
+
+    def weight(self, edges):
+        """The log weight of the sentence whose words lie on `edges`, with that of ending there."""
+        cdef int edge
+        cdef double total = 0, ending = 0
+        for edge in edges:
+            if not 0 <= edge < self.edges:
+                raise IndexError(edge)
+            total, ending = total + self.weights[edge], self.endings[self.starts[edge + 1] - 1]
+        return total + ending
+
+
+cdef tuple chain_of(Graph graph, int edge):
+    cdef int slot
+    return tuple([graph.states[slot] for slot in range(graph.starts[edge], graph.starts[edge + 1])])

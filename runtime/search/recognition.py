@@ -9,6 +9,7 @@ from rasr.runtime.search.assembly import build_decoder, scorer_of
 from rasr.runtime.search.confidence import build_judge, unprompted_prior
 from rasr.runtime.search.grammars import read_grammars
 from rasr.runtime.search.result import Alternative, Result, Word
+from rasr.runtime.search.word_loop import WordLoop
 
 
 class HmmRecognition:
@@ -18,17 +19,19 @@ class HmmRecognition:
         model = Section(contents, "model", contents.description)
         self.words, self.conditions = model.names("words"), model.names("conditions")
         self._alternatives = alternatives
-        self.engine = Engine(contents, sample_rate)
+        self.engine = Engine(contents, sample_rate, mends=True)
         context = self.engine.context
         self.arena, self.max_seconds, self.sets, self.chosen_set = context.arena, context.max_seconds, context.sets, 0
         states = scorer_of(contents, self.engine).width
         self._grammars = read_grammars(contents, states)
         self.grammars = tuple(each.name for each in self._grammars if each.name is not None)
-        self.decoder = decoder = build_decoder(contents, self.engine, self._grammars)
+        graphs = [each.graph for each in self._grammars]
+        self._loop = WordLoop(contents, graphs, states)
+        self.decoder = decoder = build_decoder(contents, self.engine, [*graphs, self._loop.graph])
         if alternatives:
             from rasr.runtime.search.ranking import Ranking  # Most programs have no use for it.
 
-            self._ranking = Ranking(decoder.graphs, decoder.scores, self.arena, decoder.beam, alternatives + 1)
+            self._ranking = Ranking(graphs, decoder.scores, self.arena, decoder.beam, alternatives + 1)
         self.choose(0)
         self._judge = build_judge(contents, decoder, states, self.arena)
         self.threshold = self._judge.threshold
@@ -61,9 +64,11 @@ class HmmRecognition:
         self.chosen_set = utterance.chosen_set
         edges = [step.edge for step in steps]
         noise_prior = 0 if rise_db is None else unprompted_prior(utterance.snr_db, rise_db)
-        confidence, word_confidences, doubt = self._judge.belief(steps, rival_margin, silence_margin, noise_prior)
+        belief = self._judge.belief(steps, rival_margin, silence_margin, noise_prior)
+        lead = max(self._loop.lead(self.decoder), self._loop.shortfall(steps)) if steps else 0
+        confidence, word_confidences, doubt = belief.behind(lead)
         words = [
-            Word(text, self._seconds_at(step.start), self._seconds_at(step.end), round(share, 3))
+            Word(text, self._seconds_at(step.start), self._seconds_at(step.end, end=True), round(share, 3))
             for text, step, share in zip(self._grammar.words(edges), steps, word_confidences, strict=True)
         ]
         return Result(
@@ -98,5 +103,5 @@ class HmmRecognition:
         ]
         return tuple(alternatives)
 
-    def _seconds_at(self, frame: int) -> float:
-        return round(self.engine.seconds_at(frame), 3)
+    def _seconds_at(self, frame: int, *, end: bool = False) -> float:
+        return round(self.engine.seconds_at(frame, end), 3)
