@@ -4,7 +4,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 FOLDERS := runtime trainer compiler firmware_bridge profiles corpus
 CYTHON_SOURCES := $(shell find $(FOLDERS) -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
-CORE := $(shell find runtime/core -name '*.[ch]')
+CORE := $(shell find runtime/core tests tools/fuzzing -name '*.[ch]')
 
 .PHONY: demo test lint setup system-packages test-packages clean
 
@@ -18,7 +18,7 @@ lint: setup
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
 	.venv/bin/clang-format --dry-run --Werror $(CORE)
-	$(CC) -std=c11 -Wall -Wextra -pedantic -Werror -O1 -fsyntax-only $(filter %.c,$(CORE))
+	$(CC) -std=c11 -Wall -Wextra -pedantic -Werror -Iruntime/core -Iruntime/core/include -O1 -fsyntax-only $(filter %.c,$(CORE))
 	@# mypy finds a package by its folders, so give it the layout of an installation.
 	@mkdir -p build/typing/rasr
 	@for folder in $(FOLDERS); do ln -sfn ../../../$$folder build/typing/rasr/$$folder; done

@@ -8,9 +8,11 @@ from pathlib import Path
 from rasr.compiler.bundle import MODEL_FILE
 from rasr.compiler.compilation import BUNDLE_FILE, EXPORT_FILES, OUTPUT_FILES, compile_bank
 from rasr.compiler.inspection import describe
+from rasr.compiler.sdk import SDK_FOLDER
 from rasr.compiler.targets import OLDEST_PYTHON, TARGET_NAMES, target_named
 from rasr.profiles import builtin_grammars
 from rasr.runtime.errors import run_command
+from rasr.runtime.model.container import read
 from rasr.runtime.sizes import parse_size
 from rasr.runtime.stock import model_path
 
@@ -102,7 +104,10 @@ def _compile(options: argparse.Namespace) -> None:
     needs = f"Python {OLDEST_PYTHON}+" + (f" and glibc {target.glibc}+" if target.glibc else "")
     print(f"model  {sizes.model:>10,} bytes  {options.output / MODEL_FILE}, {share}")
     print(f"memory {sizes.memory:>10,} bytes  for each recogniser, beside the model and Python itself")
-    print(f"bundle {sizes.bundle:>10,} bytes  {options.output / BUNDLE_FILE}, for {target.name} with {needs}")
+    if "streaming" in read(options.output / MODEL_FILE).description:
+        print(f"sdk    {'':>16}  {options.output / SDK_FOLDER}, the C library for {target.name}")
+    if sizes.bundle:
+        print(f"bundle {sizes.bundle:>10,} bytes  {options.output / BUNDLE_FILE}, for {target.name} with {needs}")
     for name, file in EXPORT_FILES.items():
         if (path := options.output / file).exists():
             print(f"{name:<6} {path.stat().st_size:>10,} bytes  {path}")

@@ -9,6 +9,7 @@ from rasr.compiler.budget import fit
 from rasr.compiler.bundle import MODEL_FILE, is_bundle, pack_bundle
 from rasr.compiler.export import FORMATS, export, writable_formats
 from rasr.compiler.grammar import with_grammars
+from rasr.compiler.sdk import SDK_FOLDER, check_sdk_folder, sdk_files, write_sdk
 from rasr.compiler.sources import STREAMING
 from rasr.compiler.streaming import check_fit, verify_exports
 from rasr.compiler.targets import Target
@@ -32,7 +33,7 @@ OUTPUT_FILES = tuple(OUTPUT_KINDS)
 
 
 class Sizes(NamedTuple):
-    """In bytes. `memory` is one recogniser's working memory, beside the model."""
+    """In bytes. `memory` is one recogniser's working memory, beside the model. With no bundle, that is 0."""
 
     bank: int
     model: int
@@ -58,6 +59,12 @@ def compile_bank(
     model_of(bank)  # which also refuses a desk method
     bank_size = bank_path.stat().st_size
     check_outputs({folder / name: kind for name, kind in OUTPUT_KINDS.items()})
+    if streams := STREAMING in bank.description:
+        check_sdk_folder(folder / SDK_FOLDER)
+    if not target.has_bundle and (bundled_backends or not streams):
+        raise RasrError(
+            f"{bank_path}: {target.name} has only the C library, which runs streaming networks such as english"
+        )
     if "onnx" not in writable_formats():
         lack = f"{EXPORT_FILES['onnx']} can't be written here: the package onnx is not installed"
         if "onnx" in bundled_backends:
@@ -65,7 +72,7 @@ def compile_bank(
         say(lack)
 
     bank = with_grammars(bank, grammars, lexicon, lists=lists, say=say)
-    source, streams = f"{bank_path}, once compiled", STREAMING in bank.description
+    source = f"{bank_path}, once compiled"
     if streams:
         check_fit(bank, max_size, max_memory)
     fitted, steps = (bank, []) if streams else fit(bank, max_size=max_size, max_memory=max_memory)
@@ -81,11 +88,14 @@ def compile_bank(
 
     stages = [STREAMING] if streams else [settings["stage"] for settings in fitted.description["stages"]]
     bundled = {EXPORT_FILES[name]: exports[name] for name in FORMATS if name in bundled_backends}
-    files[BUNDLE_FILE] = pack_bundle(packed, model.method, stages, target, bundled)
+    if target.has_bundle:
+        files[BUNDLE_FILE] = pack_bundle(packed, model.method, stages, target, bundled)
+    sdk = sdk_files(target) if streams else {}
     sources = [bank_path, *map(Path, grammars), *([lexicon] if lexicon else []), folder / MODEL_FILE]
     with as_private_as(sources, folder), locked(folder / MODEL_FILE):
+        write_sdk(folder / SDK_FOLDER, sdk)
         _replace_together(folder, files)
-    return Sizes(bank_size, len(packed), model.memory_bytes, len(files[BUNDLE_FILE]))
+    return Sizes(bank_size, len(packed), model.memory_bytes, len(files.get(BUNDLE_FILE, b"")))
 
 
 def _is_bank(opening: bytes) -> bool:

@@ -85,7 +85,7 @@ def _build(destinations: Mapping[str, Path], target: Target) -> None:
         workspace = Path(temporary)
         # Without the host's pyconfig.h, its other headers find the target's, in include/.
         shutil.copytree(headers, workspace / HOST_HEADERS, ignore=shutil.ignore_patterns("pyconfig.h"))
-        _run("Cython", [translation.__file__, str(RUNTIME_FOLDER), LISTING, *destinations], workspace)
+        run_tool("Cython", [translation.__file__, str(RUNTIME_FOLDER), LISTING, *destinations], workspace)
         modules = [translation.Module(*fields) for fields in json.loads((workspace / LISTING).read_text())]
         libraries = pool.map(partial(_compile, target=target, workspace=workspace), modules)
         for module, library in zip(modules, libraries, strict=True):
@@ -95,13 +95,13 @@ def _build(destinations: Mapping[str, Path], target: Target) -> None:
 
 def _compile(module: translation.Module, target: Target, workspace: Path) -> bytes:
     library = f"{module.name}.so"
-    compiler = ["-m", "ziglang", "cc", "-target", f"{target.machine}-linux-gnu.{target.glibc}"]
+    compiler = ["-m", "ziglang", "cc", *target.zig_options("gnu")]
     includes = [f"-I{folder}" for folder in (*module.include_folders, HOST_HEADERS)]
-    _run("ziglang", [*compiler, *FLAGS, *includes, *module.sources, "-o", library], workspace)
+    run_tool("ziglang", [*compiler, *FLAGS, *includes, *module.sources, "-o", library], workspace)
     return (workspace / library).read_bytes()
 
 
-def _run(tool: str, python_arguments: Sequence[str], workspace: Path) -> None:
+def run_tool(tool: str, python_arguments: Sequence[str], workspace: Path) -> None:
     # Zig would add the host's own headers and libraries from these.
     host_paths = ("CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH")
     environment = {name: value for name, value in os.environ.items() if name not in host_paths}

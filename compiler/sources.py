@@ -15,7 +15,7 @@ DESKTOP_ONLY = frozenset(
     f"{RUNTIME}.{name}" for name in ("audio.desktop", "audio.extent", "audio.smear", "archives", "safeguards")
 ).union(f"{RUNTIME}.binding.{name}" for name in ("frontend", "pronouncer"))
 STREAMING = "streaming"  # stands for the stages of a streaming network, which are in the core
-STREAMING_PACKAGES = (f"{RUNTIME}.streaming.", f"{RUNTIME}.binding.")
+STREAMING_PACKAGES = (f"{RUNTIME}.streaming.", f"{RUNTIME}.binding.core")
 BACKENDS_PACKAGE = f"{RUNTIME}.backends."
 
 # Python's parser can't read Cython, but the two languages' imports have one form.

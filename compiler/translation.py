@@ -18,8 +18,10 @@ SOURCE_SUFFIXES = (".pyx", ".pxd", ".c", ".h")
 LINKED = {
     "rasr.runtime.kernels.dispatch": ("kernels/*.c",),
     "rasr.runtime.frontend.resampler": ("resampler.c",),
+    "rasr.runtime.listening.endpointer": ("listening/*.c",),
     "rasr.runtime.binding.pronouncer": ("text/*.c",),
     "rasr.runtime.binding.frontend": ("spectrum.c", "planes.c"),
+    "rasr.runtime.binding.meaning": ("meaning.c", "scratch.c"),
     "rasr.runtime.binding.core": ("*.c", "text/*.c"),
 }
 
@@ -85,7 +87,9 @@ def translate(
         quiet=True,
     )
     core = workspace / "rasr/runtime/core"
-    include_folders = [str(folder) for folder in (Path(__file__).with_name("include"), core, core / "kernels")]
+    include_folders = [
+        str(folder) for folder in (Path(__file__).with_name("include"), core, core / "kernels", core / "include")
+    ]
     return [Module(each.name, each.sources, include_folders) for each in translated]
 
 

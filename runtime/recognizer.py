@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 __all__ = ["Model", "Recognizer", "Result", "model_of"]
 
 MAX_ALTERNATIVES = 20
-# Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all.
-PARTIAL_THRESHOLD = 0.1
 
 
 class Model:
@@ -68,17 +66,17 @@ class Model:
 
         self._streaming = model = StreamingModel(self._contents)
         self.words, self.conditions, self.grammars, self.lists = model.words, (), model.grammar_names, model.list_names
-        self.memory_bytes = self._recognition(None, 0, False).arena.size if model.grammars else 0
-        self.threshold = round(model.core.threshold, 6)
+        self.memory_bytes = self._recognition(None, 0, 0).arena.size if self.grammars else 0
+        self.threshold = model.core.threshold
 
     def _recognition(
-        self, sample_rate: int | None, alternatives: int, insist: bool
+        self, sample_rate: int | None, alternatives: int, threshold: float
     ) -> "HmmRecognition | StreamingRecognition":
         if self._streaming is None:
             return HmmRecognition(self._contents, sample_rate, alternatives)
         from rasr.runtime.streaming.recognition import StreamingRecognition
 
-        return StreamingRecognition(self._streaming, sample_rate, alternatives, insist)
+        return StreamingRecognition(self._streaming, sample_rate, alternatives, threshold)
 
     def tags(self, grammar: str | None = None) -> tuple[str, ...]:
         """The names that a result's `values` may have under that grammar, or the default one."""
@@ -120,9 +118,9 @@ class Recognizer:
         self._model, self._reject = model, reject
         self._feed, self._lock = Feed(), RLock()
         self._rise_db: float | None = None  # of an utterance that a detector has found, and not a button
-        self._recognition = model._recognition(sample_rate, int(alternatives), not reject)
-        self.grammar, self.speed_kmh = grammar, speed_kmh
         self._threshold = model.threshold if threshold is None else threshold
+        self._recognition = model._recognition(sample_rate, int(alternatives), self._threshold if reject else 0)
+        self.grammar, self.speed_kmh = grammar, speed_kmh
 
     @property
     def grammar(self) -> str | None:
@@ -158,10 +156,10 @@ class Recognizer:
         if self._model._streaming is None or isinstance(self._recognition, HmmRecognition):
             source = self._model._contents.source
             raise RasrError(f"{source}: has no open lists; those take a streaming network, such as english")
-        replacement = self._model._streaming.new_list(name, entries)  # while the audio goes on
+        replacement, left_out = self._model._streaming.new_list(name, entries)  # while the audio goes on
         with self._lock:
-            self._recognition.set_list(replacement)
-        return replacement.left_out
+            self._recognition.core.set_list(name, replacement)
+        return left_out
 
     def accept(self, pcm: "ReadableBuffer") -> None:
         """Take mono audio: bytes of little-endian 16-bit samples, or an array of int16 or float32.
@@ -182,9 +180,7 @@ class Recognizer:
             raise RasrError(f"{self._model._contents.source}: gives partial results only through a Listener")
         with self._lock:
             result = self._recognition.partial()
-        if not result.words or (self._reject and result.confidence < PARTIAL_THRESHOLD):
-            return None
-        return result._replace(tags=(), values=Result.values, alternatives=(), reason=None)
+        return result if result.text else None
 
     def finish(self, *, same_stream: bool = False) -> Result:
         """End the utterance and give its result.

@@ -24,6 +24,8 @@ from rasr.runtime import Model, Recognizer
 from rasr.runtime.audio import read_audio
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import Contents, pack, read
+from rasr.runtime.recognizer import model_of
+from rasr.trainer import cli
 from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.corpus.noises import read_profile
 from rasr.trainer.corpus.signals import load_samples
@@ -41,6 +43,13 @@ GRAMMARS = {
     "orders": "public <order> = (/3/ map {show=map} | /1/ next {skip}) [<more> {more}]; <more> = (map | next)+;",
     "plain": "public <order> = next | map next;",
 }
+LISTED = "#JSGF V1.0; grammar listed; public <order> = <names> {name}; <names> = Map | Next | nap;"
+LEXICON = "map M AE P\nnext N EH K S T\nam AE M\nnap N AE P\n"
+STREAMING_RECIPE = """fillers = ["am"]
+network = { filters = 16, width = 32, hidden = 32, blocks = 2, delay = 2 }
+training = { epochs = 60, batch_seconds = 12, rate = 0.01 }
+augmentation = { snr_db = [10, 30], narrow_band_share = 0.5 }
+"""
 # Between them, the banks of format 1 use every stage. These have the scorers that a budget treats differently.
 FIRST_FORMAT = Path(__file__).parents[1] / "tests/fixtures/format-1"
 SHRUNK = ("esniff-afe", "vts-model", "plp-heq", "semi-continuous", "lda-pmc")
@@ -78,6 +87,9 @@ def small_files(
     for path in grammars:
         path.write_text(f"#JSGF V1.0;\ngrammar {path.stem};\n{GRAMMARS[path.stem]}\n")
     for method in methods:
+        if method == "streaming":
+            yield from streaming_files(corpus, grammars, scratch)
+            continue
         (bank,) = train_each(training, profile, [small_recipe(method)])
         yield f"{method}.bank", bank
         yield f"{method}.rasr", quantise(bank)
@@ -88,6 +100,18 @@ def small_files(
     yield "phones-grammars.rasr", quantise(with_grammars(read(FIRST_FORMAT / "phones.bank"), grammars))
     for method in SHRUNK:
         yield f"{method}-shrunk.rasr", Shrinker(read(FIRST_FORMAT / f"{method}.bank")).shrink(SHRINKING)[0]
+
+
+def streaming_files(corpus: SyntheticCorpus, grammars: Sequence[Path], scratch: Path) -> Iterator[tuple[str, Contents]]:
+    inputs = {"--lexicon": scratch / "lexicon.txt", "--method": scratch / "streaming.toml"}
+    for path, text in zip(inputs.values(), (LEXICON, STREAMING_RECIPE), strict=True):
+        path.write_text(text)
+    inputs |= {"--corpus": corpus.train, "--profile": scratch / "profile.toml", "-o": scratch / "bank"}
+    if status := cli.main([str(each) for pair in inputs.items() for each in pair]):
+        raise SystemExit(status)
+    (listed := scratch / "listed.gram").write_text(LISTED)
+    yield "streaming.bank", (bank := read(scratch / "bank"))
+    yield "streaming.rasr", with_grammars(bank, [*grammars, listed], lists=["names"])
 
 
 def write_audio(corpus: SyntheticCorpus, folder: Path) -> None:
@@ -103,6 +127,10 @@ def write_audio(corpus: SyntheticCorpus, folder: Path) -> None:
 def observed(path: Path) -> dict[str, Any]:
     """What a user sees of a bank or a model, with the audio beside it."""
     model, results = Model(path), {}
+    if "streaming" in (contents := read(path)).description and not model.grammars:  # such a bank hears only with one
+        with tempfile.TemporaryDirectory() as scratch:
+            (sentences := Path(scratch, "words.txt")).write_text("\n".join(WORDS))
+            model = model_of(with_grammars(contents, [sentences]))
     for audio in sorted(path.parent.glob("*.wav")):
         for grammar in model.grammars or [None]:
             recognizer = Recognizer(model, sample_rate=SAMPLE_RATE, reject=False, grammar=grammar)

@@ -17,6 +17,8 @@ has qemu-aarch64 || has qemu-aarch64-static || missing+=(qemu-user)
 if [[ ${2:-} == --tests ]]; then
     has chromium || missing+=(chromium)
     has sctk || missing+=(sctk)
+    has cmake || missing+=(cmake)
+    has c++ || missing+=(g++)
     has qemu-system-aarch64 || missing+=(qemu-system-arm)
     has mke2fs || [[ -x /sbin/mke2fs ]] || missing+=(e2fsprogs)
 elif [[ ${2:-} == --ccache ]]; then

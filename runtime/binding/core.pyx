@@ -2,15 +2,16 @@
 
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.stdint cimport int32_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
+from rasr.runtime.binding.meaning cimport as_text, rasr_meaning, tags_and_values
 from rasr.runtime.kernels.dispatch cimport BLOCK, Kernels, chosen_kernels
 
 
 cdef extern from "recognizer.h" nogil:
     enum:
         RASR_BANDS, RASR_PLANES, RASR_STEPS, RASR_MEASURES, RASR_MAX_SECONDS, RASR_MAX_ENTRIES, RASR_RATE
+        RASR_NO_MEMORY, RASR_TOO_LONG
 
     ctypedef bint c_bool "bool"
     ctypedef int rasr_type
@@ -26,10 +27,6 @@ cdef extern from "recognizer.h" nogil:
         size_t count
         char* fault
 
-    ctypedef struct rasr_texts:
-        const char* first
-        int count
-
     ctypedef struct rasr_dense:
         int outputs
 
@@ -37,21 +34,13 @@ cdef extern from "recognizer.h" nogil:
         rasr_dense output
         int delay
 
-    ctypedef struct rasr_pronouncer:
-        pass
-
-    ctypedef struct rasr_tree:
-        pass
-
-    ctypedef struct rasr_end:
-        int32_t label
-
     ctypedef struct rasr_model:
         const Kernels* kernels
         rasr_network network
-        rasr_pronouncer pronouncer
-        int units, grammar_count, list_count
-        float threshold
+        int units
+
+    ctypedef struct rasr_list:
+        pass
 
     ctypedef struct rasr_scorer:
         void (*backend)(void*, c_bool, const float*, float*) noexcept nogil
@@ -60,42 +49,58 @@ cdef extern from "recognizer.h" nogil:
         int steps
         float* scores
 
-    ctypedef struct rasr_hypothesis:
-        float confidence
-
     ctypedef struct rasr_word:
-        int edge, word, entry_count
-        const rasr_end* entries
-        double start, end
-        float confidence
+        const char* text
+        double start, end, confidence
+
+    ctypedef struct rasr_alternative:
+        const char* text
+        double confidence
+        rasr_meaning meaning
+
+    ctypedef struct rasr_result:
+        int rejection
+        const char* text
+        rasr_meaning meaning
+        const rasr_word* words
+        size_t word_count
+        double confidence, start, end, snr_db
+        const rasr_alternative* alternatives
+        size_t alternative_count
 
     ctypedef struct rasr_evidence:
         float* measures
         float length
 
+    ctypedef struct rasr_scratch:
+        size_t size
+
+    ctypedef struct rasr_outcome:
+        rasr_evidence evidence
+        rasr_scratch scratch
+
     ctypedef struct rasr_recognizer:
         rasr_scorer scorer
-        rasr_hypothesis* hypotheses
-        int hypothesis_count, doubt
-        rasr_evidence evidence
-        float snr_db
-        rasr_word* words
+        rasr_outcome outcome
 
     rasr_model* rasr_model_new(rasr_reader*, const Kernels*)
     void rasr_model_free(rasr_model*)
+    double rasr_model_threshold(const rasr_model*)
     size_t rasr_network_state_size(const rasr_network*)
     void rasr_network_run(const rasr_network*, const Kernels*, float*, const float*, float*)
-    bint rasr_list_build(rasr_tree*, const rasr_pronouncer*, rasr_texts, c_bool*)
-    void rasr_tree_free(rasr_tree*)
-    rasr_recognizer* rasr_recognizer_new(const rasr_model*, int)
+    int rasr_list_new(rasr_model*, const char**, size_t, rasr_list**)
+    void rasr_list_free(rasr_list*)
+    bint rasr_list_left_out(const rasr_list*, size_t)
+    int rasr_recognizer_new(rasr_model*, int, rasr_recognizer**)
     void rasr_recognizer_free(rasr_recognizer*)
     void rasr_recognizer_reset(rasr_recognizer*)
-    void rasr_recognizer_set_grammar(rasr_recognizer*, int)
-    void rasr_recognizer_set_list(rasr_recognizer*, int, const rasr_tree*)
-    bint rasr_recognizer_accept(rasr_recognizer*, const void*, size_t, bint)
-    void rasr_recognizer_peek(rasr_recognizer*)
-    void rasr_recognizer_finish(rasr_recognizer*, bint)
-    int rasr_recognizer_words(rasr_recognizer*, int)
+    int rasr_recognizer_set_grammar(rasr_recognizer*, const char*)
+    int rasr_recognizer_set_list(rasr_recognizer*, const char*, rasr_list*)
+    int rasr_recognizer_set_alternatives(rasr_recognizer*, int)
+    int rasr_recognizer_set_threshold(rasr_recognizer*, double)
+    int rasr_recognizer_accept(rasr_recognizer*, const void*, size_t, bint)
+    int rasr_recognizer_partial(rasr_recognizer*, const rasr_result**)
+    int rasr_recognizer_finish(rasr_recognizer*, const rasr_result**)
 
 
 RATE, MAX_SECONDS, MAX_ENTRIES = RASR_RATE, RASR_MAX_SECONDS, RASR_MAX_ENTRIES
@@ -112,7 +117,7 @@ cdef class CoreModel:
     cdef rasr_model* model
     cdef list held  # all that the model points into
     cdef readonly int units, outputs, delay
-    cdef readonly float threshold
+    cdef readonly double threshold
 
     def __cinit__(self, tensors):
         cdef const unsigned char[::1] content
@@ -123,7 +128,8 @@ cdef class CoreModel:
         if not table:
             raise MemoryError
         try:
-            reader.tensors, reader.count, reader.fault[0] = table, 0, 0
+            memset(&reader, 0, sizeof(reader))
+            reader.tensors = table
             for name, each, content in self.held:
                 count = each.nbytes // each.itemsize
                 table[reader.count] = rasr_tensor(<bytes>name, ord(each.format), count, &content[0])
@@ -135,7 +141,7 @@ cdef class CoreModel:
         if not self.model:
             raise ValueError(reader.fault.decode())
         self.units, self.outputs = self.model.units, self.model.network.output.outputs
-        self.delay, self.threshold = self.model.network.delay, self.model.threshold
+        self.delay, self.threshold = self.model.network.delay, rasr_model_threshold(self.model)
 
     def __dealloc__(self):
         rasr_model_free(self.model)
@@ -161,26 +167,26 @@ cdef class CoreModel:
 cdef class CoreList:
     """`left_out` has the numbers of the entries that can't be pronounced."""
 
-    cdef rasr_tree tree
+    cdef rasr_list* list
     cdef CoreModel model
     cdef readonly list left_out
 
-    def __cinit__(self, CoreModel model not None, list entries not None):
-        cdef bytes packed = b"\0".join([b"" if b"\0" in entry else entry for entry in entries])
-        cdef rasr_texts texts = rasr_texts(packed, len(entries))
-        cdef bint built
-        if not model.model.list_count or texts.count > RASR_MAX_ENTRIES:
-            raise ValueError("the model has no lists, or there are too many entries")
-        self.model, flags = model, bytearray(texts.count)
-        cdef c_bool* left_out = <c_bool*><char*>flags
+    def __cinit__(self, CoreModel model not None, entries):
+        cdef list held = [b"" if b"\0" in entry else entry for entry in entries]
+        cdef size_t number, count = len(held)
+        cdef int status
+        cdef bytes text
+        self.model, table = model, bytearray(count * sizeof(char*))
+        cdef const char** texts = <const char**><char*>table
+        for number, text in enumerate(held):
+            texts[number] = text
         with nogil:
-            built = rasr_list_build(&self.tree, &model.model.pronouncer, texts, left_out)
-        if not built:
-            raise MemoryError
-        self.left_out = [number for number, flag in enumerate(flags) if flag]
+            status = rasr_list_new(model.model, texts, count, &self.list)
+        check(status)
+        self.left_out = [number for number in range(count) if rasr_list_left_out(self.list, number)]
 
     def __dealloc__(self):
-        rasr_tree_free(&self.tree)
+        rasr_list_free(self.list)
 
 
 @cython.final
@@ -188,19 +194,16 @@ cdef class CoreRecognizer:
     """`backend(first, planes)` may stand in for the network. It takes and gives the bytes of one block."""
 
     cdef rasr_recognizer* recognizer
-    cdef CoreModel model
-    cdef dict lists  # which the recogniser points into
+    cdef CoreModel model  # which holds the tensors
     cdef object backend, failure
     cdef readonly size_t size
 
-    def __cinit__(self, CoreModel model not None, int sample_rate, backend=None):
-        if not model.model.grammar_count or sample_rate <= 0:
-            raise ValueError("a recogniser needs a grammar and a sample rate")
-        self.model, self.lists, self.backend = model, {}, backend
-        self.recognizer = rasr_recognizer_new(model.model, sample_rate)
-        if not self.recognizer:
-            raise MemoryError
-        self.size = sizeof(rasr_recognizer) + self.recognizer.scorer.bytes
+    def __cinit__(self, CoreModel model not None, int sample_rate, int alternatives, double threshold, backend=None):
+        self.model, self.backend = model, backend
+        check(rasr_recognizer_new(model.model, sample_rate, &self.recognizer))
+        check(rasr_recognizer_set_alternatives(self.recognizer, alternatives))
+        check(rasr_recognizer_set_threshold(self.recognizer, threshold))
+        self.size = sizeof(rasr_recognizer) + self.recognizer.scorer.bytes + self.recognizer.outcome.scratch.size
         if backend is not None:
             self.recognizer.scorer.backend, self.recognizer.scorer.context = call_backend, <void*>self
 
@@ -210,56 +213,49 @@ cdef class CoreRecognizer:
     def reset(self):
         rasr_recognizer_reset(self.recognizer)
 
-    def set_grammar(self, int number):
-        if not 0 <= number < self.model.model.grammar_count:
-            raise IndexError(number)
-        rasr_recognizer_set_grammar(self.recognizer, number)
+    def set_grammar(self, str name not None):
+        check(rasr_recognizer_set_grammar(self.recognizer, name.encode()))
 
-    def set_list(self, int number, CoreList entries not None):
-        if not 0 <= number < self.model.model.list_count or entries.model is not self.model:
-            raise IndexError(number)
-        rasr_recognizer_set_list(self.recognizer, number, &entries.tree)
-        self.lists[number] = entries
+    def set_list(self, str name not None, CoreList entries not None):
+        check(rasr_recognizer_set_list(self.recognizer, name.encode(), entries.list))
 
     def accept(self, const unsigned char[::1] pcm not None, bint floats):
         """Whole samples: float32, or else int16. False if there is sound past MAX_SECONDS."""
-        cdef bint fits = True
+        cdef int status = 0
         if pcm.shape[0]:
             with nogil:
-                fits = rasr_recognizer_accept(self.recognizer, &pcm[0], pcm.shape[0] // (4 if floats else 2), floats)
+                status = rasr_recognizer_accept(self.recognizer, &pcm[0], pcm.shape[0] // (4 if floats else 2), floats)
         self.raise_any_failure()
-        return fits
+        return status != RASR_TOO_LONG
 
-    def peek(self):
+    def result(self, bint final):
+        """The fields of a `rasr_result`, by name."""
+        cdef const rasr_result* result = NULL
+        cdef int status
         with nogil:
-            rasr_recognizer_peek(self.recognizer)
-
-    def finish(self, bint insist):
-        with nogil:
-            rasr_recognizer_finish(self.recognizer, insist)
+            if final:
+                status = rasr_recognizer_finish(self.recognizer, &result)
+            else:
+                status = rasr_recognizer_partial(self.recognizer, &result)
         self.raise_any_failure()
-
-    def outcome(self):
-        """`(confidences, doubt, snr_db)`, with a confidence for each hypothesis."""
-        cdef rasr_recognizer* core = self.recognizer
-        return [core.hypotheses[each].confidence for each in range(core.hypothesis_count)], core.doubt, core.snr_db
-
-    def words(self, int hypothesis):
-        """`(edge, word, entries, start, end, confidence)` for each."""
-        if not 0 <= hypothesis < self.recognizer.hypothesis_count:
-            raise IndexError(hypothesis)
-        cdef rasr_word* word
-        cdef int place, each
-        words = []
-        for place in range(rasr_recognizer_words(self.recognizer, hypothesis)):
-            word = &self.recognizer.words[place]
-            entries = [word.entries[each].label for each in range(word.entry_count)]
-            words.append((word.edge, word.word, entries, word.start, word.end, word.confidence))
-        return words
+        check(status)
+        return {
+            "rejection": result.rejection,
+            "text": as_text(result.text),
+            "meaning": tags_and_values(&result.meaning),
+            "words": [
+                (as_text(word.text), word.start, word.end, word.confidence) for word in result.words[: result.word_count]
+            ],
+            "figures": (result.confidence, result.start, result.end, result.snr_db),
+            "alternatives": [
+                (as_text(each.text), each.confidence, *tags_and_values(&each.meaning))
+                for each in result.alternatives[: result.alternative_count]
+            ],
+        }
 
     def evidence(self):
         """`(measures, length)`, on which the best hypothesis's confidence rests."""
-        cdef rasr_evidence* evidence = &self.recognizer.evidence
+        cdef rasr_evidence* evidence = &self.recognizer.outcome.evidence
         return [evidence.measures[each] for each in range(<int>RASR_MEASURES)], evidence.length
 
     def scores(self):
@@ -283,3 +279,10 @@ cdef void call_backend(void* context, c_bool first, const float* planes, float* 
         self.failure = error
     given = given.ljust(size, b"\0")
     memcpy(scores, <char*>given, size)
+
+
+cdef check(int status):
+    if status == RASR_NO_MEMORY:
+        raise MemoryError
+    if status:
+        raise ValueError(f"the core refused an argument, with status {status}")

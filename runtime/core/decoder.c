@@ -7,6 +7,11 @@ enum { HISTORIES = 4, /* in one state */ BINS = 64, LINKS_FOR_A_STEP = RASR_MAX_
 
 #define WIDENING 2.0f /* in a step, of a beam that the number of tokens has narrowed */
 
+static uint32_t digest_of(uint32_t history, uint64_t word) {
+    const uint64_t digest = (history + word + 1) * 0x9E3779B97F4A7C15u;
+    return (uint32_t)(digest ^ digest >> 32);
+}
+
 void rasr_decoder_start(rasr_decoder *decoder, const rasr_grammar *grammar, const rasr_tree *const *lists,
                         rasr_beam beam) {
     decoder->grammar = grammar;
@@ -124,7 +129,7 @@ static void end_words(rasr_decoder *decoder, const rasr_token *token, const rasr
         rasr_token next = {path.score, path.node, RASR_NONE, token->history, token->link, {0}, 0, true};
         if (path.last.edge != RASR_NONE) {
             uint64_t word = (uint64_t)path.last.edge << 32 | (uint32_t)tree->ends[end].label;
-            next.history = (uint32_t)rasr_digest(token->history, word);
+            next.history = digest_of(token->history, word);
             decoder->links[next.link = decoder->link_count++] = path.last;
         }
         start_words(decoder, next, barred);
@@ -255,6 +260,7 @@ int rasr_decoder_words(const rasr_decoder *decoder, const rasr_path *path, rasr_
     if (path->last.edge == RASR_NONE) return 0;
     int count = 1;
     for (int link = path->last.previous; link != RASR_NONE; link = decoder->links[link].previous) count++;
+    if (!words) return count;
     words[count - 1] = path->last;
     for (int i = count - 1; i > 0; i--) words[i - 1] = decoder->links[words[i].previous];
     return count;

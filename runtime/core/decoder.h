@@ -76,7 +76,7 @@ int rasr_decoder_sentences(const rasr_decoder *decoder, rasr_path *paths, int mo
 /* The whole words of the best token. */
 rasr_path rasr_decoder_so_far(const rasr_decoder *decoder);
 
-/* The number of a path's words. They are written to `words` in order, which has room for one for each step. */
+/* The number of a path's words. They are written to `words` in order, unless that is NULL. */
 int rasr_decoder_words(const rasr_decoder *decoder, const rasr_path *path, rasr_link *words);
 
 /* The entries that a word stands for, if it is a list's, and their number. */

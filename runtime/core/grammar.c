@@ -2,7 +2,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define FILLER_WEIGHT (-5.0f)
 #define LEAST_WEIGHT (-1e4f)
@@ -23,7 +22,7 @@ bool rasr_lexicon_read(rasr_lexicon *lexicon, rasr_reader *reader, int units) {
     rasr_enter(reader, "fillers", 0);
     if (rasr_count(reader, "phones")) lexicon->fillers = read_phone_strings(reader, units);
     rasr_enter(reader, "lexicon", 0);
-    if ((lexicon->words = rasr_read_texts(reader, "words").count)) { /* a grammar may have nothing but lists */
+    if ((lexicon->words = rasr_count_texts(reader, "words"))) { /* a grammar may have nothing but lists */
         lexicon->pronunciations = read_phone_strings(reader, units);
         lexicon->ways = rasr_starts(reader, "ways", lexicon->words, lexicon->pronunciations.count);
     }
@@ -31,16 +30,14 @@ bool rasr_lexicon_read(rasr_lexicon *lexicon, rasr_reader *reader, int units) {
 }
 
 static void read_marks(rasr_grammar *grammar, rasr_reader *reader) {
-    rasr_texts names = rasr_read_texts(reader, "mark_names");
-    if (!names.count) return;
+    const int names = rasr_count_texts(reader, "mark_names");
+    if (!names) return;
     int total = rasr_count(reader, "marks"), runs = rasr_count(reader, "run_starts") - 1;
-    grammar->marks = rasr_indices(reader, "marks", total, 0, names.count - 1);
+    grammar->marks = rasr_indices(reader, "marks", total, 0, names - 1);
     grammar->run_starts = rasr_starts(reader, "run_starts", runs, total);
     grammar->edge_runs = rasr_indices(reader, "edge_runs", grammar->edges, -1, runs - 1);
     grammar->final_runs = rasr_indices(reader, "final_runs", grammar->nodes, -1, runs - 1);
-    grammar->mark_names = rasr_allocate(reader, names.count, sizeof *grammar->mark_names);
-    for (int i = 0; grammar->mark_names && i < names.count; i++, names.first += strlen(names.first) + 1)
-        grammar->mark_names[i] = names.first;
+    grammar->mark_names = rasr_read_texts(reader, "mark_names", names);
 }
 
 /* Counts pronunciations and their phones, and keeps them if it has `items`. */
@@ -97,7 +94,7 @@ bool rasr_grammar_read(rasr_grammar *grammar, rasr_reader *reader, int number, c
     rasr_require(reader, all.phones <= MAX_TREE_PHONES, "it", "is too large");
     if (!(all.items = rasr_allocate(reader, all.count, sizeof *all.items))) return false;
     pronunciations_of(grammar, lexicon, sources, weights, shares, all.items);
-    rasr_require(reader, rasr_tree_build(&grammar->tree, nodes, all.items, all.count), "it", "does not fit in memory");
+    rasr_require_memory(reader, rasr_tree_build(&grammar->tree, nodes, all.items, all.count));
     free(all.items);
     for (int node = 0; node < nodes; node++) grammar->finals[node] += finals[node];
     return rasr_sound(reader);
@@ -107,30 +104,4 @@ void rasr_grammar_free(rasr_grammar *grammar) {
     rasr_tree_free(&grammar->tree);
     free(grammar->finals);
     free(grammar->mark_names);
-}
-
-/* runtime/search/meaning.py says what each mark does. */
-static void follow_marks(rasr_meaning *meaning, const rasr_grammar *grammar, int run, uint64_t word) {
-    if (run < 0) return;
-    for (int i = grammar->run_starts[run]; i < grammar->run_starts[run + 1]; i++) {
-        const char *mark = grammar->mark_names[grammar->marks[i]];
-        bool is_tag = *mark == '{' || *mark == '>';
-        if (*mark == '(' || *mark == '[') meaning->open_spans++;
-        if (*mark == 'w' && meaning->open_spans > 0) meaning->digest = rasr_digest(meaning->digest, word);
-        if (is_tag || (*mark == '=' && meaning->open_spans > 0))
-            for (const char *letter = mark + 1; *letter; letter++)
-                meaning->digest = rasr_digest(meaning->digest, (uint8_t)*letter);
-        if (*mark == ']' || (*mark == '{' && !strchr(mark, '='))) meaning->open_spans--;
-    }
-}
-
-void rasr_meaning_add(rasr_meaning *meaning, const rasr_grammar *grammar, int edge, int entry) {
-    uint64_t word = rasr_digest(rasr_digest(0, (uint32_t)grammar->words[edge]), (uint32_t)entry);
-    if (grammar->mark_names) follow_marks(meaning, grammar, grammar->edge_runs[edge], word);
-    /* Whom to call matters even if nobody tagged it. */
-    if (!grammar->mark_names || grammar->words[edge] < 0) meaning->digest = rasr_digest(meaning->digest, word);
-}
-
-void rasr_meaning_end(rasr_meaning *meaning, const rasr_grammar *grammar, int node) {
-    if (grammar->mark_names) follow_marks(meaning, grammar, grammar->final_runs[node], 0);
 }

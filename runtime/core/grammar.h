@@ -38,19 +38,4 @@ bool rasr_lexicon_read(rasr_lexicon *lexicon, rasr_reader *reader, int units);
 bool rasr_grammar_read(rasr_grammar *grammar, rasr_reader *reader, int number, const rasr_lexicon *lexicon, int lists);
 void rasr_grammar_free(rasr_grammar *grammar);
 
-/* A digest of what a sentence means: its tags and their values or, in a grammar with no tags, its words. */
-typedef struct {
-    uint64_t digest;
-    int open_spans;
-} rasr_meaning;
-
-/* `entry` tells the entries of a list apart. */
-void rasr_meaning_add(rasr_meaning *meaning, const rasr_grammar *grammar, int edge, int entry);
-void rasr_meaning_end(rasr_meaning *meaning, const rasr_grammar *grammar, int node);
-
-static inline uint64_t rasr_digest(uint64_t digest, uint64_t item) {
-    digest = (digest + item + 1) * 0x9E3779B97F4A7C15u;
-    return digest ^ digest >> 32;
-}
-
 #endif

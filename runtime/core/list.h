@@ -2,14 +2,22 @@
 #ifndef RASR_LIST_H
 #define RASR_LIST_H
 
-#include "tensors.h"
+#include <stdatomic.h>
+
+#include "rasr.h"
 #include "text/pronouncer.h"
 #include "tree.h"
 
-enum { RASR_MAX_ENTRIES = 10000 };
+struct rasr_list {
+    atomic_int holders;
+    rasr_model *model; /* which it holds, unless it is that model's own */
+    rasr_tree tree;    /* each end's label is its entry's number */
+    char **entries;    /* NULL for one that is left out */
+    size_t count;
+};
 
-/* Each end's label is its entry's number. An entry that can't be pronounced is left out and, if there is a `left_out`,
- * marked in it. False if memory ran out. Call `rasr_tree_free` afterwards in either case. */
-bool rasr_list_build(rasr_tree *list, const rasr_pronouncer *pronouncer, rasr_texts entries, bool *left_out);
+/* NULL if memory ran out. */
+rasr_list *rasr_list_build(const rasr_pronouncer *pronouncer, const char *const *entries, size_t count);
+rasr_list *rasr_list_hold(rasr_list *list);
 
 #endif

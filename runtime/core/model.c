@@ -24,8 +24,9 @@ static void read_search(rasr_model *model, rasr_reader *reader) {
 
 static void read_lists(rasr_model *model, rasr_reader *reader) {
     rasr_enter(reader, "lists", 0);
-    const int count = rasr_read_texts(reader, "names").count;
+    const int count = rasr_count_texts(reader, "names");
     if (!count || !rasr_require(reader, count <= RASR_MAX_LISTS, "names", "has too many")) return;
+    model->list_names = rasr_read_texts(reader, "names", count);
     rasr_enter(reader, "pronouncer", 0);
     const int size = rasr_count(reader, "data");
     const uint8_t *data = rasr_items(reader, "data", RASR_U8, size);
@@ -33,19 +34,23 @@ static void read_lists(rasr_model *model, rasr_reader *reader) {
                  "makes no sense");
     while (rasr_sound(reader) && model->list_count < count) {
         rasr_enter(reader, "list.%d", model->list_count);
-        rasr_texts entries = rasr_read_texts(reader, "entries");
-        if (!rasr_require(reader, entries.count <= RASR_MAX_ENTRIES, "entries", "has too many")) return;
-        bool built = rasr_list_build(&model->lists[model->list_count++], &model->pronouncer, entries, NULL);
-        rasr_require(reader, built, "it", "does not fit in memory");
+        const int entry_count = rasr_count_texts(reader, "entries");
+        rasr_require(reader, entry_count <= RASR_MAX_ENTRIES, "entries", "has too many");
+        const char **entries = rasr_read_texts(reader, "entries", entry_count);
+        rasr_list *list = entries ? rasr_list_build(&model->pronouncer, entries, (size_t)entry_count) : NULL;
+        rasr_require_memory(reader, (model->lists[model->list_count++] = list));
+        free(entries);
     }
 }
 
 static void read_grammars(rasr_model *model, rasr_reader *reader) {
     rasr_lexicon lexicon;
     rasr_lexicon_read(&lexicon, reader, model->units);
+    model->words = rasr_read_texts(reader, "words", lexicon.words);
     rasr_enter(reader, "grammars", 0);
-    const int count = rasr_read_texts(reader, "names").count;
+    const int count = rasr_count_texts(reader, "names");
     rasr_require(reader, count <= RASR_MAX_GRAMMARS, "names", "has too many");
+    model->grammar_names = rasr_read_texts(reader, "names", count);
     for (; rasr_sound(reader) && model->grammar_count < count; model->grammar_count++)
         rasr_grammar_read(&model->grammars[model->grammar_count], reader, model->grammar_count, &lexicon,
                           model->list_count);
@@ -55,6 +60,7 @@ rasr_model *rasr_model_new(rasr_reader *reader, const rasr_kernels *kernels) {
     rasr_enter(reader, "model", 0);
     rasr_model *model = rasr_allocate(reader, 1, sizeof *model);
     if (!model) return NULL;
+    atomic_init(&model->holders, 1);
     model->kernels = kernels;
     rasr_network_read(&model->network, reader);
     read_search(model, reader);
@@ -65,9 +71,28 @@ rasr_model *rasr_model_new(rasr_reader *reader, const rasr_kernels *kernels) {
     return NULL;
 }
 
+rasr_model *rasr_model_hold(rasr_model *model) {
+    atomic_fetch_add(&model->holders, 1);
+    return model;
+}
+
 void rasr_model_free(rasr_model *model) {
-    if (!model) return;
+    if (!model || atomic_fetch_sub(&model->holders, 1) > 1) return;
     for (int i = 0; i < model->grammar_count; i++) rasr_grammar_free(&model->grammars[i]);
-    for (int i = 0; i < model->list_count; i++) rasr_tree_free(&model->lists[i]);
+    for (int i = 0; i < model->list_count; i++) rasr_list_free(model->lists[i]);
+    free(model->words);
+    free(model->grammar_names);
+    free(model->list_names);
+    free(model->file);
     free(model);
 }
+
+const char *rasr_model_grammar(const rasr_model *model, size_t number) {
+    return number < (size_t)model->grammar_count ? model->grammar_names[number] : NULL;
+}
+
+const char *rasr_model_list(const rasr_model *model, size_t number) {
+    return number < (size_t)model->list_count ? model->list_names[number] : NULL;
+}
+
+double rasr_model_threshold(const rasr_model *model) { return round(model->threshold * 1e6) / 1e6; }

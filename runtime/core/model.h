@@ -8,7 +8,9 @@
 
 enum { RASR_MAX_GRAMMARS = 64, RASR_MAX_LISTS = 64 };
 
-typedef struct {
+struct rasr_model {
+    atomic_int holders;
+    void *file; /* if it is the model's to free */
     const rasr_kernels *kernels;
     rasr_network network;
     int units; /* the blank and the phones */
@@ -17,14 +19,15 @@ typedef struct {
     rasr_calibration calibration[RASR_MEASURES];
 
     rasr_grammar grammars[RASR_MAX_GRAMMARS];
-    int grammar_count;               /* none, in a bank */
-    rasr_tree lists[RASR_MAX_LISTS]; /* as they were compiled */
+    int grammar_count;                /* none, in a bank */
+    rasr_list *lists[RASR_MAX_LISTS]; /* as they were compiled */
     int list_count;
+    const char **words, **grammar_names, **list_names;
     rasr_pronouncer pronouncer; /* if there are lists */
-} rasr_model;
+};
 
 /* The tensors' data must outlive the model. NULL leaves the cause in the reader. */
 rasr_model *rasr_model_new(rasr_reader *reader, const rasr_kernels *kernels);
-void rasr_model_free(rasr_model *model);
+rasr_model *rasr_model_hold(rasr_model *model);
 
 #endif

@@ -4,11 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "pcm.h"
+
 enum { PIECE = 512 /* samples */ };
 
 #define LEAST_SCORE (-30.0f)
-#define LARGEST_SAMPLE 1e10f /* beyond any scale in use, and its power is still finite */
-#define NOISE_SHARE 0.2f     /* of the steps, the quietest */
+#define NOISE_SHARE 0.2f /* of the steps, the quietest */
 
 bool rasr_scorer_init(rasr_scorer *scorer, const rasr_model *model, int sample_rate) {
     scorer->model = model;
@@ -77,17 +78,6 @@ static void analyse(rasr_scorer *scorer, const float *samples, size_t count) {
     }
 }
 
-static void convert(const char *pcm, size_t count, bool floats, float *samples) {
-    int16_t integers[PIECE];
-    if (floats) {
-        memcpy(samples, pcm, count * sizeof *samples);
-        for (size_t i = 0; i < count; i++) samples[i] = fabsf(samples[i]) < LARGEST_SAMPLE ? samples[i] : 0;
-    } else {
-        memcpy(integers, pcm, count * sizeof *integers);
-        for (size_t i = 0; i < count; i++) samples[i] = integers[i] * (1.0f / 32768);
-    }
-}
-
 static size_t zeros_at(const float *samples, size_t count) {
     size_t zeros = 0;
     while (zeros < count && samples[zeros] == 0) zeros++;
@@ -112,7 +102,7 @@ bool rasr_scorer_accept(rasr_scorer *scorer, const void *pcm, size_t count, bool
     for (size_t done = 0; done < count; done += PIECE) {
         float samples[PIECE];
         size_t size = count - done < PIECE ? count - done : PIECE;
-        convert((const char *)pcm + done * (floats ? sizeof(float) : sizeof(int16_t)), size, floats, samples);
+        rasr_copy_samples((const char *)pcm + done * rasr_sample_bytes(floats), size, floats, samples);
         if (!accept_piece(scorer, samples, size)) return false;
     }
     return true;

@@ -3,7 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#define PI 3.14159265358979323846
+#include "transform.h"
+
 #define LOWEST_HZ 60
 #define HIGHEST_HZ 7600
 
@@ -29,15 +30,7 @@ static void design_bands(rasr_spectrum *spectrum) {
 
 void rasr_spectrum_init(rasr_spectrum *spectrum, const rasr_kernels *kernels) {
     spectrum->kernels = kernels;
-    for (int i = 0; i < RASR_WINDOW; i++) {
-        /* Hann: its sidelobes fall faster than a cabin's rumble does. */
-        spectrum->window[i] = (float)(0.5 - 0.5 * cos(2 * PI * (i + 0.5) / RASR_WINDOW));
-        spectrum->cosines[i] = (float)cos(2 * PI * i / RASR_WINDOW);
-        spectrum->sines[i] = (float)sin(2 * PI * i / RASR_WINDOW);
-    }
-    spectrum->reversed[0] = 0;
-    for (int i = 1; i < RASR_WINDOW / 2; i++)
-        spectrum->reversed[i] = spectrum->reversed[i / 2] / 2 + i % 2 * (RASR_WINDOW / 4);
+    rasr_transform_design(RASR_WINDOW, spectrum->window, spectrum->cosines, spectrum->sines, spectrum->reversed);
     design_bands(spectrum);
     for (int i = 0; i < RASR_SPEECH_BINS; i++)
         spectrum->de_emphasis[i] =

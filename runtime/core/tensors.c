@@ -57,16 +57,28 @@ const int32_t *rasr_starts(rasr_reader *reader, const char *key, int runs, int t
     return rasr_require(reader, rising, key, "points outside the model") ? starts : NULL;
 }
 
-rasr_texts rasr_read_texts(rasr_reader *reader, const char *key) {
-    int size = rasr_count(reader, key);
-    rasr_texts texts = {size ? rasr_items(reader, key, RASR_U8, size) : NULL, 0};
-    if (texts.first && rasr_require(reader, !texts.first[size - 1], key, "is cut short"))
-        for (int i = 0; i < size; i++) texts.count += !texts.first[i];
+int rasr_count_texts(rasr_reader *reader, const char *key) {
+    int size = rasr_count(reader, key), count = 0;
+    const char *texts = size ? rasr_items(reader, key, RASR_U8, size) : NULL;
+    if (texts && rasr_require(reader, !texts[size - 1], key, "is cut short"))
+        for (int i = 0; i < size; i++) count += !texts[i];
+    return count;
+}
+
+const char **rasr_read_texts(rasr_reader *reader, const char *key, int count) {
+    const char **texts = rasr_allocate(reader, count, sizeof *texts);
+    const char *next = texts && count ? rasr_items(reader, key, RASR_U8, rasr_count(reader, key)) : NULL;
+    for (int i = 0; next && i < count; i++, next += strlen(next) + 1) texts[i] = next;
     return texts;
+}
+
+bool rasr_require_memory(rasr_reader *reader, bool found) {
+    reader->out_of_memory |= !found && rasr_sound(reader);
+    return rasr_require(reader, found, "it", "does not fit in memory");
 }
 
 void *rasr_allocate(rasr_reader *reader, size_t count, size_t size) {
     void *memory = rasr_sound(reader) ? calloc(count ? count : 1, size) : NULL;
-    rasr_require(reader, memory, "it", "does not fit in memory");
+    rasr_require_memory(reader, memory);
     return memory;
 }

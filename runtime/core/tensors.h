@@ -24,6 +24,7 @@ typedef struct {
     size_t count;
     char section[RASR_NAME_BYTES];
     char fault[RASR_FAULT_BYTES]; /* empty while all is well */
+    bool out_of_memory;
 } rasr_reader;
 
 /* Go to the section that `format` names. A %d in it stands for `number`. */
@@ -46,13 +47,14 @@ const int32_t *rasr_indices(rasr_reader *reader, const char *key, int count, int
 /* Where each of `runs` non-empty runs starts in `total` items, and then `total` itself. */
 const int32_t *rasr_starts(rasr_reader *reader, const char *key, int runs, int total);
 
-/* Texts end to end, each with its NUL. None, if there is no such tensor. */
-typedef struct {
-    const char *first;
-    int count;
-} rasr_texts;
+/* Of the texts that lie end to end, each with its NUL. None, if there is no such tensor. */
+int rasr_count_texts(rasr_reader *reader, const char *key);
 
-rasr_texts rasr_read_texts(rasr_reader *reader, const char *key);
+/* An array of the `count` texts, which the caller frees. */
+const char **rasr_read_texts(rasr_reader *reader, const char *key, int count);
+
+/* Whether there is no fault. Unless memory was `found`, its lack now is the fault. */
+bool rasr_require_memory(rasr_reader *reader, bool found);
 
 /* Zeroed memory. If there is none, that is the fault. */
 void *rasr_allocate(rasr_reader *reader, size_t count, size_t size);

@@ -1,9 +1,14 @@
 """Short-time power spectra, for any stage that needs them."""
 
 cimport cython
-from libc.math cimport M_PI, cos, sin
+from libc.stdint cimport int32_t
 
 from rasr.runtime.kernels.dispatch cimport BLOCK, chosen_kernels
+
+
+cdef extern from "transform.h":
+    int rasr_transform_size(int)
+    void rasr_transform_design(int, float*, float*, float*, int32_t*)
 
 
 @cython.final
@@ -11,8 +16,7 @@ cdef class Fourier:
     """Hann-windowed frames of `length` samples, `hop` apart, padded to a power of two."""
 
     def __init__(self, arena, int length, int hop):
-        cdef int bits = int(length - 1).bit_length()
-        cdef int size = 1 << bits, index
+        cdef int size = rasr_transform_size(length)
         self.kernels = chosen_kernels()
         self.bins = size // 2 + 1
 
@@ -20,14 +24,8 @@ cdef class Fourier:
         self.power = take("f", self.bins, BLOCK)
         self.scratch = take("f", size * BLOCK // 2)
         self.window = take("f", length)
-        for index in range(length):
-            self.window[index] = 0.5 - 0.5 * cos(2 * M_PI * (index + 0.5) / length)
         self.cosines, self.sines, self.reversed = take("f", size), take("f", size), take("i", size // 2)
-        for index in range(size):
-            self.cosines[index] = cos(2 * M_PI * index / size)
-            self.sines[index] = sin(2 * M_PI * index / size)
-        for index in range(size // 2):
-            self.reversed[index] = self.reversed[index >> 1] >> 1 | (index & 1) << (bits - 2)
+        rasr_transform_design(length, &self.window[0], &self.cosines[0], &self.sines[0], &self.reversed[0])
         self.transform = Transform(
             size, length, hop, &self.window[0], &self.cosines[0], &self.sines[0], &self.reversed[0], &self.scratch[0]
         )

@@ -6,29 +6,26 @@ from rasr.runtime.errors import RasrError
 
 
 cdef extern from "kernels.h":
-    const Kernels* rasr_neon_dot_kernels()
-    const Kernels* rasr_neon_kernels()
-    const Kernels* rasr_avx2_kernels()
-    const Kernels* rasr_plain_kernels()
+    const Kernels* rasr_kernels_by_speed(int)
 
 
 cdef enum:
     KINDS = 4
 
 cdef const Kernels* fastest_first[KINDS]
-fastest_first[:] = [rasr_neon_dot_kernels(), rasr_neon_kernels(), rasr_avx2_kernels(), rasr_plain_kernels()]
+for rank in range(KINDS):
+    fastest_first[rank] = rasr_kernels_by_speed(rank)
 
 
 cdef const Kernels* chosen_kernels() except NULL:
-    wanted = os.environ.get("RASR_KERNELS")
-    for index in range(KINDS):
-        if fastest_first[index] != NULL and (not wanted or wanted == fastest_first[index].name.decode()):
-            return fastest_first[index]
-    raise RasrError(f"RASR_KERNELS is {wanted!r}, but this processor runs {' or '.join(available_kernels())}")
+    wanted, available = os.environ.get("RASR_KERNELS"), available_kernels()
+    if wanted and wanted not in available:
+        raise RasrError(f"RASR_KERNELS is {wanted!r}, but this processor runs {' or '.join(available)}")
+    return fastest_first[available.index(wanted) if wanted else 0]
 
 
 def available_kernels():
-    return [fastest_first[index].name.decode() for index in range(KINDS) if fastest_first[index] != NULL]
+    return [fastest_first[rank].name.decode() for rank in range(KINDS) if fastest_first[rank] != NULL]
 
 
 def kernels_in_use():

@@ -5,10 +5,13 @@ from functools import cached_property
 
 from rasr.runtime.hints import TYPE_CHECKING, Any
 from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter
-from rasr.runtime.recognizer import PARTIAL_THRESHOLD, Model, Recognizer, Result, model_of
+from rasr.runtime.recognizer import Model, Recognizer, Result, model_of
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
+
+# Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all.
+PARTIAL_THRESHOLD = 0.1
 
 
 class Listener:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rasr.runtime.binding.meaning import meaning_of_marks
 from rasr.runtime.hints import NamedTuple
 from rasr.runtime.model.section import Section
 
@@ -53,37 +54,6 @@ def tag_names(marks: Sequence[str]) -> tuple[str, ...]:
 
 
 def interpret(runs: Sequence[Sequence[str]], words: Sequence[str]) -> Meaning:
-    """Follow each run of marks with its word. A damaged model's marks need not pair up."""
-    written, span_starts, tags = "", list[int](), list[str]()
-    recursions: list[tuple[int, list[str]]] = []  # where each was entered, and its late tags
-    values: dict[str, str] = {}
-
-    def pass_tag(tag: str) -> None:
-        tags.append(tag)
-        name, assigns, value = tag.partition("=")
-        if not assigns:
-            value = written[span_starts.pop() if span_starts else 0 :]
-        name = name.strip()
-        values[name] = f"{values.get(name, '')} {value.strip()}".strip()
-
-    for run, word in zip(runs, words, strict=True):
-        for mark in run:
-            kind, text = mark[:1], mark[1:]
-            if kind == WORD:
-                written += f" {word}"
-            elif kind == TEXT:
-                written += text
-            elif kind == SPAN_START:
-                span_starts.append(len(written))
-            elif kind == TAG:
-                pass_tag(text)
-            elif kind == ENTER:
-                recursions.append((len(written), []))
-            elif kind == LATE_TAG and recursions:
-                recursions[-1][1].append(text)
-            elif kind == EARLY_SPAN_START and recursions:
-                span_starts.append(recursions[-1][0])
-            elif kind == LEAVE and recursions:
-                for tag in reversed(recursions.pop()[1]):
-                    pass_tag(tag)
-    return Meaning(tuple(tags), values)
+    """Follow each run of marks with its word."""
+    marks = [(mark, word) for run, word in zip(runs, words, strict=True) for mark in run]
+    return Meaning(*meaning_of_marks(marks))

@@ -5,26 +5,8 @@ from itertools import islice
 
 from rasr.runtime.binding.core import MAX_ENTRIES, RATE, CoreList, CoreModel
 from rasr.runtime.errors import RasrError
-from rasr.runtime.hints import NamedTuple
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
-from rasr.runtime.search.meaning import Tags
-
-
-class Grammar(NamedTuple):
-    targets: memoryview
-    marks: tuple[str, ...]
-    tags: Tags
-
-
-class OpenList(NamedTuple):
-    number: int
-    entries: tuple[str, ...]
-    core: CoreList
-
-    @property
-    def left_out(self) -> tuple[str, ...]:
-        return tuple([self.entries[number] for number in self.core.left_out])
 
 
 class StreamingModel:
@@ -39,11 +21,10 @@ class StreamingModel:
             raise contents.damaged(str(error)) from error
         self.words = self._texts("lexicon.words")
         self.grammar_names, self.list_names = self._texts("grammars.names"), self._texts("lists.names")
-        self.grammars = [self._grammar(f"grammar.{number}") for number in range(len(self.grammar_names))]
-        self.first_entries = [self._texts(f"list.{number}.entries") for number in range(len(self.list_names))]
+        self.marks = [self._texts(f"grammar.{number}.mark_names") for number in range(len(self.grammar_names))]
 
-    def new_list(self, name: str, entries: Iterable[str]) -> OpenList:
-        """An entry that comes twice counts once."""
+    def new_list(self, name: str, entries: Iterable[str]) -> tuple[CoreList, tuple[str, ...]]:
+        """With the entries that are left out."""
         if isinstance(entries, str):
             raise RasrError(f"the list {name} takes several texts, not one")
         if name not in self.list_names:
@@ -53,17 +34,11 @@ class StreamingModel:
             raise RasrError(f"the list {name} has more than the {MAX_ENTRIES:,} entries that a list may have")
         if strays := [entry for entry in given if not isinstance(entry, str)]:
             raise RasrError(f"the list {name} takes texts, not {strays[0]!r}")
-        distinct = tuple(dict.fromkeys(given))
-        core = CoreList(self.core, [entry.encode(errors="surrogatepass") for entry in distinct])
-        return OpenList(self.list_names.index(name), distinct, core)
+        core = CoreList(self.core, [entry.encode(errors="surrogatepass") for entry in given])
+        return core, tuple([given[number] for number in core.left_out])
 
     def _texts(self, name: str) -> tuple[str, ...]:
         try:
             return tuple(str(self.contents.tensors.get(name, b""), "utf-8").split("\0")[:-1])
         except UnicodeDecodeError as error:
             raise self.contents.damaged(f"{name} is not text") from error
-
-    def _grammar(self, name: str) -> Grammar:
-        section, marks = Section(self.contents, name, {}), self._texts(f"{name}.mark_names")
-        targets = section.tensor("targets", "i", None)
-        return Grammar(targets, marks, Tags(section, marks, len(targets), len(section.floats("finals", None))))

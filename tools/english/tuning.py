@@ -21,7 +21,7 @@ from rasr.runtime.streaming.recognition import StreamingRecognition
 from rasr.trainer.corpus.mixing import Noise, mix
 from rasr.trainer.corpus.noises import recorded_noise
 from rasr.trainer.streaming.recipe import Search
-from rasr.trainer.tensors import Floats
+from rasr.trainer.tensors import Floats, named_tensors
 from tools.benchmark.tables import Rows, print_section
 from tools.benchmark.workbench import CABINS
 from tools.english.trials import RATE, RIGHT, Trial, compiled, held_out_trials
@@ -29,6 +29,7 @@ from tools.english.trials import RATE, RIGHT, Trial, compiled, held_out_trials
 ERROR_SNRS_DB, CALIBRATION_SNRS_DB = (10, 0, -5), (None, 10)
 # How often each kind is taken to come. Long sentences are nearly always meant, and a lone word may be anything.
 WEIGHTS = {"sentence": 24, "word": 1, "one word changed": 0.3}
+CERTAIN = np.array([[0.0, 0, 100]] * 3)  # a calibration that leaves only a sentence's share as its confidence
 
 
 class Outcome(NamedTuple):
@@ -46,23 +47,21 @@ class Trials:
 
     def outcomes(self, snr_db: float | None, blank_cost: float, *, only_right: bool = False) -> Iterator[Outcome]:
         recognitions: dict[int, StreamingRecognition] = {}
-        settings = {"search.blank_cost": np.array([blank_cost], np.float32).data}
+        settings = named_tensors("search", {"blank_cost": np.array([blank_cost], float), "calibration": CERTAIN})
         for number, trial in enumerate(self._trials):
             if only_right and trial.kind not in RIGHT:
                 continue
             model, grammar = self._models[trial.rule]
             if id(model) not in recognitions:
                 tuned = StreamingModel(model._replace(tensors={**model.tensors, **settings}))
-                recognitions[id(model)] = StreamingRecognition(tuned, RATE, 0, only_right)
+                recognitions[id(model)] = StreamingRecognition(tuned, RATE, 0, 0 if only_right else 1e-3)
             recognition, samples = recognitions[id(model)], trial.samples
             if snr_db is not None:
                 samples = mix(samples, self._cabins[number % len(self._cabins)], snr_db, np.random.default_rng(number))
             recognition.choose(recognition.grammars.index(grammar))
             recognition.accept(samples.data.cast("B"), True)
-            text, shares = recognition.finish(None).text, recognition.core.outcome()[0]
-            share = shares[0] / sum(shares) if any(shares) else 0
+            text, share, *_ = recognition.finish(None)
             yield Outcome(trial.kind, bool(text) and text == trial.text, *recognition.core.evidence(), share)
-            recognition.reset(False)
 
 
 def error_rows(trials: Trials, blank_costs: Sequence[float]) -> Rows:

@@ -31,6 +31,7 @@ def pick(choices: Sequence[Item], rng: Generator) -> Item:
 def damaged(model: Contents, rng: Generator, donors: Sequence[Contents] = ()) -> Contents:
     """A copy with one fault, or a few. `donors` lend it their stages."""
     tensors, description = dict(model.tensors), copy.deepcopy(model.description)
+    donors = [each for each in donors if "stages" in each.description]
     if rng.random() < 0.2:
         _push_to_limits(extreme := Contents(model.source, description, tensors), rng)
         return extreme
@@ -43,7 +44,7 @@ def damaged(model: Contents, rng: Generator, donors: Sequence[Contents] = ()) ->
                 _change_form(tensors, rng)
             case 2:
                 _change_extent(tensors, rng)
-            case 3:
+            case 3 if "stages" in description:
                 _change_stages(description["stages"], tensors, pick(donors or [model], rng), rng)
             case 4:
                 change_json(description, rng)

@@ -26,8 +26,9 @@ LEAST_MAX_SECONDS = 1  # that a model may have
 
 
 def fixture_models() -> list[Contents]:
-    """The stored banks and models of every format."""
-    return [read(path) for path in sorted(FIXTURES.glob("format-*/*")) if path.suffix in (".bank", ".rasr")]
+    """The stored banks and models of every format, that can hear as they are."""
+    stored = [read(path) for path in sorted(FIXTURES.glob("format-*/*")) if path.suffix in (".bank", ".rasr")]
+    return [each for each in stored if "streaming" not in each.description or "grammars" in each.description]
 
 
 def runs(file: bytes) -> bool:
@@ -63,7 +64,7 @@ def _bounded() -> Iterator[None]:
 def _hear(model: Model) -> None:
     """As one stream: a scrap of audio, and then a word with each of the first and last grammars."""
     samples, rate = _speech()
-    if model._contents.description["max_seconds"] > LEAST_MAX_SECONDS:
+    if model._contents.description.get("max_seconds") != LEAST_MAX_SECONDS:
         samples = samples[rate // 5 : -rate // 5]  # there is no filling its buffers, so save the time
     recognizer = Recognizer(model, sample_rate=rate, speed_kmh=80, reject=False, alternatives=ALTERNATIVES)
     grammars = dict.fromkeys(model.grammars[:1] + model.grammars[-1:] or [None])
@@ -77,7 +78,7 @@ def _check(result: Result, model: Model, seconds: float) -> None:
         raise AssertionError(f"{number} in {result}")
 
     json.loads(as_json(SOURCE, result, None), parse_constant=refuse)
-    assert {word.text for word in result.words} <= set(model.words), result
+    assert model.lists or {word.text for word in result.words} <= set(model.words), result
     assert all(0 <= each.confidence <= 1 for each in result.alternatives), result.alternatives
     for word in (Word(result.text, result.start, result.end, result.confidence), *result.words):
         assert 0 <= word.confidence <= 1 and 0 <= word.start <= word.end <= seconds + 0.001, word

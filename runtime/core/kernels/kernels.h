@@ -111,4 +111,7 @@ const rasr_kernels *rasr_avx2_kernels(void);
 const rasr_kernels *rasr_neon_kernels(void);
 const rasr_kernels *rasr_neon_dot_kernels(void);
 
+/* Those that it runs, from rank 0, the fastest. NULL past the last. */
+const rasr_kernels *rasr_kernels_by_speed(int rank);
+
 #endif

@@ -1,4 +1,4 @@
-/* The primitives for ARM64. The including file first defines KERNEL, and `add_products` for four lanes. */
+/* The primitives for NEON. The including file first defines KERNEL, and `add_products` for four lanes. */
 #include <string.h>
 
 typedef struct {

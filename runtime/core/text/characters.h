@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     const uint32_t *letters;
     int length;
-} rasr_word;
+} rasr_letters;
 
 /* False if the text is too long or is not UTF-8. Any run of spaces becomes one, and there is none at either end. */
 bool rasr_fold(const rasr_characters *characters, const char *utf8, rasr_text *text);

@@ -47,7 +47,7 @@ static bool read_entry(block_reader *reader) {
 }
 
 /* Below zero if the entry that was read comes before the word. */
-static int compare(const block_reader *reader, rasr_word word) {
+static int compare(const block_reader *reader, rasr_letters word) {
     for (int place = 0; place < reader->length && place < word.length; place++) {
         uint32_t letter = rasr_item(&reader->dictionary->graphones.letters, reader->graphones[place]);
         if (letter != word.letters[place]) return letter < word.letters[place] ? -1 : 1;
@@ -56,7 +56,7 @@ static int compare(const block_reader *reader, rasr_word word) {
 }
 
 /* The last block that starts at or before the word. */
-static uint32_t find_block(block_reader *reader, rasr_word word) {
+static uint32_t find_block(block_reader *reader, rasr_letters word) {
     uint32_t first = 0, end = reader->dictionary->blocks.starts.count;
     while (end - first > 1) {
         uint32_t middle = first + (end - first) / 2;
@@ -70,7 +70,7 @@ static uint32_t find_block(block_reader *reader, rasr_word word) {
     return first;
 }
 
-bool rasr_look_up(const rasr_dictionary *dictionary, int phone_count, rasr_word word, rasr_choices *out) {
+bool rasr_look_up(const rasr_dictionary *dictionary, int phone_count, rasr_letters word, rasr_choices *out) {
     block_reader reader = {.dictionary = dictionary};
     open_block(&reader, find_block(&reader, word));
     out->count = 0;

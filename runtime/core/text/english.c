@@ -38,7 +38,7 @@ const char *rasr_read_sign(const rasr_text *text, int place) {
     }
 }
 
-const char *rasr_read_abbreviation(rasr_word word) {
+const char *rasr_read_abbreviation(rasr_letters word) {
     static const char abbreviations[][2][28] = {
         {"apt", "apartment"},
         {"ave", "avenue"},

@@ -21,6 +21,6 @@ int rasr_read_number(const uint32_t *characters, rasr_readings *out);
 const char *rasr_read_sign(const rasr_text *text, int place);
 
 /* The readings of an abbreviation that dictionaries lack, or NULL. */
-const char *rasr_read_abbreviation(rasr_word word);
+const char *rasr_read_abbreviation(rasr_letters word);
 
 #endif

@@ -84,7 +84,7 @@ static void expand(const rasr_ngrams *ngrams, beam *beams, int step, int parent,
     }
 }
 
-bool rasr_guess(const rasr_ngrams *ngrams, int phone_count, rasr_word word, rasr_choices *out) {
+bool rasr_guess(const rasr_ngrams *ngrams, int phone_count, rasr_letters word, rasr_choices *out) {
     out->count = 0;
     if (word.length > RASR_MAX_LETTERS) return false;
     beam beams[RASR_MAX_LETTERS + 2]; /* with the word's two edges */

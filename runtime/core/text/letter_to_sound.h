@@ -7,6 +7,6 @@
 bool rasr_knows_letter(const rasr_ngrams *ngrams, uint32_t letter);
 
 /* Gives the likeliest pronunciation of a word, and others that are nearly as likely. False if a letter is unknown. */
-bool rasr_guess(const rasr_ngrams *ngrams, int phone_count, rasr_word word, rasr_choices *out);
+bool rasr_guess(const rasr_ngrams *ngrams, int phone_count, rasr_letters word, rasr_choices *out);
 
 #endif

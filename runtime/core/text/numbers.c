@@ -14,7 +14,7 @@ typedef enum { NO_ENDING, ORDINAL, PLURAL, ON_THE_HOUR } ending;
 
 typedef struct {
     const char *currency;
-    rasr_word whole, fraction; /* the whole part may be empty, or have commas */
+    rasr_letters whole, fraction; /* the whole part may be empty, or have commas */
     int digit_count;
     uint64_t value; /* of the whole part, if it has few enough digits */
     ending ending;
@@ -78,7 +78,7 @@ static void say_in_pairs(rasr_readings *out, unsigned value) {
     if (low) say_below_100(out, low);
 }
 
-static void say_digits(rasr_readings *out, rasr_word digits, style how) {
+static void say_digits(rasr_readings *out, rasr_letters digits, style how) {
     for (int place = 0; place < digits.length; place++) {
         uint32_t digit = digits.letters[place];
         if (!rasr_is_digit(digit)) continue;
@@ -218,7 +218,7 @@ int rasr_read_number(const uint32_t *characters, rasr_readings *out) {
     number said = {.currency = *next == '$' ? "dollar" : *next == U'£' ? "pound" : *next == U'€' ? "euro" : NULL};
     if (said.currency) next++;
 
-    said.whole = (rasr_word){next, count_digits(next)};
+    said.whole = (rasr_letters){next, count_digits(next)};
     if (said.whole.length >= 1 && said.whole.length <= 3) {
         while (next[said.whole.length] == ',' && count_digits(next + said.whole.length + 1) == 3)
             said.whole.length += 4;
@@ -227,7 +227,7 @@ int rasr_read_number(const uint32_t *characters, rasr_readings *out) {
         if (*next != ',' && ++said.digit_count <= MAX_CARDINAL_DIGITS) said.value = said.value * 10 + *next - '0';
     }
     if (*next == '.' && rasr_is_digit(next[1])) {
-        said.fraction = (rasr_word){next + 1, count_digits(next + 1)};
+        said.fraction = (rasr_letters){next + 1, count_digits(next + 1)};
         next += 1 + said.fraction.length;
     } else if (said.digit_count == 0) {
         return 0;

@@ -19,8 +19,8 @@ typedef struct {
     bool has_small_letters;
 } phrase;
 
-static rasr_word stretch(const phrase *said, int start, int end) {
-    return (rasr_word){said->text.characters + start, end - start};
+static rasr_letters stretch(const phrase *said, int start, int end) {
+    return (rasr_letters){said->text.characters + start, end - start};
 }
 
 static rasr_character_kind kind_at(const phrase *said, int place) {
@@ -64,7 +64,7 @@ static int find_joined(const phrase *said, token first, rasr_choices *out) {
                           rasr_read_abbreviation(stretch(said, first.start, first.end));
         for (int index = 0; index <= count && !overridden; index++) {
             rasr_choices part;
-            rasr_word word = stretch(said, index > 0 ? ends[index - 1] : first.start, ends[index]);
+            rasr_letters word = stretch(said, index > 0 ? ends[index - 1] : first.start, ends[index]);
             overridden = rasr_find_word(pronouncer, word, &part) == RASR_IN_LEXICON;
         }
         if (!overridden) return ends[count];
@@ -101,7 +101,7 @@ static void say_number(phrase *said, token number, rasr_choices *out) {
 
 static void say_token(phrase *said, token next, rasr_choices *out) {
     const rasr_pronouncer *pronouncer = said->speaker.pronouncer;
-    rasr_word word = stretch(said, next.start, next.end);
+    rasr_letters word = stretch(said, next.start, next.end);
     if (next.kind == WORD) {
         out->count = 0;
         if (is_lone_letter(said, next)) rasr_spell(pronouncer, word, out);

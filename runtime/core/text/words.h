@@ -23,10 +23,10 @@ typedef enum {
 } rasr_typing;
 
 /* Looks for a word as it is, and then without the accents that the model's language lacks. */
-rasr_listing rasr_find_word(const rasr_pronouncer *pronouncer, rasr_word word, rasr_choices *out);
+rasr_listing rasr_find_word(const rasr_pronouncer *pronouncer, rasr_letters word, rasr_choices *out);
 
-void rasr_say_word(rasr_speaker *speaker, rasr_word word, rasr_typing typing, rasr_choices *out);
-void rasr_spell(const rasr_pronouncer *pronouncer, rasr_word word, rasr_choices *out);
+void rasr_say_word(rasr_speaker *speaker, rasr_letters word, rasr_typing typing, rasr_choices *out);
+void rasr_spell(const rasr_pronouncer *pronouncer, rasr_letters word, rasr_choices *out);
 
 /* Adds the ways to say `readings`, which are as in english.h. */
 void rasr_offer_readings(rasr_speaker *speaker, const char *readings, int added_cost, rasr_choices *out);

@@ -23,14 +23,9 @@ def test_sentences_share_the_confidence_by_their_sums_over_all_paths(tmp_path, s
     model = model._replace(tensors={name: each for name, each in model.tensors.items() if "fillers" not in name})
     scores = np.full((12, 40), -30, np.float32)
     scores[:, [0, *units_of("S IY T")]] = np.random.default_rng(seed).normal(0, 1, (12, 4))
-    scripted = Scripted(model, reject=False, alternatives=5)
-    scripted.feed(scores)
-    recognition = scripted.recognizer._recognition
-    recognition.core.finish(True)
-    confidences = np.array(recognition.core.outcome()[0])
+    model.tensors["search.calibration"] = np.array([[0, 0, 100]] * 3, np.float32).data  # surely some command
     found = {
-        " ".join(word.spellings[0] for word in recognition._words(number)): share
-        for number, share in enumerate(confidences / confidences.sum())
+        each.text: each.confidence for each in Scripted(model, reject=False, alternatives=5).hear(scores).alternatives
     }
     # The two sentences that begin with "eat" share its probability.
     priors = np.log([1, 1, 1, 0.5, 0.5])

@@ -13,6 +13,8 @@ from rasr.compiler.grammar import with_grammars
 from rasr.runtime import Model, Recognizer, Result
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model import container
+from rasr.runtime.model.section import Section
+from rasr.runtime.search.meaning import Tags
 from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.listings import Entry
 from rasr.trainer.corpus.manifest import Corpus, Utterance
@@ -88,10 +90,11 @@ def corpus_of(entries: Sequence[Entry]) -> Corpus:
 def values_of(model: Model, words: Sequence[str]) -> dict[str, str] | None:
     """What another recogniser's words mean in the model's first grammar. None if they are no sentence of it."""
     assert model._streaming
-    sources, labels, finals = (model._contents.tensors[f"grammar.0.{key}"] for key in ("sources", "words", "finals"))
-    grammar, paths = model._streaming.grammars[0], {0: list[int]()}
+    section, paths = Section(model._contents, "grammar.0", {}), {0: list[int]()}
+    sources, targets, labels = (section.tensor(key, "i", None) for key in ("sources", "targets", "words"))
+    tags = Tags(section, model._streaming.marks[0], len(sources), len(finals := section.floats("finals", None)))
     for word in words:
         edges = (edge for edge, source in enumerate(sources) if source in paths and model.words[labels[edge]] == word)
-        paths = {grammar.targets[edge]: [*paths[sources[edge]], edge] for edge in edges}
+        paths = {targets[edge]: [*paths[sources[edge]], edge] for edge in edges}
     endings = [(path, node) for node, path in paths.items() if np.isfinite(finals[node])]
-    return grammar.tags.meaning(*endings[0], words).values if endings else None
+    return tags.meaning(*endings[0], words).values if endings else None

@@ -1,0 +1,3 @@
+from collections.abc import Iterable
+
+def meaning_of_marks(marks: Iterable[tuple[str, str]]) -> tuple[tuple[str, ...], dict[str, str]]: ...
