@@ -11,19 +11,21 @@ static float probability(rasr_calibration calibration, float measure, float leng
     return 1 / (1 + expf(-(calibration.slope * measure + calibration.by_length * length + calibration.offset)));
 }
 
-rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, int steps) {
+rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, const float *excused,
+                                int steps) {
+    float credit = 0, highest = 0, lead = 0, worst_stretch = 0, worst_gap = 0;
     int phones = 0;
-    for (int i = 0; i < count; i++) phones += words[i].phones;
-    rasr_evidence evidence = {{[RASR_LEAD] = score - loop[steps]}, logf((float)phones)};
-    float *measures = evidence.measures, highest = 0, last = 0;
     for (int i = 0; i <= count; i++) {
-        float before = i < count ? lead_before(&words[i], loop) : measures[RASR_LEAD];
-        measures[RASR_WORST_GAP] = fminf(measures[RASR_WORST_GAP], before - last);
-        last = i < count ? lead_after(&words[i], loop) : before;
-        measures[RASR_WORST_STRETCH] = fminf(measures[RASR_WORST_STRETCH], fminf(before, last) - highest);
-        highest = fmaxf(highest, last);
+        const bool ends = i == count;
+        credit += excused[ends ? steps : words[i].span.start] - excused[i ? words[i - 1].span.end : 0];
+        const float before = credit + (ends ? score - loop[steps] : lead_before(&words[i], loop));
+        worst_gap = fminf(worst_gap, before - lead);
+        lead = ends ? before : credit + lead_after(&words[i], loop);
+        worst_stretch = fminf(worst_stretch, fminf(before, lead) - highest);
+        highest = fmaxf(highest, lead);
+        phones += ends ? 0 : words[i].phones;
     }
-    return evidence;
+    return (rasr_evidence){{lead, worst_stretch, worst_gap}, logf((float)phones)};
 }
 
 float rasr_command_confidence(const rasr_calibration *calibration, const rasr_evidence *evidence) {

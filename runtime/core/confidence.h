@@ -22,8 +22,10 @@ typedef struct {
     float slope, by_length, offset;
 } rasr_calibration;
 
-/* `loop` is the phone loop's log likelihood after each number of steps, up to `steps`, where the path has `score`. */
-rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, int steps);
+/* `loop` is the phone loop's log likelihood after each number of steps, up to `steps`, where the path has `score`.
+ * `excused` is the part of its gain over the blank that is put down to noise, and doesn't count outside the words. */
+rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, const float *excused,
+                                int steps);
 
 /* The probability that the speech was a sentence of the grammar. */
 float rasr_command_confidence(const rasr_calibration *calibration, const rasr_evidence *evidence);

@@ -49,6 +49,8 @@ static void add_step(rasr_scorer *scorer, float *outputs) {
     model->kernels->exp(outputs, outputs, model->units);
     float gain = rasr_phone_loop_advance(&scorer->phone_loop, model->bigram, outputs, model->units);
     scorer->loop[scorer->steps + 1] = scorer->loop[scorer->steps] + gain;
+    scorer->excused[scorer->steps + 1] =
+        scorer->excused[scorer->steps] + fminf(fmaxf(gain - scores[0], 0), model->noise_allowance);
     scorer->silence += scores[0];
     scorer->steps++;
 }

@@ -11,7 +11,7 @@ from rasr.compiler.grammar import with_grammars
 from rasr.runtime.model.container import Contents
 from rasr.runtime.search.grammars import MAX_GRAMMARS
 from rasr.trainer.corpus.listings import Entry
-from rasr.trainer.corpus.mixing import pad, speech_level
+from rasr.trainer.corpus.mixing import speech_level
 from rasr.trainer.corpus.signals import Samples, load_samples
 from rasr.trainer.corpus.words import split_words
 from rasr.trainer.streaming.examples import held_out_voices
@@ -19,6 +19,7 @@ from tools.english.corpora import training_speech
 
 RATE, SENTENCES, WORDS = 16_000, 200, 300
 SENTENCE_WORDS, LEAST_LETTERS, COMPETITORS, OPTIONAL_SHARE = range(4, 15), 4, 5, 0.3
+LONGEST_PAUSE_SECONDS = 1  # that is added at each end
 COMMANDS = ("yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go")
 RIGHT = ("sentence", "word")  # the kinds that should be accepted
 
@@ -62,7 +63,7 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
         return list(drawn.values())[:count]
 
     for entry in entries:
-        words, samples = _words(entry), pad(load_samples(entry.audio, RATE), RATE)
+        words, samples = _words(entry), _padded(entry, rng)
         if len(long := [place for place, word in enumerate(words) if len(word) >= LEAST_LETTERS]) < 2:
             continue
         slots = [
@@ -82,7 +83,7 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
 
 
 def _word_trials(entries: Sequence[Entry], rng: np.random.Generator) -> Iterator[Trial]:
-    spoken = [(each.text, load_samples(each.audio, RATE)) for each in entries[: 2 * WORDS]]
+    spoken = [(each.text, _padded(each, rng)) for each in entries[: 2 * WORDS]]
     commands = [each for each in spoken if each[0] in COMMANDS][:WORDS]
     for (word, samples), (_, following) in zip(commands, [*commands[1:], commands[0]], strict=True):
         gain = (speech_level(samples, RATE) / speech_level(following, RATE)) ** 0.5
@@ -91,6 +92,10 @@ def _word_trials(entries: Sequence[Entry], rng: np.random.Generator) -> Iterator
         yield Trial("two words for one", np.concatenate([samples, following * np.float32(gain)]), _any(COMMANDS))
         yield Trial("a word that is lacking", samples, _any([each for each in COMMANDS if each != word]))
     yield from (Trial("another word", samples, _any(COMMANDS)) for word, samples in spoken if word not in COMMANDS)
+
+
+def _padded(entry: Entry, rng: np.random.Generator) -> Samples:
+    return np.pad(load_samples(entry.audio, RATE), tuple(rng.integers(LONGEST_PAUSE_SECONDS * RATE, size=2)))
 
 
 def _words(entry: Entry) -> list[str]:

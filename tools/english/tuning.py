@@ -1,10 +1,10 @@
 """python -m tools.english.tuning CORPORA DATA: choose a streaming bank's search settings on held-out training speech.
 
-It prints the errors at some costs on the blank, and then the calibration that fits at the bank's own cost.
+It prints the errors at some costs on the blank, and then the calibration that fits each allowance for noise.
 """
 
 import argparse
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,15 +18,17 @@ from rasr.runtime.model.container import Contents
 from rasr.runtime.stock import model_path
 from rasr.runtime.streaming.model import StreamingModel
 from rasr.runtime.streaming.recognition import StreamingRecognition
-from rasr.trainer.corpus.mixing import Noise, mix
+from rasr.trainer.corpus.mixing import mix
 from rasr.trainer.corpus.noises import recorded_noise
+from rasr.trainer.evaluation.scenarios import CLEAN, Scenario
 from rasr.trainer.streaming.recipe import Search
 from rasr.trainer.tensors import Floats, named_tensors
 from tools.benchmark.tables import Rows, print_section
 from tools.benchmark.workbench import CABINS
+from tools.english.corpora import NOISES
 from tools.english.trials import RATE, RIGHT, Trial, compiled, held_out_trials
 
-ERROR_SNRS_DB, CALIBRATION_SNRS_DB = (10, 0, -5), (None, 10)
+ERROR_SNRS_DB, CALIBRATION_SNR_DB = (10, 0, -5), 10
 # How often each kind is taken to come. Long sentences are nearly always meant, and a lone word may be anything.
 WEIGHTS = {"sentence": 24, "word": 1, "one word changed": 0.3}
 CERTAIN = np.array([[0.0, 0, 100]] * 3)  # a calibration that leaves only a sentence's share as its confidence
@@ -41,33 +43,34 @@ class Outcome(NamedTuple):
 
 
 class Trials:
-    def __init__(self, bank: Contents, trials: Sequence[Trial], cabins: Sequence[Noise]) -> None:
-        self._trials, self._cabins = trials, cabins
-        self._models = compiled(bank, [trial.rule for trial in trials])
+    def __init__(self, bank: Contents, trials: Sequence[Trial]) -> None:
+        self._trials, self._models = trials, compiled(bank, [trial.rule for trial in trials])
 
-    def outcomes(self, snr_db: float | None, blank_cost: float, *, only_right: bool = False) -> Iterator[Outcome]:
+    def outcomes(self, scenario: Scenario, *, only_right: bool = False, **settings: float) -> list[Outcome]:
+        """`settings` replace the bank's."""
+        arrays = {name: np.array([value], float) for name, value in settings.items()}
+        tensors, outcomes = named_tensors("search", {**arrays, "calibration": CERTAIN}), []
         recognitions: dict[int, StreamingRecognition] = {}
-        settings = named_tensors("search", {"blank_cost": np.array([blank_cost], float), "calibration": CERTAIN})
-        for number, trial in enumerate(self._trials):
-            if only_right and trial.kind not in RIGHT:
-                continue
+        for number, trial in enumerate(each for each in self._trials if each.kind in RIGHT or not only_right):
             model, grammar = self._models[trial.rule]
             if id(model) not in recognitions:
-                tuned = StreamingModel(model._replace(tensors={**model.tensors, **settings}))
+                tuned = StreamingModel(model._replace(tensors={**model.tensors, **tensors}))
                 recognitions[id(model)] = StreamingRecognition(tuned, RATE, 0, 0 if only_right else 1e-3)
-            recognition, samples = recognitions[id(model)], trial.samples
-            if snr_db is not None:
-                samples = mix(samples, self._cabins[number % len(self._cabins)], snr_db, np.random.default_rng(number))
+            recognition, samples, rng = recognitions[id(model)], trial.samples, np.random.default_rng(number)
+            if scenario.snr_db is not None:
+                samples = mix(samples, scenario.noise_at(int(rng.integers(1 << 16))), scenario.snr_db, rng)
             recognition.choose(recognition.grammars.index(grammar))
             recognition.accept(samples.data.cast("B"), True)
-            text, share, *_ = recognition.finish(None)
-            yield Outcome(trial.kind, bool(text) and text == trial.text, *recognition.core.evidence(), share)
+            result = recognition.finish(None)
+            right = bool(result.text) and result.text == trial.text
+            outcomes.append(Outcome(trial.kind, right, *recognition.core.evidence(), result.confidence))
+        return outcomes
 
 
-def error_rows(trials: Trials, blank_costs: Sequence[float]) -> Rows:
-    yield ["blank cost", *(f"{kind}s at {snr_db} dB" for snr_db in ERROR_SNRS_DB for kind in RIGHT)]
+def error_rows(trials: Trials, scenarios: Sequence[Scenario], blank_costs: Sequence[float]) -> Rows:
+    yield ["blank cost", *(f"{kind}s at {scenario.snr_db} dB" for scenario in scenarios for kind in RIGHT)]
     for cost in blank_costs:
-        runs = [list(trials.outcomes(snr_db, cost, only_right=True)) for snr_db in ERROR_SNRS_DB]
+        runs = [trials.outcomes(scenario, only_right=True, blank_cost=cost) for scenario in scenarios]
         yield [
             cost,
             *(_percent([not each.right for each in run if each.kind == kind]) for run in runs for kind in RIGHT),
@@ -88,14 +91,14 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Floats:
     return np.asarray(minimize(loss, np.ravel(Search().calibration), bounds=bounds).x.reshape(-1, 3).round(2))
 
 
-def acceptance_rows(runs: Mapping[int | None, Sequence[Outcome]], calibration: Floats) -> Rows:
+def acceptance_rows(runs: Mapping[str, Sequence[Outcome]], calibration: Floats) -> Rows:
     """Of sentences and words, only those that were heard right count."""
     counted = [[each for each in run if each.right or each.kind not in RIGHT] for run in runs.values()]
     accepted = [
         np.exp(_log_confidences(calibration, _inputs(run))) * [each.share for each in run] >= Search().threshold
         for run in counted
     ]
-    yield ["accepted", *("clean" if snr_db is None else f"{snr_db} dB" for snr_db in runs)]
+    yield ["accepted", *runs]
     for kind in dict.fromkeys(each.kind for each in counted[0]):
         yield [
             kind,
@@ -125,16 +128,25 @@ def main() -> None:
     parser.add_argument("data", type=Path, metavar="DATA")
     parser.add_argument("--bank", default="english")
     parser.add_argument("--blank-costs", type=float, nargs="*", default=[-0.5, 0, 0.5])
+    parser.add_argument("--noise-allowances", type=float, nargs="*", default=[Search().noise_allowance])
     options = parser.parse_args()
-    bank = container.read(model_path(options.bank))
-    cabins = [recorded_noise(options.data / f"noise/train/{name}.flac", RATE) for name in CABINS]
-    trials = Trials(bank, held_out_trials(options.corpora, options.data), cabins)
-    print_section("errors in percent", error_rows(trials, options.blank_costs))
-    runs = {
-        snr_db: list(trials.outcomes(snr_db, bank.tensors["search.blank_cost"][0])) for snr_db in CALIBRATION_SNRS_DB
-    }
-    calibration = fit_calibration([each for run in runs.values() for each in run])
-    print_section(f"calibration = {calibration.tolist()}", acceptance_rows(runs, calibration))
+    trials = Trials(container.read(model_path(options.bank)), held_out_trials(options.corpora, options.data))
+    cabins, others = (
+        tuple(recorded_noise(options.data / f"noise/train/{name}.flac", RATE) for name in names)
+        for names in (CABINS, NOISES)
+    )
+    in_cabins = [Scenario("cabins", cabins, snr_db) for snr_db in ERROR_SNRS_DB]
+    print_section("errors in percent", error_rows(trials, in_cabins, options.blank_costs))
+    scenarios = (
+        CLEAN,
+        Scenario("cabins", cabins, CALIBRATION_SNR_DB),
+        Scenario("other noises", others, CALIBRATION_SNR_DB),
+    )
+    for allowance in options.noise_allowances:
+        runs = {each.name: trials.outcomes(each, noise_allowance=allowance) for each in scenarios}
+        calibration = fit_calibration([each for run in runs.values() for each in run])
+        title = f"noise_allowance = {allowance}, calibration = {calibration.tolist()}"
+        print_section(title, acceptance_rows(runs, calibration))
 
 
 if __name__ == "__main__":

@@ -55,8 +55,13 @@ class Search(Settings):
     """Chosen on held-out speech by tools/english/tuning.py. Scores are log likelihoods, so they suit any language."""
 
     blank_cost: float = Field(default=0, ge=-5, le=5)
+    noise_allowance: float = Field(default=0.1, ge=0, le=5)  # in nats for each step outside the words
     threshold: Share = 0.5
-    calibration: tuple[Line, Line, Line] = ((1, 0, 0), (1, 2, 2), (1, 2, 1))  # for each `rasr_measure`
+    calibration: tuple[Line, Line, Line] = (
+        (0.86, -2.23, 1.14),
+        (0.73, 0.97, 3.57),
+        (2.31, 5.43, -1.68),
+    )  # for each `rasr_measure`
 
 
 class StreamingRecipe(Settings):
