@@ -11,13 +11,23 @@ static float probability(rasr_calibration calibration, float measure, float leng
     return 1 / (1 + expf(-(calibration.slope * measure + calibration.by_length * length + calibration.offset)));
 }
 
-rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, const float *excused,
-                                int steps) {
+float rasr_excused(const rasr_yardstick *yardstick, int first, int end, float most) {
+    float total = 0;
+    for (int step = first; step < end; step++) total += fminf(yardstick->excess[step], most);
+    return total;
+}
+
+rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, int steps,
+                                const rasr_yardstick *yardstick, rasr_pauses pauses) {
+    const float *loop = yardstick->loop;
     float credit = 0, highest = 0, lead = 0, worst_stretch = 0, worst_gap = 0;
     int phones = 0;
     for (int i = 0; i <= count; i++) {
         const bool ends = i == count;
-        credit += excused[ends ? steps : words[i].span.start] - excused[i ? words[i - 1].span.end : 0];
+        const int first = i ? words[i - 1].span.end : 0, end = ends ? steps : words[i].span.start;
+        credit += rasr_excused(yardstick, first, end, pauses.noise_allowance);
+        credit -= rasr_excused(yardstick, i ? first + RASR_PAUSE_STEPS : 0, end, INFINITY);
+        if (i && !ends && end > first + RASR_PAUSE_STEPS) credit += pauses.cost;
         const float before = credit + (ends ? score - loop[steps] : lead_before(&words[i], loop));
         worst_gap = fminf(worst_gap, before - lead);
         lead = ends ? before : credit + lead_after(&words[i], loop);

@@ -22,10 +22,24 @@ typedef struct {
     float slope, by_length, offset;
 } rasr_calibration;
 
-/* `loop` is the phone loop's log likelihood after each number of steps, up to `steps`, where the path has `score`.
- * `excused` is the part of its gain over the blank that is put down to noise, and doesn't count outside the words. */
-rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, const float *loop, const float *excused,
-                                int steps);
+/* The phone loop over an utterance. */
+typedef struct {
+    float *loop;   /* its log likelihood after each number of steps */
+    float *excess; /* what each step adds to that beyond the blank, from 0 up */
+} rasr_yardstick;
+
+/* The search counts all of a pause's excess for a path, less a `cost`. The measures count only up to `noise_allowance`
+ * for each step outside the words, or the speech that a sentence leaves out would pass for noise. */
+typedef struct {
+    float cost, noise_allowance;
+} rasr_pauses;
+
+/* The sum of the steps' excesses, each up to `most`. */
+float rasr_excused(const rasr_yardstick *yardstick, int first, int end, float most);
+
+/* Of a path that has `score` after `steps`. */
+rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, int steps,
+                                const rasr_yardstick *yardstick, rasr_pauses pauses);
 
 /* The probability that the speech was a sentence of the grammar. */
 float rasr_command_confidence(const rasr_calibration *calibration, const rasr_evidence *evidence);

@@ -13,10 +13,11 @@ static uint32_t digest_of(uint32_t history, uint64_t word) {
 }
 
 void rasr_decoder_start(rasr_decoder *decoder, const rasr_grammar *grammar, const rasr_tree *const *lists,
-                        rasr_beam beam) {
+                        rasr_beam beam, float pause_cost) {
     decoder->grammar = grammar;
     decoder->lists = lists;
     decoder->beam = beam;
+    decoder->pause_cost = pause_cost;
     decoder->width = beam.width;
     decoder->step = decoder->link_count = 0;
     decoder->tokens = decoder->stores[0];
@@ -125,6 +126,7 @@ static void end_words(rasr_decoder *decoder, const rasr_token *token, const rasr
     const rasr_node *node = &tree->nodes[token->node];
     for (int end = node->first_end; end < last_end(token, node) && decoder->link_count < RASR_MAX_LINKS; end++) {
         rasr_path path = path_through(decoder, token, node, tree->ends[end]);
+        if (decoder->step > token->span.end + RASR_PAUSE_STEPS) path.score -= decoder->pause_cost;
         if (path.score + decoder->best_phone < decoder->cutoff) continue;
         rasr_token next = {path.score, path.node, RASR_NONE, token->history, token->link, {0}, 0, true};
         if (path.last.edge != RASR_NONE) {
@@ -141,7 +143,9 @@ static void follow(rasr_decoder *decoder, const rasr_token *token) {
     const rasr_node *node = &tree->nodes[token->node];
     rasr_token resting = *token;
     resting.in_blank = true;
-    if ((resting.score += decoder->scores[0]) >= decoder->cutoff) pass(decoder, resting);
+    const bool has_ended = node->first_end < node[1].first_end && decoder->step >= token->span.end + RASR_PAUSE_STEPS;
+    if ((resting.score += !node->phone || has_ended ? decoder->pause_score : decoder->scores[0]) >= decoder->cutoff)
+        pass(decoder, resting);
     if (token->score + decoder->best_phone < decoder->cutoff) return;
 
     int barred = token->in_blank ? 0 : node->phone;
@@ -206,9 +210,10 @@ static void prune(rasr_decoder *decoder) {
     decoder->width = fminf(width + WIDENING, decoder->beam.width);
 }
 
-void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units) {
+void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units, float excess) {
     if (decoder->link_count > RASR_MAX_LINKS - LINKS_FOR_A_STEP) collect_links(decoder);
     decoder->scores = scores;
+    decoder->pause_score = scores[0] + excess;
     decoder->best = decoder->cutoff = decoder->best_phone = -INFINITY;
     for (int unit = 1; unit < units; unit++) decoder->best_phone = fmaxf(decoder->best_phone, scores[unit]);
     decoder->coming_count = 0;

@@ -8,6 +8,7 @@
 #include "grammar.h"
 
 enum { RASR_MAX_TOKENS = 4096, RASR_MAX_LINKS = 8192, RASR_NONE = -1 };
+enum { RASR_PAUSE_STEPS = 8 }; /* of blank after a word, from which on it is a pause */
 
 /* When a word was said, and the path's scores there. The steps reach from its first phone to past its last. */
 typedef struct {
@@ -43,6 +44,7 @@ typedef struct {
     const rasr_grammar *grammar;
     const rasr_tree *const *lists;
     rasr_beam beam;
+    float pause_cost; /* of going on after a pause, or noise far from the speech would pass for more words */
     int step;
 
     rasr_token *tokens, *coming, stores[2][RASR_MAX_TOKENS];
@@ -53,7 +55,7 @@ typedef struct {
     int link_count;
 
     const float *scores; /* of the step under way */
-    float best_phone, best, cutoff, width;
+    float pause_score, best_phone, best, cutoff, width;
 } rasr_decoder;
 
 /* A sentence, or the start of one. */
@@ -65,10 +67,11 @@ typedef struct {
 
 /* The grammar and the lists must last until the next start. */
 void rasr_decoder_start(rasr_decoder *decoder, const rasr_grammar *grammar, const rasr_tree *const *lists,
-                        rasr_beam beam);
+                        rasr_beam beam, float pause_cost);
 
-/* Go one step on. `scores` are finite log likelihoods, the blank's first. */
-void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units);
+/* Go one step on. `scores` are finite log likelihoods, the blank's first. A pause may hold any noise, so it
+ * gains the phone loop's `excess` over the blank. */
+void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units, float excess);
 
 /* The best paths that may end here, the best first. */
 int rasr_decoder_sentences(const rasr_decoder *decoder, rasr_path *paths, int most);

@@ -13,13 +13,14 @@ static void read_search(rasr_model *model, rasr_reader *reader) {
     rasr_require(reader, 1 < units && units <= outputs && outputs <= RASR_MAX_UNITS, "bigram", "has the wrong shape");
     model->bigram = rasr_numbers(reader, "bigram", units * units, LEAST_PROBABILITY, 1);
     const float *blank_cost = rasr_numbers(reader, "blank_cost", 1, -5, 5);
+    const float *pause_cost = rasr_numbers(reader, "pause_cost", 1, 0, 20);
     const float *noise_allowance = rasr_numbers(reader, "noise_allowance", 1, 0, 5);
     const float *threshold = rasr_numbers(reader, "threshold", 1, 0, 1);
     const float *calibration =
         rasr_numbers(reader, "calibration", 3 * RASR_MEASURES, -LARGEST_SETTING, LARGEST_SETTING);
     if (!calibration) return;
     model->blank_cost = *blank_cost;
-    model->noise_allowance = *noise_allowance;
+    model->pauses = (rasr_pauses){*pause_cost, *noise_allowance};
     model->threshold = *threshold;
     memcpy(model->calibration, calibration, sizeof model->calibration);
 }

@@ -15,7 +15,8 @@ struct rasr_model {
     rasr_network network;
     int units; /* the blank and the phones */
     const float *bigram;
-    float blank_cost, noise_allowance, threshold;
+    float blank_cost, threshold;
+    rasr_pauses pauses;
     rasr_calibration calibration[RASR_MEASURES];
 
     rasr_grammar grammars[RASR_MAX_GRAMMARS];

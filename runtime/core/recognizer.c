@@ -11,14 +11,15 @@ static const rasr_beam BEAM = {30, 300}, WIDE_BEAM = {200, 1500};
 
 static void start_search(rasr_recognizer *recognizer, rasr_beam beam) {
     const rasr_grammar *grammar = &recognizer->model->grammars[recognizer->grammar];
-    rasr_decoder_start(&recognizer->decoder, grammar, recognizer->trees, beam);
+    rasr_decoder_start(&recognizer->decoder, grammar, recognizer->trees, beam, recognizer->model->pauses.cost);
 }
 
 static void catch_up(rasr_recognizer *recognizer) {
     const rasr_scorer *scorer = &recognizer->scorer;
     rasr_decoder *decoder = &recognizer->decoder;
     const int units = recognizer->model->units;
-    while (decoder->step < scorer->steps) rasr_decoder_advance(decoder, scorer->scores + decoder->step * units, units);
+    for (int step = decoder->step; step < scorer->steps; step++)
+        rasr_decoder_advance(decoder, scorer->scores + step * units, units, scorer->yardstick.excess[step]);
 }
 
 static void use_list(rasr_recognizer *recognizer, int number, rasr_list *list) {

@@ -136,8 +136,8 @@ static int merge(const rasr_search *search, const rasr_path *paths, int count, h
 
 /* A hypothesis's confidence is the probability that a command was said, times its share among the commands. */
 static void judge(rasr_outcome *outcome, const rasr_scorer *scorer, hypothesis *all, int count) {
-    outcome->evidence =
-        rasr_measure_path(all->links, all->word_count, all->path->score, scorer->loop, scorer->excused, scorer->steps);
+    outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score, scorer->steps,
+                                          &scorer->yardstick, scorer->model->pauses);
     float command = rasr_command_confidence(scorer->model->calibration, &outcome->evidence), total = 0;
     for (int i = 0; i < count; i++) total += expf(all[i].score - all->score);
     for (int i = 0; i < count; i++) all[i].first.confidence = command * expf(all[i].score - all->score) / total;
@@ -154,7 +154,8 @@ static void accept_words(rasr_outcome *outcome, const rasr_search *search, const
     rasr_word *words = rasr_take(&outcome->scratch, best->word_count, sizeof *words);
     for (int i = 0; words && i < best->word_count; i++) {
         const rasr_link *link = &best->links[i];
-        float confidence = rasr_word_confidence(scorer->model->calibration, &outcome->evidence, link, scorer->loop);
+        float confidence =
+            rasr_word_confidence(scorer->model->calibration, &outcome->evidence, link, scorer->yardstick.loop);
         words[i] = (rasr_word){best->words[i].texts[0], time_at(search, link->span.start),
                                time_at(search, link->span.end), rounded(confidence, 1000)};
     }
@@ -184,7 +185,8 @@ static void list_alternatives(rasr_outcome *outcome, const rasr_search *search, 
 
 static void attempt(rasr_outcome *outcome, const rasr_search *search, const rasr_path *paths, int count) {
     const rasr_scorer *scorer = search->scorer;
-    const bool silent = scorer->silence + scorer->excused[scorer->steps] - scorer->loop[scorer->steps] > NO_SPEECH_LEAD;
+    const float excused = rasr_excused(&scorer->yardstick, 0, scorer->steps, scorer->model->pauses.noise_allowance);
+    const bool silent = scorer->silence + excused - scorer->yardstick.loop[scorer->steps] > NO_SPEECH_LEAD;
     rasr_result *result = &outcome->result;
     *result = (rasr_result){.rejection = silent ? RASR_NO_SPEECH : RASR_NOT_A_COMMAND, .text = ""};
     hypothesis all[RASR_MAX_PATHS];

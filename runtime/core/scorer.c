@@ -17,10 +17,13 @@ bool rasr_scorer_init(rasr_scorer *scorer, const rasr_model *model, int sample_r
     size_t state = rasr_network_state_size(&model->network), scores = (size_t)RASR_MAX_STEPS * model->units;
     size_t filters =
         sample_rate == RASR_RATE ? 0 : rasr_resampler_plan(&scorer->resampler, sample_rate, RASR_RATE, PIECE);
-    scorer->bytes = (state + scores + filters) * sizeof(float);
+    scorer->bytes = (state + scores + 2 * RASR_MAX_STEPS + 1 + filters) * sizeof(float);
     if (!(scorer->state = malloc(scorer->bytes))) return false;
     scorer->scores = scorer->state + state;
-    if (filters) rasr_resampler_init(&scorer->resampler, model->kernels, scorer->scores + scores);
+    float *excess = scorer->scores + scores, *loop = excess + RASR_MAX_STEPS;
+    scorer->yardstick = (rasr_yardstick){loop, excess};
+    loop[0] = 0;
+    if (filters) rasr_resampler_init(&scorer->resampler, model->kernels, loop + RASR_MAX_STEPS + 1);
     rasr_spectrum_init(&scorer->spectrum, model->kernels);
     rasr_scorer_reset(scorer);
     return true;
@@ -48,9 +51,8 @@ static void add_step(rasr_scorer *scorer, float *outputs) {
         scores[unit] = outputs[unit] = fmaxf(outputs[unit] - best, LEAST_SCORE);
     model->kernels->exp(outputs, outputs, model->units);
     float gain = rasr_phone_loop_advance(&scorer->phone_loop, model->bigram, outputs, model->units);
-    scorer->loop[scorer->steps + 1] = scorer->loop[scorer->steps] + gain;
-    scorer->excused[scorer->steps + 1] =
-        scorer->excused[scorer->steps] + fminf(fmaxf(gain - scores[0], 0), model->noise_allowance);
+    scorer->yardstick.loop[scorer->steps + 1] = scorer->yardstick.loop[scorer->steps] + gain;
+    scorer->yardstick.excess[scorer->steps] = fmaxf(gain - scores[0], 0);
     scorer->silence += scores[0];
     scorer->steps++;
 }

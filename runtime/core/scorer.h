@@ -30,11 +30,10 @@ typedef struct {
 
     int64_t leading_zeros, samples; /* the first are left out, and do not count among the second */
     int steps;
-    float *scores;                     /* (steps, units): log likelihoods */
-    float loop[RASR_MAX_STEPS + 1];    /* the phone loop's log likelihood after so many steps */
-    float silence;                     /* that of the blank alone */
-    float excused[RASR_MAX_STEPS + 1]; /* of the loop's gain over the blank, so much for each step at most */
-    float powers[RASR_MAX_STEPS];      /* of each step's audio, in the speech band */
+    float *scores; /* (steps, units): log likelihoods */
+    rasr_yardstick yardstick;
+    float silence;                /* the log likelihood of the blank alone */
+    float powers[RASR_MAX_STEPS]; /* of each step's audio, in the speech band */
 } rasr_scorer;
 
 /* For a zeroed scorer. False if memory ran out. Call `rasr_scorer_free` afterwards in either case. */

@@ -19,7 +19,7 @@ from tools.english.corpora import training_speech
 
 RATE, SENTENCES, WORDS = 16_000, 200, 300
 SENTENCE_WORDS, LEAST_LETTERS, COMPETITORS, OPTIONAL_SHARE = range(4, 15), 4, 5, 0.3
-LONGEST_PAUSE_SECONDS = 1  # that is added at each end
+SENTENCE_PAUSE_SECONDS, WORD_PAUSE_SECONDS = 3, 1  # the most that is added at each end
 COMMANDS = ("yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go")
 RIGHT = ("sentence", "word")  # the kinds that should be accepted
 
@@ -63,7 +63,7 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
         return list(drawn.values())[:count]
 
     for entry in entries:
-        words, samples = _words(entry), _padded(entry, rng)
+        words, samples = _words(entry), _padded(entry, SENTENCE_PAUSE_SECONDS, rng)
         if len(long := [place for place, word in enumerate(words) if len(word) >= LEAST_LETTERS]) < 2:
             continue
         slots = [
@@ -72,7 +72,10 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
             for place, word in enumerate(words)
         ]
         changed = int(rng.choice(long))
-        yield Trial("sentence", samples, " ".join(slots), " ".join(words))
+        # Noise must not be taken for an optional word at either end, nor a weak word for noise.
+        before, after = (f"[{_any(others(word, COMPETITORS))}]" for word in (words[0], words[-1]))
+        rule = [before, *slots[: long[-1]], "[", *slots[long[-1] :], "]", after]
+        yield Trial("sentence", samples, " ".join(rule), " ".join(words))
         lacking = [_any(others(word, COMPETITORS)) for word in words[: rng.integers(1, 4)]]
         yield Trial("half a sentence", samples, " ".join([*slots, *lacking]))
         yield Trial("more after it", samples, " ".join(words[: rng.choice(long[1:][-2:])]) + " <NULL>")
@@ -83,7 +86,7 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
 
 
 def _word_trials(entries: Sequence[Entry], rng: np.random.Generator) -> Iterator[Trial]:
-    spoken = [(each.text, _padded(each, rng)) for each in entries[: 2 * WORDS]]
+    spoken = [(each.text, _padded(each, WORD_PAUSE_SECONDS, rng)) for each in entries[: 2 * WORDS]]
     commands = [each for each in spoken if each[0] in COMMANDS][:WORDS]
     for (word, samples), (_, following) in zip(commands, [*commands[1:], commands[0]], strict=True):
         gain = (speech_level(samples, RATE) / speech_level(following, RATE)) ** 0.5
@@ -94,8 +97,8 @@ def _word_trials(entries: Sequence[Entry], rng: np.random.Generator) -> Iterator
     yield from (Trial("another word", samples, _any(COMMANDS)) for word, samples in spoken if word not in COMMANDS)
 
 
-def _padded(entry: Entry, rng: np.random.Generator) -> Samples:
-    return np.pad(load_samples(entry.audio, RATE), tuple(rng.integers(LONGEST_PAUSE_SECONDS * RATE, size=2)))
+def _padded(entry: Entry, seconds: int, rng: np.random.Generator) -> Samples:
+    return np.pad(load_samples(entry.audio, RATE), tuple(rng.integers(seconds * RATE, size=2)))
 
 
 def _words(entry: Entry) -> list[str]:

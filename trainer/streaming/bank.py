@@ -16,6 +16,7 @@ def bank_of(network: Network, bigram: Floats, language: Language, recipe: Stream
     settings = {
         "bigram": bigram,
         "blank_cost": np.array([search.blank_cost], float),
+        "pause_cost": np.array([search.pause_cost], float),
         "noise_allowance": np.array([search.noise_allowance], float),
         "threshold": np.array([search.threshold], float),
         "calibration": np.array(search.calibration, float),

@@ -17,7 +17,8 @@ from rasr.trainer.tensors import Features
 
 STEP_FRAMES = 4
 MOST_REPEATS = 350  # of one transcript in an epoch, or a corpus of single words would drown the sentences
-MEAN_QUIET_FRAMES = 50  # around a recording, beyond the network's delay
+# Around a recording, beyond the network's delay. With less, the network hears phones in any noise.
+MEAN_QUIET_FRAMES = 140
 # PyTorch keeps a kernel for each shape, so batches have few lengths.
 STEPS = np.unique(np.round(16 * 1.12 ** np.arange(40))).astype(int)
 EASY_SHARE, EASING_DB = 0.06, 15  # training starts in less noise
@@ -78,7 +79,7 @@ class Batches:
         voice = self._augmenter.voice(recording, rng)
         if len(voice) > room:
             voice = voice[np.linspace(0, len(voice) - 1, room).astype(int)]
-        start = 0 if rng.random() < TRIMMED_SHARE else int((room - len(voice)) * rng.random() ** 0.6)
+        start = 0 if rng.random() < TRIMMED_SHARE else int((room - len(voice)) * rng.random())
         frames = room if rng.random() < FLUSHED_SHARE else len(row)
         silent = rng.random() < self._recipe.augmentation.no_speech_share * min(3 * FRAME_RATE / room, 1)
         row[:frames] = self._augmenter.planes(None if silent else voice, frames, start, easing_db, rng)

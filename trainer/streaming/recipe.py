@@ -31,7 +31,7 @@ class Shape(Settings):
 class Augmentation(Settings):
     """The shares are of the noisy copies."""
 
-    snr_db: tuple[float, float] = (-8, 24)
+    snr_db: tuple[float, float] = (-7, 24)
     clean_share: Share = 0.12
     steady_share: Share = 0.62  # of the others, which have no babble and none of the profile's noise
     echo_share: Share = 0.3
@@ -39,13 +39,13 @@ class Augmentation(Settings):
     beep_share: Share = 0.08
     knock_share: Share = 0.12
     dropout_share: Share = 0.04
-    no_speech_share: Share = 0.03
+    no_speech_share: Share = 0.05
     pace: float = Field(default=0.2, ge=0, le=0.5)  # the greatest change, as a natural log
     warp: float = Field(default=0.18, ge=0, le=0.5)
 
 
 class Schedule(Settings):
-    epochs: int = Field(default=11, ge=1, le=100_000)
+    epochs: int = Field(default=10, ge=1, le=100_000)
     batch_seconds: float = Field(default=150, ge=5, le=5000)
     rate: float = Field(default=0.004, gt=0, le=0.1)
     decay: float = Field(default=0.06, ge=0, le=1)
@@ -55,7 +55,8 @@ class Search(Settings):
     """Chosen on held-out speech by tools/english/tuning.py. Scores are log likelihoods, so they suit any language."""
 
     blank_cost: float = Field(default=0, ge=-5, le=5)
-    noise_allowance: float = Field(default=0.1, ge=0, le=5)  # in nats for each step outside the words
+    pause_cost: float = Field(default=4, ge=0, le=20)  # these two as `rasr_pauses`, in nats
+    noise_allowance: float = Field(default=0.1, ge=0, le=5)
     threshold: Share = 0.5
     calibration: tuple[Line, Line, Line] = (
         (0.86, -2.23, 1.14),
