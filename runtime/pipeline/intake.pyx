@@ -5,7 +5,7 @@ from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy, memmove
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
-from rasr.runtime.pipeline.pcm cimport copy_floats, copy_integers
+from rasr.runtime.pipeline.pcm cimport rasr_copy_samples
 from rasr.runtime.pipeline.stage cimport BlockStage
 from rasr.runtime.pipeline.tape cimport TwoPassStage
 
@@ -54,10 +54,7 @@ cdef class Intake:
         cdef int width = 4 if floats else 2, count
         while size >= width:
             count = min(size // width, CHUNK)
-            if floats:
-                copy_floats(pcm, &self.chunk[0], count)
-            else:
-                copy_integers(pcm, &self.chunk[0], count)
+            rasr_copy_samples(pcm, count, floats, &self.chunk[0])
             self.take_chunk(count)
             pcm, size = pcm + count * width, size - count * width
 

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, logf, sqrtf
 
 from rasr.runtime.kernels.dispatch cimport BLOCK
-from rasr.runtime.pipeline.gaps cimport has_gap
+from rasr.runtime.pipeline.pcm cimport rasr_has_gap
 
 cdef enum:
     SOUND, GAP, CLICK, REMOVED  # a click is the frame on each side of a gap
@@ -65,7 +65,7 @@ cdef class Interference:
         cdef Peaks peaks = peaks_of(power, self.low, self.high)
         for lane in range(BLOCK):
             frame, place = self.analysed + lane, peaks.places[lane]
-            self.kinds[frame] = GAP if has_gap(samples + lane * self.hop, self.length, self.sample_rate) else SOUND
+            self.kinds[frame] = GAP if rasr_has_gap(samples + lane * self.hop, self.length, self.sample_rate) else SOUND
             self.hertz[frame] = self.bin_hz * (place + vertex(power + place * BLOCK + lane))
             self.power[frame] = peaks.totals[lane]
             clear(power + lane, max(place - self.lobe, self.low), min(place + self.lobe + 1, self.high))
