@@ -21,7 +21,7 @@ MOST_REPEATS = 350  # of one transcript in an epoch, or a corpus of single words
 MEAN_QUIET_FRAMES = 140
 # PyTorch keeps a kernel for each shape, so batches have few lengths.
 STEPS = np.unique(np.round(16 * 1.12 ** np.arange(40))).astype(int)
-EASY_SHARE, EASING_DB = 0.06, 15  # training starts in less noise
+EASY_SHARE, EASING_DB = 0.06, 15  # a new network starts in less noise
 FLUSHED_SHARE, TRIMMED_SHARE = 0.6, 0.15
 
 
@@ -65,7 +65,7 @@ class Batches:
         plan = self._epoch(epoch)
         frames, members = plan[place % len(plan)]
         rng = np.random.default_rng([self._seed, epoch, place])
-        easing_db = EASING_DB * max(1 - number / (EASY_SHARE * len(self)), 0)
+        easing_db = 0 if self._recipe.start else EASING_DB * max(1 - number / (EASY_SHARE * len(self)), 0)
         batch = Batch(np.zeros((len(members), frames, BANDS, PLANES), np.float32), [])
         for row, member in zip(batch.planes, members, strict=True):
             transcript = self._fill(row, self._examples[member], easing_db, rng)

@@ -31,7 +31,8 @@ class Objective:
         _, middle_slopes = sequence_loss(_likelihoods(middle), batch.numerators, None)
         surrogate: Tensor = (scores * torch.from_numpy(slopes).to(self._device)).sum()
         surrogate = surrogate + MIDDLE_WEIGHT * (middle * torch.from_numpy(middle_slopes).to(self._device)).sum()
-        return (surrogate - surrogate.detach() + loss) / scores.shape[:2].numel()
+        steps: int = scores.shape[:2].numel()
+        return (surrogate - surrogate.detach() + loss) / steps
 
 
 def sequence_loss(

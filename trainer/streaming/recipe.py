@@ -58,11 +58,8 @@ class Search(Settings):
     pause_cost: float = Field(default=4, ge=0, le=20)  # these two as `rasr_pauses`, in nats
     noise_allowance: float = Field(default=0.1, ge=0, le=5)
     threshold: Share = 0.5
-    calibration: tuple[Line, Line, Line] = (
-        (0.86, -2.23, 1.14),
-        (0.73, 0.97, 3.57),
-        (2.31, 5.43, -1.68),
-    )  # for each `rasr_measure`
+    # For each `rasr_measure`.
+    calibration: tuple[Line, Line, Line] = ((0.85, -0.3, -0.6), (0.65, 1.65, 0.6), (0.7, 2.7, 2.0))
 
 
 class StreamingRecipe(Settings):
