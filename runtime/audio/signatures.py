@@ -121,6 +121,10 @@ def _has_later_mpeg_frames(source: Source) -> bool:
     )
 
 
+def _layer_3_bytes(header: bytes) -> int:
+    return mpeg_frame_bytes(header) if header[1] & 0x06 == 0x02 else 0
+
+
 def _layer_2_or_3_bytes(header: bytes) -> int:
     return 0 if header[1] & 0x06 == 0x06 else mpeg_frame_bytes(header)
 
@@ -148,6 +152,7 @@ def _transport_packet_bytes(header: bytes) -> int:
 
 
 FRAMED = (
+    ("MP3", _layer_3_bytes),
     ("MPEG", mpeg_frame_bytes),
     ("AAC", adts_frame_bytes),
     ("AAC", _latm_frame_bytes),
