@@ -1,9 +1,9 @@
 """rasr-run: recognise audio files and streams."""
 
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from functools import cache, partial
-from types import SimpleNamespace
 
 from rasr.runtime import Model, RasrError, Result
 from rasr.runtime.audio import Audio, bandwidth_warning, open_stream, read_utterance
@@ -20,10 +20,10 @@ EXPLAINED_ALTERNATIVES = 3
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    return run_command(PROGRAM, partial(_run, read_options(sys.argv[1:] if arguments is None else arguments)))
+    return run_command(PROGRAM, partial(_run, read_options(arguments)))
 
 
-def _run(options: SimpleNamespace) -> int:
+def _run(options: Namespace) -> int:
     if options.pause is not None and not options.continuous:
         raise RasrError("--pause needs --continuous: without it, a whole file is one utterance")
     run = _Run(options)
@@ -39,7 +39,7 @@ def _run(options: SimpleNamespace) -> int:
 
 
 class _Run:
-    def __init__(self, options: SimpleNamespace) -> None:
+    def __init__(self, options: Namespace) -> None:
         self._options = options
         self._model = Model(options.model, backend=options.backend)
         self._pause = PAUSE_SECONDS if options.pause is None else options.pause

@@ -2,9 +2,9 @@
 
 import math
 from operator import mul
+from typing import NamedTuple
 
 from rasr.runtime.audio.samples import Audio, full_scale
-from rasr.runtime.hints import NamedTuple
 from rasr.runtime.recognizer import Recognizer
 
 FRAME_SECONDS = 0.02

@@ -1,6 +1,8 @@
 """The files of `rasr-run --list RULE=FILE`."""
 
 from collections.abc import Sequence
+from json import detect_encoding
+from pathlib import Path
 
 from rasr.runtime.errors import RasrError
 
@@ -21,10 +23,8 @@ def read_lists(assignments: Sequence[str]) -> dict[str, tuple[str, list[str]]]:
 
 
 def _text_of(path: str) -> str:
-    from json import detect_encoding  # Most runs have no use for it.
-
     try:
-        with open(path, "rb") as file:
+        with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise RasrError(f"{path}: is over the {MAX_BYTES >> 20} MB that a list may have")

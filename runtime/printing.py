@@ -1,9 +1,9 @@
 """A result as rasr-run prints it. docs/runtime.md gives both forms."""
 
+import json
 import math
 from collections.abc import Iterator, Mapping
 
-from rasr.runtime import lean_json
 from rasr.runtime.explanation import Explanation
 from rasr.runtime.recognizer import Result
 
@@ -15,11 +15,11 @@ def as_json(name: str, result: Result, explanation: Explanation | None) -> str:
         "snr_db": None if math.isnan(result.snr_db) else result.snr_db,  # JSON has no NaN
         "words": [word._asdict() for word in result.words],
         "tags": result.tags,
-        "values": result.values,
+        "values": dict(result.values),
         "alternatives": [each._asdict() for each in result.alternatives],
         "reason": result.reason,
     }
-    return lean_json.dumps(fields | ({"explain": explanation._asdict()} if explanation else {}))
+    return json.dumps(fields | ({"explain": explanation._asdict()} if explanation else {}))
 
 
 def as_text(name: str, result: Result, explanation: Explanation | None, *, timed: bool) -> str:

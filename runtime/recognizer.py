@@ -1,12 +1,12 @@
 """The runtime's public face: a model, a recogniser for it, and what that hears."""
 
 import math
-from _thread import RLock
 from collections.abc import Iterable
 from os import PathLike
+from threading import RLock
+from typing import TYPE_CHECKING
 
 from rasr.runtime.errors import RasrError
-from rasr.runtime.hints import TYPE_CHECKING
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section

@@ -12,14 +12,3 @@
 #define Py_RETURN_TRUE return Py_NewRef(Py_True)
 #define Py_RETURN_FALSE return Py_NewRef(Py_False)
 #define Py_RETURN_NOTIMPLEMENTED return Py_NewRef(Py_NotImplemented)
-
-/* Under the limited API, Cython imports `inspect` to look up these flags. That takes 1 MB and 10 ms at start-up. */
-#define CO_OPTIMIZED 0x1
-#define CO_NEWLOCALS 0x2
-#define CO_VARARGS 0x4
-#define CO_VARKEYWORDS 0x8
-#define CO_GENERATOR 0x20
-#define CO_COROUTINE 0x80
-#define CO_ASYNC_GENERATOR 0x200
-#include <string.h>
-#define PyImport_ImportModule(name) (strcmp(name, "inspect") ? PyImport_ImportModule(name) : Py_NewRef(Py_None))

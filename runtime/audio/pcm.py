@@ -4,9 +4,9 @@ import sys
 from array import array
 from collections.abc import Callable, Iterator
 from functools import cache
+from typing import NamedTuple
 
 from rasr.runtime.audio.samples import BLOCK_SAMPLES, DecodeError, Piece
-from rasr.runtime.hints import NamedTuple
 
 # As a WAV header numbers them.
 PCM, FLOAT, A_LAW, MU_LAW = 0x0001, 0x0003, 0x0006, 0x0007

@@ -6,6 +6,7 @@ The recogniser takes the quietest frames for the noise. If those are an artefact
 from array import array
 from functools import cache
 from itertools import cycle
+from random import Random
 
 from rasr.runtime.audio.samples import Piece
 from rasr.runtime.audio.silence import SHORTEST_SILENCE_SECONDS, between_zeros, clear, closing_run, opening_run
@@ -49,7 +50,5 @@ def without_padding(samples: Piece, sample_rate: int) -> tuple[int, int]:
 
 @cache
 def _hiss() -> list[float]:
-    from random import Random  # Few files need it, and it is slow to import.
-
     generator = Random(0)
     return [generator.uniform(-HALF_STEP, HALF_STEP) for _ in range(HISS_PERIOD)]

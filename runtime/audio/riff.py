@@ -1,11 +1,11 @@
 """The chunks of a WAV file, and of its 64-bit forms RF64 and Wave64."""
 
 import struct
+from typing import NamedTuple
 
 from rasr.runtime.audio.mpeg import ID3_HEADER_BYTES, id3_bytes
 from rasr.runtime.audio.samples import DecodeError
 from rasr.runtime.audio.source import STEP_BYTES, Source
-from rasr.runtime.hints import NamedTuple
 
 LEAST_FORMAT_BYTES, USED_FORMAT_BYTES = 16, 26
 MAX_HEADER_BYTES = 64 << 20  # room for cover art, or for samples that come before their format

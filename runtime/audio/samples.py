@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterator
-
-from rasr.runtime.hints import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 Piece: TypeAlias = "array[Any]"
 

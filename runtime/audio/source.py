@@ -4,9 +4,11 @@ import os
 import stat
 import sys
 from io import BufferedIOBase
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import cast
 
 from rasr.runtime.audio.samples import DecodeError
-from rasr.runtime.hints import cast
 
 STANDARD_INPUT = "-"
 LEAST_STEP_BYTES = 64  # a plain WAV header in one read
@@ -47,8 +49,6 @@ class Source:
 
     def copy_to_file(self, opening: bytes) -> None:
         """Go on with a temporary file that holds `opening`, and then all that is left."""
-        from tempfile import TemporaryFile  # Only a workstation needs it, and it is slow to import.
-
         copy = TemporaryFile()  # noqa: SIM115
         copy.write(opening)
         while data := self.take(STEP_BYTES):
@@ -68,11 +68,11 @@ def open_source(path: str | os.PathLike[str]) -> Source:
             raise DecodeError("has nothing piped into it")
         return Source(cast(BufferedIOBase, sys.stdin.buffer), None, is_borrowed=True)
     try:
-        status = os.stat(path)
+        status = Path(path).stat()
     except (FileNotFoundError, ValueError) as error:
         raise DecodeError("no such file") from error
     if stat.S_ISDIR(status.st_mode):
         raise DecodeError("is a folder, not an audio file")
     if stat.S_ISCHR(status.st_mode):
         raise DecodeError("is a device, not an audio file")
-    return Source(open(path, "rb"), status.st_size if stat.S_ISREG(status.st_mode) else None)
+    return Source(Path(path).open("rb"), status.st_size if stat.S_ISREG(status.st_mode) else None)

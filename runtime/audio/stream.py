@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator
+from typing import Self
 
 from rasr.runtime.audio.channels import one_channel, to_mono
 from rasr.runtime.audio.formats import open_decoder
@@ -11,7 +12,6 @@ from rasr.runtime.audio.samples import Audio, DecodeError, Piece, joined
 from rasr.runtime.audio.silence import with_closing_zeros, without_opening_offset
 from rasr.runtime.audio.source import STANDARD_INPUT, open_source
 from rasr.runtime.errors import RasrError
-from rasr.runtime.hints import Self
 from rasr.runtime.pipeline.assembly import HIGHEST_RATE, LOWEST_RATE
 
 

@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterator
 from functools import partial
 from io import BytesIO
+from typing import NamedTuple
 
 from rasr.runtime.audio.channels import to_mono
 from rasr.runtime.audio.pcm import A_LAW, FLOAT, MU_LAW, PCM, TYPECODES, Encoding, read_blocks
@@ -15,7 +16,6 @@ from rasr.runtime.audio.riff import Form, Header, read_header, skip_trailer, tak
 from rasr.runtime.audio.samples import JOINED, Audio, DecodeError, Decoding, Piece, joined
 from rasr.runtime.audio.signatures import audio_format
 from rasr.runtime.audio.source import Source
-from rasr.runtime.hints import NamedTuple
 
 EXTENSIBLE = 0xFFFE
 FORMAT = struct.Struct("<HHIIHH")

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from rasr.runtime.hints import TYPE_CHECKING, Any
 from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter
 from rasr.runtime.recognizer import Model, Recognizer, Result, model_of
 

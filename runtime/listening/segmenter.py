@@ -2,10 +2,10 @@
 
 from array import array
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from rasr.runtime.audio.samples import Audio
 from rasr.runtime.errors import RasrError
-from rasr.runtime.hints import TYPE_CHECKING, NamedTuple
 from rasr.runtime.pipeline.feed import Feed
 from rasr.runtime.recognizer import Recognizer
 from rasr.runtime.search.result import Result, Word

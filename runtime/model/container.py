@@ -3,14 +3,15 @@
 Its tensors are used in place. docs/format.md gives the layout.
 """
 
+import json
 import math
 import os
 from binascii import crc32
 from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from rasr.runtime import lean_json
 from rasr.runtime.errors import RasrError
-from rasr.runtime.hints import Any, NamedTuple
 
 FORMAT_VERSION = 3  # the newest that this runtime reads
 FORMAT_2_KEYS = {"grammars", "desk"}  # of the description
@@ -46,8 +47,6 @@ def format_of(contents: Contents) -> int:
 
 def pack(contents: Contents) -> bytes:
     """The file's bytes. Equal contents give equal bytes."""
-    import json  # Only a workstation packs.
-
     header: dict[str, Any] = {
         "__metadata__": {
             "rasr_crc32": "0" * 8,
@@ -76,14 +75,14 @@ def unpack(packed: memoryview, source: str) -> Contents:
         raise _damaged(source, "its checksum is wrong, so it was cut short or changed")
     body_start = LENGTH_BYTES + int.from_bytes(packed[:LENGTH_BYTES], "little")
     try:
-        header = lean_json.loads(str(packed[LENGTH_BYTES:body_start], "utf-8"))
+        header = json.loads(str(packed[LENGTH_BYTES:body_start], "utf-8"))
         metadata = header.pop("__metadata__")
         if (version := int(metadata["rasr_format"])) > FORMAT_VERSION:
             raise RasrError(f"{source}: has format {version}, from a newer rasr; upgrade rasr to open it")
         if version < 1:
             raise ValueError(version)
         tensors = {name: _tensor(packed, body_start, entry) for name, entry in header.items()}
-        return Contents(source, dict(lean_json.loads(metadata["rasr_description"])), tensors)
+        return Contents(source, dict(json.loads(metadata["rasr_description"])), tensors)
     except (ValueError, LookupError, TypeError, OverflowError, RecursionError) as error:
         raise _damaged(source, "its header makes no sense") from error
 
@@ -91,7 +90,7 @@ def unpack(packed: memoryview, source: str) -> Contents:
 def read(path: str | os.PathLike[str]) -> Contents:
     """The file is read, not mapped: copying another over a mapped file would crash the program that uses it."""
     try:
-        with open(path, "rb", buffering=0) as file:
+        with Path(path).open("rb", buffering=0) as file:
             if not (packed := file.read(CHECKSUM.start)):
                 raise RasrError(f"{path}: is empty")
             if packed.endswith(SIGNATURE):

@@ -1,9 +1,9 @@
 """Checked access to a model's settings and tensors. Nothing else reads them, so nothing is taken on trust."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from rasr.runtime.errors import RasrError
-from rasr.runtime.hints import Any
 from rasr.runtime.model.container import Contents
 
 # An exact size, a choice of sizes, or any size.

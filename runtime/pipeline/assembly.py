@@ -71,7 +71,7 @@ def build_stages(contents: Contents, context: Context) -> list[Stage]:
 def _stage_class(name: str, source: str) -> type[Stage]:
     if name.isidentifier():
         for folder in STAGE_FOLDERS:
-            # With a module that it lacks, the package just comes without it. importlib would cost 0.3 MB.
+            # With a module that it lacks, the package just comes without it.
             package = __import__(f"rasr.runtime.{folder}", fromlist=[name])
             found = getattr(getattr(package, name, None), name.title().replace("_", ""), None)
             if isinstance(found, type) and issubclass(found, Stage):

@@ -1,7 +1,8 @@
 """Audio as programs hand it over: in pieces of any size, which may split a sample."""
 
+from typing import TYPE_CHECKING
+
 from rasr.runtime.errors import RasrError
-from rasr.runtime.hints import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

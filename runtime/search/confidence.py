@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from rasr.runtime.hints import NamedTuple
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Extent, Section
 from rasr.runtime.pipeline.arena import Arena

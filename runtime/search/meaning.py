@@ -1,9 +1,9 @@
 """What a sentence means, from the marks along its path through a grammar. docs/grammars.md gives the layout."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rasr.runtime.binding.meaning import meaning_of_marks
-from rasr.runtime.hints import NamedTuple
 from rasr.runtime.model.section import Section
 
 # A mark is one of these characters, and then any text. Together the marks write the sentence and tag spans of it.

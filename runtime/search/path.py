@@ -1,6 +1,6 @@
 """What the decoder knows of each word on the best path."""
 
-from rasr.runtime.hints import NamedTuple
+from typing import NamedTuple
 
 
 class Step(NamedTuple):

@@ -6,8 +6,7 @@ and then lingers on a free list: a listening process would grow for its first 2,
 
 from collections.abc import Mapping
 from types import MappingProxyType
-
-from rasr.runtime.hints import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 
 class Word(NamedTuple):

@@ -4,8 +4,8 @@ import math
 from array import array
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, chain, pairwise
+from typing import Any
 
-from rasr.runtime.hints import Any
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
 from rasr.runtime.search.decoder import Decoder

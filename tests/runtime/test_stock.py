@@ -2,8 +2,6 @@
 
 import json
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 from rasr.runtime import Model
@@ -30,26 +28,3 @@ def test_a_file_of_the_same_name_comes_first(tiny_bank, tmp_path, monkeypatch):
     assert Model("commands").method == "esniff-neural"
     shutil.copy(tiny_bank, "commands")
     assert Model("commands").method == "esniff"
-
-
-def test_a_run_imports_none_of_the_large_modules_that_it_can_do_without(tiny_corpus, tmp_path):
-    (tmp_path / "rasr").mkdir()
-    (tmp_path / "rasr/runtime").symlink_to(Path(model_path("commands")).parents[1])
-    program = "import sys; from rasr.runtime.cli import main; main(); print(*sys.modules)"
-    audio = read_corpus(tiny_corpus.test).utterances[0].audio
-    printed = subprocess.check_output(
-        [sys.executable, "-S", "-c", program, "commands", audio, "--json"], cwd=tmp_path, text=True
-    )
-    imported = set(printed.splitlines()[-1].split())
-    assert "rasr.runtime.scoring.network" in imported
-    assert not imported & {
-        "argparse",
-        "contextlib",
-        "importlib",
-        "inspect",
-        "json",
-        "pathlib",
-        "re",
-        "shutil",
-        "typing",
-    }

@@ -16,7 +16,6 @@ from tools.benchmark.tables import Rows
 from tools.benchmark.workbench import CABINS
 
 RASR_RUN = "import sys\nfrom rasr.runtime.cli import main\nsys.exit(main())"
-STANDARD_MODULES = "import _json, array, binascii, contextvars, functools, math, mmap, struct"
 # A child's ru_maxrss starts from its parent's, so it has to tell its own.
 TELL_MEMORY = "import atexit, os\natexit.register(lambda: os.write(2, open('/proc/self/status', 'rb').read()))\n"
 NOISE_FILE, NOISE_SECONDS = "noise.wav", 3600
@@ -45,9 +44,6 @@ def commands(rig: Rig) -> Rows:
 def memory(rig: Rig) -> Rows:
     """The peak resident memory, beyond that of a Python that does nothing."""
     programs = {name: [*each, *rig.files[:MEMORY_FILES]] for name, each in _programs(rig).items()}
-    programs["the standard modules that rasr-run imports"] = [STANDARD_MODULES]
-    programs["and rasr's own, with no model"] = [f"{STANDARD_MODULES}, rasr.runtime.cli"]
-    programs["esniff, from an older pip's launcher"] = [f"import re\n{RASR_RUN}", *programs["esniff"][1:]]
     bare = _peak_megabytes(rig, ["pass"])
     yield ["", "MB"]
     for name, program in programs.items():
