@@ -1,4 +1,4 @@
-"""Vector kernels for NEON, AVX2 and plain C."""
+"""Vector kernels for NEON, AVX2, VNNI and plain C."""
 
 from rasr.runtime.kernels.dispatch import available_kernels, kernels_in_use
 

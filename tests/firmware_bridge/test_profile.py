@@ -14,6 +14,7 @@ from rasr.firmware_bridge.host.profiling import percentile
 from rasr.firmware_bridge.host.unit import Unit, connect
 from rasr.firmware_bridge.host.verdicts import agreement
 from rasr.runtime import Model, RasrError, Recognizer
+from rasr.runtime.kernels import available_kernels
 from rasr.runtime.model import container
 from rasr.runtime.pipeline.stopwatch import Stopwatch
 from tests.firmware_bridge.fakes import FIXTURES, bundle_files, pack, write_bundle
@@ -50,7 +51,7 @@ def test_a_profile_has_every_figure(answer, flashed):
     stages = [stage["name"] for stage in container.read(MODEL).description["stages"]]
     assert list(profile["stage_seconds"]) == ["intake", *stages, "search"]
     assert min(profile["stage_seconds"].values()) > 0
-    assert profile["kernels"] in ("neon", "avx2", "plain")
+    assert profile["kernels"] in available_kernels()
     assert profile["cpu"]
 
 

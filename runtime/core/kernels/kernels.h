@@ -108,6 +108,7 @@ typedef struct {
 /* Each gives NULL on a processor that can't run it. */
 const rasr_kernels *rasr_plain_kernels(void);
 const rasr_kernels *rasr_avx2_kernels(void);
+const rasr_kernels *rasr_vnni_kernels(void);
 const rasr_kernels *rasr_neon_kernels(void);
 const rasr_kernels *rasr_neon_dot_kernels(void);
 
