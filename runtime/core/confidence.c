@@ -18,19 +18,17 @@ float rasr_excused(const rasr_yardstick *yardstick, int first, int end, float mo
 }
 
 rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, int steps,
-                                const rasr_yardstick *yardstick, rasr_pauses pauses) {
+                                const rasr_yardstick *yardstick, float noise_allowance) {
     const float *loop = yardstick->loop;
-    float credit = 0, highest = 0, lead = 0, worst_stretch = 0, worst_gap = 0;
+    float excused = 0, highest = 0, lead = 0, worst_stretch = 0, worst_gap = 0;
     int phones = 0;
     for (int i = 0; i <= count; i++) {
         const bool ends = i == count;
         const int first = i ? words[i - 1].span.end : 0, end = ends ? steps : words[i].span.start;
-        credit += rasr_excused(yardstick, first, end, pauses.noise_allowance);
-        credit -= rasr_excused(yardstick, i ? first + RASR_PAUSE_STEPS : 0, end, INFINITY);
-        if (i && !ends && end > first + RASR_PAUSE_STEPS) credit += pauses.cost;
-        const float before = credit + (ends ? score - loop[steps] : lead_before(&words[i], loop));
+        excused += rasr_excused(yardstick, first, end, noise_allowance);
+        const float before = excused + (ends ? score - loop[steps] : lead_before(&words[i], loop));
         worst_gap = fminf(worst_gap, before - lead);
-        lead = ends ? before : credit + lead_after(&words[i], loop);
+        lead = ends ? before : excused + lead_after(&words[i], loop);
         worst_stretch = fminf(worst_stretch, fminf(before, lead) - highest);
         highest = fmaxf(highest, lead);
         phones += ends ? 0 : words[i].phones;

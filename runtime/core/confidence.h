@@ -28,18 +28,13 @@ typedef struct {
     float *excess; /* what each step adds to that beyond the blank, from 0 up */
 } rasr_yardstick;
 
-/* The search counts all of a pause's excess for a path, less a `cost`. The measures count only up to `noise_allowance`
- * for each step outside the words, or the speech that a sentence leaves out would pass for noise. */
-typedef struct {
-    float cost, noise_allowance;
-} rasr_pauses;
-
 /* The sum of the steps' excesses, each up to `most`. */
 float rasr_excused(const rasr_yardstick *yardstick, int first, int end, float most);
 
-/* Of a path that has `score` after `steps`. */
+/* Of a path that has `score`, less its credit, after `steps`. Outside its words it is excused only up to
+ * `noise_allowance` for each step, or the speech that a sentence leaves out would pass for noise. */
 rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, int steps,
-                                const rasr_yardstick *yardstick, rasr_pauses pauses);
+                                const rasr_yardstick *yardstick, float noise_allowance);
 
 /* The probability that the speech was a sentence of the grammar. */
 float rasr_command_confidence(const rasr_calibration *calibration, const rasr_evidence *evidence);

@@ -39,8 +39,10 @@ static int last_end(const rasr_token *token, const rasr_node *node) {
 static rasr_path path_through(const rasr_decoder *decoder, const rasr_token *token, const rasr_node *node,
                               rasr_end end) {
     const rasr_grammar *grammar = decoder->grammar;
-    rasr_path path = {
-        token->score - node->lookahead + end.weight, 0, {token->link, end.label, RASR_NONE, token->span, node->depth}};
+    rasr_path path = {token->score - node->lookahead + end.weight,
+                      token->credit,
+                      0,
+                      {token->link, end.label, RASR_NONE, token->span, node->depth}};
     path.last.span.after += end.weight;
     if (token->call != RASR_NONE) path.last.edge = token->call, path.last.leaf = token->node;
     bool is_filler = path.last.edge >= grammar->edges;
@@ -112,12 +114,13 @@ static void enter_children(rasr_decoder *decoder, const rasr_token *token, int b
 static void start_words(rasr_decoder *decoder, rasr_token token, int barred) {
     const rasr_tree *tree = &decoder->grammar->tree;
     const rasr_node *root = &tree->nodes[token.node];
-    token.span = (rasr_span){.start = (int16_t)decoder->step, .before = token.score};
+    const float score = token.score;
+    token.span = (rasr_span){.start = (int16_t)decoder->step, .before = score - token.credit};
     enter_children(decoder, &token, barred);
     for (int end = root->first_end; end < root[1].first_end; end++) {
         token.call = tree->ends[end].label;
         token.node = 0;
-        token.score = token.span.before + tree->ends[end].weight;
+        token.score = score + tree->ends[end].weight;
         enter_children(decoder, &token, barred);
     }
 }
@@ -126,9 +129,10 @@ static void end_words(rasr_decoder *decoder, const rasr_token *token, const rasr
     const rasr_node *node = &tree->nodes[token->node];
     for (int end = node->first_end; end < last_end(token, node) && decoder->link_count < RASR_MAX_LINKS; end++) {
         rasr_path path = path_through(decoder, token, node, tree->ends[end]);
-        if (decoder->step > token->span.end + RASR_PAUSE_STEPS) path.score -= decoder->pause_cost;
+        if (decoder->step > token->span.end + RASR_PAUSE_STEPS)
+            path.score -= decoder->pause_cost, path.credit -= decoder->pause_cost;
         if (path.score + decoder->best_phone < decoder->cutoff) continue;
-        rasr_token next = {path.score, path.node, RASR_NONE, token->history, token->link, {0}, 0, true};
+        rasr_token next = {path.score, path.credit, path.node, RASR_NONE, token->history, token->link, {0}, 0, true};
         if (path.last.edge != RASR_NONE) {
             uint64_t word = (uint64_t)path.last.edge << 32 | (uint32_t)tree->ends[end].label;
             next.history = digest_of(token->history, word);
@@ -144,8 +148,8 @@ static void follow(rasr_decoder *decoder, const rasr_token *token) {
     rasr_token resting = *token;
     resting.in_blank = true;
     const bool has_ended = node->first_end < node[1].first_end && decoder->step >= token->span.end + RASR_PAUSE_STEPS;
-    if ((resting.score += !node->phone || has_ended ? decoder->pause_score : decoder->scores[0]) >= decoder->cutoff)
-        pass(decoder, resting);
+    if (!node->phone || has_ended) resting.score += decoder->excess, resting.credit += decoder->excess;
+    if ((resting.score += decoder->scores[0]) >= decoder->cutoff) pass(decoder, resting);
     if (token->score + decoder->best_phone < decoder->cutoff) return;
 
     int barred = token->in_blank ? 0 : node->phone;
@@ -154,7 +158,7 @@ static void follow(rasr_decoder *decoder, const rasr_token *token) {
         return;
     }
     if (!token->in_blank) say_phone(decoder, token, tree, token->node, token->score - node->lookahead);
-    enter_children(decoder, token, barred);
+    if (!has_ended) enter_children(decoder, token, barred);
     end_words(decoder, token, tree, barred);
 }
 
@@ -199,7 +203,8 @@ static void prune(rasr_decoder *decoder) {
     for (int i = 0; i < decoder->coming_count; i++) {
         rasr_token token = decoder->coming[i];
         if (token.score < decoder->best - width) continue;
-        if (!token.in_blank) token.span.after = token.score - tree_of(decoder, token.call)->nodes[token.node].lookahead;
+        if (!token.in_blank)
+            token.span.after = token.score - token.credit - tree_of(decoder, token.call)->nodes[token.node].lookahead;
         kept[count] = kept[0];
         kept[token.score < decoder->best ? count : 0] = token;
         count++;
@@ -213,7 +218,7 @@ static void prune(rasr_decoder *decoder) {
 void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units, float excess) {
     if (decoder->link_count > RASR_MAX_LINKS - LINKS_FOR_A_STEP) collect_links(decoder);
     decoder->scores = scores;
-    decoder->pause_score = scores[0] + excess;
+    decoder->excess = excess;
     decoder->best = decoder->cutoff = decoder->best_phone = -INFINITY;
     for (int unit = 1; unit < units; unit++) decoder->best_phone = fmaxf(decoder->best_phone, scores[unit]);
     decoder->coming_count = 0;
@@ -255,7 +260,7 @@ rasr_path rasr_decoder_so_far(const rasr_decoder *decoder) {
     const rasr_token *best = decoder->tokens;
     const rasr_tree *tree = tree_of(decoder, best->call);
     const rasr_node *node = &tree->nodes[best->node];
-    rasr_path path = {best->score, 0, {.previous = best->link, .edge = RASR_NONE}};
+    rasr_path path = {best->score, best->credit, 0, {.previous = best->link, .edge = RASR_NONE}};
     if (node->phone && node->first_end < node[1].first_end)
         path = path_through(decoder, best, node, tree->ends[node->first_end]);
     return with_last_word(decoder, path);

@@ -10,7 +10,7 @@
 enum { RASR_MAX_TOKENS = 4096, RASR_MAX_LINKS = 8192, RASR_NONE = -1 };
 enum { RASR_PAUSE_STEPS = 8 }; /* of blank after a word, from which on it is a pause */
 
-/* When a word was said, and the path's scores there. The steps reach from its first phone to past its last. */
+/* When a word was said, from its first phone to past its last, and the path's scores there, less their credit. */
 typedef struct {
     int16_t start, end;
     float before, after;
@@ -25,7 +25,8 @@ typedef struct {
 } rasr_link;
 
 typedef struct {
-    float score; /* with its node's lookahead */
+    float score;  /* with its node's lookahead */
+    float credit; /* the part of it that pauses have given */
     int32_t node;
     int32_t call;     /* the edge of the list that `node` is in, if it is in one */
     uint32_t history; /* a digest of the words so far */
@@ -55,12 +56,12 @@ typedef struct {
     int link_count;
 
     const float *scores; /* of the step under way */
-    float pause_score, best_phone, best, cutoff, width;
+    float excess, best_phone, best, cutoff, width;
 } rasr_decoder;
 
 /* A sentence, or the start of one. */
 typedef struct {
-    float score;
+    float score, credit;
     int32_t node;   /* of the grammar, which it has reached */
     rasr_link last; /* whose edge is RASR_NONE if there are no words */
 } rasr_path;

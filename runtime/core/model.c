@@ -20,7 +20,8 @@ static void read_search(rasr_model *model, rasr_reader *reader) {
         rasr_numbers(reader, "calibration", 3 * RASR_MEASURES, -LARGEST_SETTING, LARGEST_SETTING);
     if (!calibration) return;
     model->blank_cost = *blank_cost;
-    model->pauses = (rasr_pauses){*pause_cost, *noise_allowance};
+    model->pause_cost = *pause_cost;
+    model->noise_allowance = *noise_allowance;
     model->threshold = *threshold;
     memcpy(model->calibration, calibration, sizeof model->calibration);
 }

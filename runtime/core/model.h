@@ -15,8 +15,7 @@ struct rasr_model {
     rasr_network network;
     int units; /* the blank and the phones */
     const float *bigram;
-    float blank_cost, threshold;
-    rasr_pauses pauses;
+    float blank_cost, pause_cost, noise_allowance, threshold;
     rasr_calibration calibration[RASR_MEASURES];
 
     rasr_grammar grammars[RASR_MAX_GRAMMARS];

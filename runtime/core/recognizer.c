@@ -11,7 +11,7 @@ static const rasr_beam BEAM = {30, 300}, WIDE_BEAM = {200, 1500};
 
 static void start_search(rasr_recognizer *recognizer, rasr_beam beam) {
     const rasr_grammar *grammar = &recognizer->model->grammars[recognizer->grammar];
-    rasr_decoder_start(&recognizer->decoder, grammar, recognizer->trees, beam, recognizer->model->pauses.cost);
+    rasr_decoder_start(&recognizer->decoder, grammar, recognizer->trees, beam, recognizer->model->pause_cost);
 }
 
 static void catch_up(rasr_recognizer *recognizer) {

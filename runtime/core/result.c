@@ -136,8 +136,8 @@ static int merge(const rasr_search *search, const rasr_path *paths, int count, h
 
 /* A hypothesis's confidence is the probability that a command was said, times its share among the commands. */
 static void judge(rasr_outcome *outcome, const rasr_scorer *scorer, hypothesis *all, int count) {
-    outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score, scorer->steps,
-                                          &scorer->yardstick, scorer->model->pauses);
+    outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score - all->path->credit,
+                                          scorer->steps, &scorer->yardstick, scorer->model->noise_allowance);
     float command = rasr_command_confidence(scorer->model->calibration, &outcome->evidence), total = 0;
     for (int i = 0; i < count; i++) total += expf(all[i].score - all->score);
     for (int i = 0; i < count; i++) all[i].first.confidence = command * expf(all[i].score - all->score) / total;
@@ -185,7 +185,7 @@ static void list_alternatives(rasr_outcome *outcome, const rasr_search *search, 
 
 static void attempt(rasr_outcome *outcome, const rasr_search *search, const rasr_path *paths, int count) {
     const rasr_scorer *scorer = search->scorer;
-    const float excused = rasr_excused(&scorer->yardstick, 0, scorer->steps, scorer->model->pauses.noise_allowance);
+    const float excused = rasr_excused(&scorer->yardstick, 0, scorer->steps, scorer->model->noise_allowance);
     const bool silent = scorer->silence + excused - scorer->yardstick.loop[scorer->steps] > NO_SPEECH_LEAD;
     rasr_result *result = &outcome->result;
     *result = (rasr_result){.rejection = silent ? RASR_NO_SPEECH : RASR_NOT_A_COMMAND, .text = ""};

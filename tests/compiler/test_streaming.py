@@ -75,4 +75,5 @@ def test_inspection_counts_the_networks_operations(out, capsys):
 
 def test_only_a_streaming_models_bundle_has_the_core():
     assert "rasr.runtime.binding.core" in needed_modules([STREAMING])[1]
-    assert not any("binding" in name or "streaming" in name for part in needed_modules(["spectrum"]) for name in part)
+    others = [name for part in needed_modules(["spectrum"]) for name in part]
+    assert not any(name.endswith("binding.core") or "streaming" in name for name in others)

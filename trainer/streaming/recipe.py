@@ -55,8 +55,8 @@ class Search(Settings):
     """Chosen on held-out speech by tools/english/tuning.py. Scores are log likelihoods, so they suit any language."""
 
     blank_cost: float = Field(default=0, ge=-5, le=5)
-    pause_cost: float = Field(default=4, ge=0, le=20)  # these two as `rasr_pauses`, in nats
-    noise_allowance: float = Field(default=0.1, ge=0, le=5)
+    pause_cost: float = Field(default=4, ge=0, le=20)  # of going on after a pause
+    noise_allowance: float = Field(default=0.1, ge=0, le=5)  # for each step outside the words
     threshold: Share = 0.5
     # For each `rasr_measure`.
     calibration: tuple[Line, Line, Line] = ((0.85, -0.3, -0.6), (0.65, 1.65, 0.6), (0.7, 2.7, 2.0))

@@ -24,6 +24,8 @@ def test_sentences_share_the_confidence_by_their_sums_over_all_paths(tmp_path, s
     scores = np.full((12, 40), -30, np.float32)
     scores[:, [0, *units_of("S IY T")]] = np.random.default_rng(seed).normal(0, 1, (12, 4))
     model.tensors["search.calibration"] = np.array([[0, 0, 100]] * 3, np.float32).data  # surely some command
+    model.tensors["search.bigram"] = np.full((40, 40), 2e-12, np.float32).data  # so that a pause is only the blank
+    model.tensors["search.pause_cost"] = np.zeros(1, np.float32).data
     found = {
         each.text: each.confidence for each in Scripted(model, reject=False, alternatives=5).hear(scores).alternatives
     }
@@ -73,6 +75,19 @@ def test_what_is_not_a_whole_sentence_is_rejected(lights, phones, reason):
 @pytest.mark.parametrize("phones", [f"AH M {LAMP_ON}", "S W IH CH AA N AH M M AY L AE M P", f"{LAMP_ON} ER"])
 def test_a_filled_pause_is_not_a_word(lights, phones):
     assert Scripted(lights).hear(spoken(phones)).text == "switch on my lamp"
+
+
+def test_speech_in_a_pause_is_no_part_of_a_word(tmp_path):
+    model = compiled(tmp_path, "public <a> = turn on (a | an) {article} alarm;")
+    scores = np.r_[spoken("T ER N AA N AH"), spoken("S IH K S S EH V IH S IY"), spoken("N AH L AA R M")]
+    assert Scripted(model).hear(scores).reason == "not a command"
+
+
+def test_faint_noise_long_after_a_sentence_is_not_its_optional_word(tmp_path):
+    model = compiled(tmp_path, "public <a> = switch on my lamp [too];")
+    scripted, noise = Scripted(model), np.maximum(spoken("T UW"), spoken("T UW")[:1] - 1)
+    assert scripted.hear(np.r_[spoken(LAMP_ON), noise]).text == "switch on my lamp"
+    assert scripted.hear(np.r_[spoken(LAMP_ON, quiet=2), spoken("T UW", quiet=2)]).text == "switch on my lamp too"
 
 
 def test_forced_choice_finds_a_sentence_outside_the_usual_beam(lights):
