@@ -20,7 +20,7 @@ PROGRAM = "rasr-compile"
 EXAMPLES = """\
 examples:
   rasr-compile english --grammar sentences.txt --target arm64 -o out
-  rasr-compile english --grammar car --list contacts --target host -o out
+  rasr-compile english --wake "hey jarvis" --grammar car --list contacts --target host -o out
   rasr-compile bank --target arm64 --grammar controls --max-size 256K -o out
   rasr-compile --inspect out/model.rasr
 """
@@ -67,6 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         "may be repeated, and the first is the default",
     )
     add("--list", action="append", default=[], metavar="RULE", help="leave this rule open, to be filled in the car")
+    add("--wake", action="append", default=[], metavar="PHRASE", help="when listening, wait for this; may be repeated")
     add("--lexicon", type=Path, metavar="FILE", help="pronounces a grammar's words, for a bank that knows phones")
     add("--max-size", metavar="SIZE", help=f"fit {MODEL_FILE} into so many bytes, such as 256K")
     add("--max-memory", metavar="SIZE", help="fit one recogniser's working memory into so many bytes, such as 1M")
@@ -93,6 +94,7 @@ def _compile(options: argparse.Namespace) -> None:
         grammars=options.grammar,
         lexicon=options.lexicon,
         lists=options.list,
+        wake=options.wake,
         max_size=max_size,
         max_memory=max_memory,
         bundled_backends=options.with_backend,

@@ -49,6 +49,7 @@ def compile_bank(
     grammars: Sequence[str | Path] = (),
     lexicon: Path | None = None,
     lists: Sequence[str] = (),
+    wake: Sequence[str] = (),
     max_size: int | None = None,
     max_memory: int | None = None,
     bundled_backends: Collection[str] = (),
@@ -71,7 +72,7 @@ def compile_bank(
             raise RasrError(lack)
         say(lack)
 
-    bank = with_grammars(bank, grammars, lexicon, lists=lists, say=say)
+    bank = with_grammars(bank, grammars, lexicon, lists=lists, wake=wake, say=say)
     source = f"{bank_path}, once compiled"
     if streams:
         check_fit(bank, max_size, max_memory)

@@ -12,7 +12,8 @@ from rasr.runtime.pipeline.assembly import STAGE_FOLDERS
 RUNTIME = "rasr.runtime"
 RUNTIME_FOLDER = Path(rasr.runtime.__file__).parent
 DESKTOP_ONLY = frozenset(
-    f"{RUNTIME}.{name}" for name in ("audio.desktop", "audio.extent", "audio.smear", "archives", "safeguards")
+    f"{RUNTIME}.{name}"
+    for name in ("audio.desktop", "audio.extent", "audio.smear", "audio.microphone", "archives", "safeguards")
 ).union(f"{RUNTIME}.binding.{name}" for name in ("frontend", "pronouncer"))
 STREAMING = "streaming"  # stands for the stages of a streaming network, which are in the core
 STREAMING_PACKAGES = (f"{RUNTIME}.streaming.", f"{RUNTIME}.binding.core")

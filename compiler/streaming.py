@@ -50,8 +50,8 @@ def _posteriors(model: Model) -> np.ndarray:
     time = np.arange(TRIAL_SECONDS * RATE) / RATE
     voice = np.sign(np.sin(2 * np.pi * (90 + 40 * time) * time)) * np.sin(8 * time) ** 2
     sound = voice * np.sin(2 * np.pi * (2500 - 550 * time) * time) + np.random.default_rng(0).normal(0, 0.02, len(time))
-    recognition = model._recognition(None, 0, 0)
-    assert isinstance(recognition, StreamingRecognition) and model._streaming
+    recognition = model.recognition(None, 0, 0)
+    assert isinstance(recognition, StreamingRecognition) and model.streaming
     recognition.accept(sound.astype(np.float32).data.cast("B"), True)
-    scores = np.frombuffer(recognition.core.scores(), np.float32).reshape(-1, model._streaming.core.units)
+    scores = np.frombuffer(recognition.core.scores(), np.float32).reshape(-1, model.streaming.core.units)
     return np.asarray(np.exp(scores) / np.exp(scores).sum(axis=1, keepdims=True))

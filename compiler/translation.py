@@ -18,11 +18,11 @@ SOURCE_SUFFIXES = (".pyx", ".pxd", ".c", ".h")
 LINKED = {
     "rasr.runtime.kernels.dispatch": ("kernels/*.c",),
     "rasr.runtime.frontend.resampler": ("resampler.c",),
-    "rasr.runtime.listening.endpointer": ("listening/*.c",),
+    "rasr.runtime.listening.endpointer": ("listening/activity.c", "listening/stream.c", "listening/endpointer.c"),
     "rasr.runtime.binding.pronouncer": ("text/*.c",),
     "rasr.runtime.binding.frontend": ("spectrum.c", "planes.c"),
     "rasr.runtime.binding.meaning": ("meaning.c", "scratch.c"),
-    "rasr.runtime.binding.core": ("*.c", "text/*.c"),
+    "rasr.runtime.binding.core": ("*.c", "text/*.c", "listening/*.c"),
 }
 
 # The stable ABI of Python 3.11 suits every later one.

@@ -70,8 +70,8 @@ def verify(bank: Contents, artefacts: Mapping[str, Model]) -> Verification:
 
     expected, agreements = hear(on_trial(bank, bank), trials), {}
     for name, model in artefacts.items():
-        agreements[name] = agreement = Agreement.of(trials, expected, hear(on_trial(model._contents, bank), trials))
-        needed = LEAST_PERCENT_WITHIN_A_BUDGET if "budget" in model._contents.description else LEAST_PERCENT
+        agreements[name] = agreement = Agreement.of(trials, expected, hear(on_trial(model.contents, bank), trials))
+        needed = LEAST_PERCENT_WITHIN_A_BUDGET if "budget" in model.contents.description else LEAST_PERCENT
         if not agreement.reaches(needed):
             raise RasrError(
                 f"{bank.source}: {name} failed verification: its agreement with the float bank is "

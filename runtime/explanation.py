@@ -5,7 +5,7 @@ from operator import mul
 from typing import NamedTuple
 
 from rasr.runtime.audio.samples import Audio, full_scale
-from rasr.runtime.recognizer import Recognizer
+from rasr.runtime.recognizer import Hearer
 
 FRAME_SECONDS = 0.02
 LOUD_SHARE, QUIET_SHARE = 0.1, 0.3  # of the frames
@@ -28,23 +28,22 @@ class Explanation(NamedTuple):
     threshold: float | None  # None if nothing is rejected
 
 
-class ExplainingRecognizer(Recognizer):
-    def explain(self, audio: Audio) -> Explanation:
-        """The last result, which was that of `audio`."""
-        scale = full_scale(audio.samples)
-        samples = [sample / scale for sample in audio.samples]
-        powers = _frame_powers(samples, round(FRAME_SECONDS * audio.sample_rate))
-        peak = max(map(abs, samples))
-        return Explanation(
-            peak_db=_decibels([peak * peak]),
-            level_db=_decibels(powers[-math.ceil(LOUD_SHARE * len(powers)) :]),
-            noise_db=_decibels(powers[: math.ceil(QUIET_SHARE * len(powers))]),
-            clipped=round(_clipped_share(samples, peak), 4),
-            set=self._recognition.chosen_set + 1,
-            sets=self._recognition.sets,
-            grammar=self.grammar,
-            threshold=self._threshold if self._reject else None,
-        )
+def explain(hearer: Hearer, audio: Audio) -> Explanation:
+    """Its last result, which was that of `audio`."""
+    scale = full_scale(audio.samples)
+    samples = [sample / scale for sample in audio.samples]
+    powers = _frame_powers(samples, round(FRAME_SECONDS * audio.sample_rate))
+    peak = max(map(abs, samples))
+    return Explanation(
+        peak_db=_decibels([peak * peak]),
+        level_db=_decibels(powers[-math.ceil(LOUD_SHARE * len(powers)) :]),
+        noise_db=_decibels(powers[: math.ceil(QUIET_SHARE * len(powers))]),
+        clipped=round(_clipped_share(samples, peak), 4),
+        set=hearer.recognition.chosen_set + 1,
+        sets=hearer.recognition.sets,
+        grammar=hearer.grammar,
+        threshold=hearer.threshold,
+    )
 
 
 def _frame_powers(samples: list[float], length: int) -> list[float]:

@@ -22,10 +22,12 @@ def as_json(name: str, result: Result, explanation: Explanation | None) -> str:
     return json.dumps(fields | ({"explain": explanation._asdict()} if explanation else {}))
 
 
-def as_text(name: str, result: Result, explanation: Explanation | None, *, timed: bool) -> str:
+def as_text(name: str, result: Result, explanation: Explanation | None, *, timed: bool, with_values: bool) -> str:
     """One line, and below it the details that were asked for."""
     times = f" [{result.start:.2f}-{result.end:.2f}]" if timed else ""
     details = dict(_explained(result, explanation)) if explanation else {}
+    if result.values and with_values:
+        details["tags"] = _assignments(result.values)
     if result.alternatives:
         details["alternatives"] = ", ".join(f"{each.text} ({each.confidence:.3f})" for each in result.alternatives)
     lines = [f"{name}{times}: {result.text or '(rejected)'}", *(f"  {key:14}{text}" for key, text in details.items())]

@@ -46,13 +46,13 @@ class Model:
             self._open(attach(contents, path, backend))
 
     def _open(self, contents: Contents) -> None:
-        self._contents = contents
+        self.contents = contents
         model = Section(contents, "model", contents.description)
         self.method = model.text("method")
         if "desk" in contents.description:
             raise RasrError(f"{contents.source}: {self.method} is a desk method, for rasr-eval: {model.text('desk')}")
         self.sample_rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
-        self._streaming: StreamingModel | None = None
+        self.streaming: StreamingModel | None = None
         self.lists: tuple[str, ...] = ()
         if "streaming" in contents.description:
             self._open_streaming()
@@ -64,23 +64,24 @@ class Model:
     def _open_streaming(self) -> None:
         from rasr.runtime.streaming.model import StreamingModel  # The bundles of other models leave it out.
 
-        self._streaming = model = StreamingModel(self._contents)
+        self.streaming = model = StreamingModel(self.contents)
         self.words, self.conditions, self.grammars, self.lists = model.words, (), model.grammar_names, model.list_names
-        self.memory_bytes = self._recognition(None, 0, 0).arena.size if self.grammars else 0
+        self.memory_bytes = self.recognition(None, 0, 0).arena.size if self.grammars else 0
         self.threshold = model.core.threshold
 
-    def _recognition(
+    def recognition(
         self, sample_rate: int | None, alternatives: int, threshold: float
     ) -> "HmmRecognition | StreamingRecognition":
-        if self._streaming is None:
-            return HmmRecognition(self._contents, sample_rate, alternatives)
+        """What a recogniser or a listener runs."""
+        if self.streaming is None:
+            return HmmRecognition(self.contents, sample_rate, alternatives)
         from rasr.runtime.streaming.recognition import StreamingRecognition
 
-        return StreamingRecognition(self._streaming, sample_rate, alternatives, threshold)
+        return StreamingRecognition(self.streaming, sample_rate, alternatives, threshold)
 
     def tags(self, grammar: str | None = None) -> tuple[str, ...]:
         """The names that a result's `values` may have under that grammar, or the default one."""
-        return tag_names(Recognizer(self, grammar=grammar)._recognition.marks)
+        return tag_names(Recognizer(self, grammar=grammar).recognition.marks)
 
 
 def model_of(contents: Contents) -> Model:
@@ -90,12 +91,12 @@ def model_of(contents: Contents) -> Model:
     return model
 
 
-class Recognizer:
-    """Hears one utterance at a time: `accept` its audio in pieces of any size, then `finish`.
+class Hearer:
+    """The settings that a recogniser and a listener share.
 
     `sample_rate` is the audio's, by default the model's. `speed_kmh` makes the conditions near that speed
     likelier. A guess whose confidence is below `threshold`, by default the model's, is rejected, unless `reject` is
-    off. Each result lists up to `alternatives` guesses. Threads may share a recogniser, and take turns.
+    off. Each result lists up to `alternatives` guesses. Threads may share one, and take turns.
     """
 
     def __init__(
@@ -115,32 +116,31 @@ class Recognizer:
             raise RasrError(f"a threshold of {threshold} is not a number from 0 to 1")
         if alternatives not in range(MAX_ALTERNATIVES + 1):
             raise RasrError(f"{alternatives} alternatives is not a whole number from 0 to {MAX_ALTERNATIVES}")
-        self._model, self._reject = model, reject
+        self.model, self._sample_rate = model, sample_rate or model.sample_rate
         self._feed, self._lock = Feed(), RLock()
-        self._rise_db: float | None = None  # of an utterance that a detector has found, and not a button
-        self._threshold = model.threshold if threshold is None else threshold
-        self._recognition = model._recognition(sample_rate, int(alternatives), self._threshold if reject else 0)
+        self.threshold = (model.threshold if threshold is None else threshold) if reject else None
+        self.recognition = model.recognition(sample_rate, int(alternatives), self.threshold or 0)
         self.grammar, self.speed_kmh = grammar, speed_kmh
 
     @property
     def grammar(self) -> str | None:
-        """The grammar that the next `finish` uses. Setting it takes no memory; None is the model's default."""
+        """The grammar for the utterances that have yet to end. Setting it takes no memory; None is the default."""
         return self._grammar
 
     @grammar.setter
     def grammar(self, name: str | None) -> None:
-        names = self._recognition.grammars
+        names = self.recognition.grammars
         if name is not None and name not in names:
             known = ", ".join(names) or "none: compile it with --grammar"
-            raise RasrError(f"{self._model._contents.source}: has no grammar {name!r}; it has {known}")
+            raise RasrError(f"{self.model.contents.source}: has no grammar {name!r}; it has {known}")
         number = 0 if name is None else names.index(name)
         with self._lock:
-            self._recognition.choose(number)
+            self.recognition.choose(number)
             self._grammar = names[number] if names else None
 
     @property
     def speed_kmh(self) -> float | None:
-        """The car's speed, as the next `finish` takes it. None if it is unknown."""
+        """The car's speed, for the utterances that have yet to end. None if it is unknown."""
         return self._speed_kmh
 
     @speed_kmh.setter
@@ -148,18 +148,27 @@ class Recognizer:
         if speed_kmh is not None and not 0 <= speed_kmh < math.inf:
             raise RasrError(f"a speed of {speed_kmh} km/h is not a number from 0 up")
         with self._lock:
-            self._recognition.set_speed(speed_kmh)
+            self.recognition.set_speed(speed_kmh)
             self._speed_kmh = speed_kmh
 
     def set_list(self, name: str, entries: Iterable[str]) -> tuple[str, ...]:
         """Replace an open list, for the utterance under way too. Gives the entries that can't be pronounced."""
-        if self._model._streaming is None or isinstance(self._recognition, HmmRecognition):
-            source = self._model._contents.source
+        if self.model.streaming is None or isinstance(self.recognition, HmmRecognition):
+            source = self.model.contents.source
             raise RasrError(f"{source}: has no open lists; those take a streaming network, such as english")
-        replacement, left_out = self._model._streaming.new_list(name, entries)  # while the audio goes on
+        replacement, left_out = self.model.streaming.new_list(name, entries)  # while the audio goes on
         with self._lock:
-            self._recognition.core.set_list(name, replacement)
+            self.recognition.core.set_list(name, replacement)
         return left_out
+
+    def _judged(self, hypothesis: Result) -> Result:
+        if hypothesis.words and hypothesis.confidence >= (self.threshold or 0):
+            return hypothesis._replace(reason=None)
+        return hypothesis._replace(text="", words=(), tags=(), values=Result.values)
+
+
+class Recognizer(Hearer):
+    """Hears one utterance at a time: `accept` its audio in pieces of any size, then `finish`."""
 
     def accept(self, pcm: "ReadableBuffer") -> None:
         """Take mono audio: bytes of little-endian 16-bit samples, or an array of int16 or float32.
@@ -169,17 +178,17 @@ class Recognizer:
         with self._lock:
             samples, floats = self._feed.whole_samples(pcm)
             try:
-                self._recognition.accept(samples, floats)
+                self.recognition.accept(samples, floats)
             except RasrError:
                 self._feed.reset()
                 raise
 
     def partial(self) -> Result | None:
         """A streaming network's words so far, or None. It has no tags, since nothing should act on it."""
-        if isinstance(self._recognition, HmmRecognition):
-            raise RasrError(f"{self._model._contents.source}: gives partial results only through a Listener")
+        if isinstance(self.recognition, HmmRecognition):
+            raise RasrError(f"{self.model.contents.source}: gives partial results only through a Listener")
         with self._lock:
-            result = self._recognition.partial()
+            result = self.recognition.partial()
         return result if result.text else None
 
     def finish(self, *, same_stream: bool = False) -> Result:
@@ -190,12 +199,7 @@ class Recognizer:
         """
         with self._lock:
             try:
-                return self._judged(self._recognition.finish(self._rise_db))
+                return self._judged(self.recognition.finish())
             finally:
-                self._recognition.reset(same_stream)
+                self.recognition.reset(same_stream)
                 self._feed.reset()
-
-    def _judged(self, hypothesis: Result) -> Result:
-        if hypothesis.words and not (self._reject and hypothesis.confidence < self._threshold):
-            return hypothesis._replace(reason=None)
-        return hypothesis._replace(text="", words=(), tags=(), values=Result.values)

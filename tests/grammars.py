@@ -38,8 +38,8 @@ def frames_of(sentence):
 
 
 def hear(recognizer, frames):
-    recognizer._recognition.engine.utterance.load(np.array([frames], np.float32))
-    return recognizer._judged(recognizer._recognition.hypothesis())
+    recognizer.recognition.engine.utterance.load(np.array([frames], np.float32))
+    return recognizer._judged(recognizer.recognition.hypothesis())
 
 
 def recognizer_of(contents, **options):

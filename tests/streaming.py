@@ -21,12 +21,12 @@ def english():
     return container.read(model_path("english"))
 
 
-def compiled(folder, *rules, lists=(), bank=None):
+def compiled(folder, *rules, lists=(), wake=(), bank=None):
     """With a grammar for each text of rules, named g0, g1 and so on."""
     paths = [folder / f"g{number}.gram" for number in range(len(rules))]
     for path, text in zip(paths, rules, strict=True):
         path.write_text(f"#JSGF V1.0 UTF-8;\ngrammar {path.stem};\n{text}\n", encoding="utf-8")
-    return with_grammars(bank or english(), paths, lists=lists)
+    return with_grammars(bank or english(), paths, lists=lists, wake=wake)
 
 
 def units_of(phones):

@@ -16,6 +16,7 @@ has espeak-ng || missing+=(espeak-ng)
 has qemu-aarch64 || has qemu-aarch64-static || missing+=(qemu-user)
 if [[ ${2:-} == --tests ]]; then
     has chromium || missing+=(chromium)
+    python_runs 'import ctypes; ctypes.CDLL("libportaudio.so.2")' || missing+=(libportaudio2)
     has sctk || missing+=(sctk)
     has cmake || missing+=(cmake)
     has c++ || missing+=(g++)

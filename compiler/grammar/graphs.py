@@ -14,6 +14,7 @@ from rasr.compiler.grammar.lists import MAX_ENTRIES, entries_of
 from rasr.compiler.grammar.rules import Rules
 from rasr.compiler.grammar.streaming_graphs import StreamingVocabulary, with_streaming_graphs
 from rasr.compiler.grammar.syntax import Word
+from rasr.compiler.grammar.wake import WAKE_GRAMMAR, wake_grammar
 from rasr.compiler.grammar.words import Vocabulary, number_words
 from rasr.profiles.lexicon import Lexicon, read_lexicon
 from rasr.profiles.text import TextError
@@ -31,19 +32,22 @@ def with_grammars(
     lexicon: Path | None = None,
     *,
     lists: Sequence[str] = (),
+    wake: Sequence[str] = (),
     say: Callable[[str], None] = lambda _: None,
 ) -> Contents:
     """`bank`, hearing these files or stock grammars. The first is the default.
 
-    With phones, `lexicon` may pronounce words. A streaming network can leave the rules named in `lists` open.
+    With phones, `lexicon` may pronounce words. A streaming network can leave the rules named in `lists` open, and
+    wait for the phrases in `wake`.
     `say` gets the warnings, and the words whose sound was guessed.
     """
     lists = list(dict.fromkeys(name.strip("<>") for name in lists))
-    if not paths:
+    wake = list({" ".join(phrase.casefold().split()): " ".join(phrase.split()) for phrase in wake}.values())
+    if lists and not paths:
+        raise RasrError(f"--list {lists[0]}: a list is a rule of a grammar, so give --grammar too")
+    if not paths and not wake:
         if lexicon:
             raise RasrError(f"{lexicon}: a lexicon pronounces a grammar's new words, so give --grammar too")
-        if lists:
-            raise RasrError(f"--list {lists[0]}: a list is a rule of a grammar, so give --grammar too")
         return bank
     if "grammars" in bank.description:
         raise RasrError(f"{bank.source}: has its grammars already; compile others from the bank")
@@ -52,9 +56,10 @@ def with_grammars(
     except TextError as error:
         raise RasrError(str(error)) from error
     if "streaming" in bank.description:
-        return _for_streaming(bank, _read_grammars(paths, lists), pronunciations, lists, say)
-    if lists:
-        raise RasrError(f"{bank.source}: can't have an open list; that takes a streaming network, such as english")
+        return _for_streaming(bank, _read_grammars(paths, lists), pronunciations, lists, wake, say)
+    if lists or wake:
+        wanted = "an open list" if lists else "a wake phrase"
+        raise RasrError(f"{bank.source}: can't have {wanted}; that takes a streaming network, such as english")
     model_of(bank)  # which checks its graph
     grammars, vocabulary = _read_grammars(paths, lists), HmmVocabulary(bank, pronunciations)
     numbers = _numbers(grammars, vocabulary)
@@ -63,7 +68,12 @@ def with_grammars(
 
 
 def _for_streaming(
-    bank: Contents, grammars: Sequence[Rules], lexicon: Lexicon | None, lists: Sequence[str], say: Callable[[str], None]
+    bank: Contents,
+    grammars: Sequence[Rules],
+    lexicon: Lexicon | None,
+    lists: Sequence[str],
+    wake: Sequence[str],
+    say: Callable[[str], None],
 ) -> Contents:
     vocabulary = StreamingVocabulary(bank, lexicon)
     entries: dict[str, list[tuple[Path, Word]]] = {name: [] for name in lists}
@@ -81,9 +91,14 @@ def _for_streaming(
         if len(content) > MAX_ENTRIES:
             cause = f"<{name}> has {len(content):,} entries, where a list may have {MAX_ENTRIES:,}"
             raise RasrError(f"{entries[name][0][0]}: {cause}")
+    leads: list[float] = []
+    if wake:
+        if len(automata) == MAX_GRAMMARS or WAKE_GRAMMAR in automata:
+            raise RasrError(f"--wake: needs room for one more grammar, named {WAKE_GRAMMAR}")
+        automata[WAKE_GRAMMAR], leads = wake_grammar(bank, wake, vocabulary, say)
     if guessed := vocabulary.pronouncer.guessed:
         say(f"guessed from their spelling, which --lexicon overrides: {', '.join(guessed)}")
-    return with_streaming_graphs(bank, automata, vocabulary, contents)
+    return with_streaming_graphs(bank, automata, vocabulary, contents, leads)
 
 
 def _read_grammars(paths: Sequence[str | Path], lists: Sequence[str]) -> list[Rules]:

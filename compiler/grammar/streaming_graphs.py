@@ -38,8 +38,12 @@ def with_streaming_graphs(
     automata: Mapping[str, Automaton],
     vocabulary: StreamingVocabulary,
     lists: Mapping[str, Sequence[str]],
+    wake_leads: Sequence[float],
 ) -> Contents:
-    """`automata` are the grammars by name, and `lists` the first entries of each open list."""
+    """`automata` are the grammars by name, and `lists` the first entries of each open list.
+
+    If there are `wake_leads`, the last grammar has the wake phrases.
+    """
     labels = (arc.label for automaton in automata.values() for arcs in automaton.arcs for arc in arcs)
     used = sorted({label.word for label in labels if label.word >= 0})
     ways = [vocabulary.ways[word] for word in used]
@@ -53,7 +57,7 @@ def with_streaming_graphs(
             "phones": bytes(chain(*chain(*ways))),
         },
     )
-    tensors |= section("grammars", {"names": texts(automata)})
+    tensors |= section("grammars", {"names": texts(automata)}) | section("wake", {"leads": wake_leads})
     places = {word: place for place, word in enumerate(used)}
     for number, automaton in enumerate(automata.values()):
         tensors |= section(f"grammar.{number}", _graph_arrays(automaton, places))

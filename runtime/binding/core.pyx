@@ -1,4 +1,4 @@
-"""The core's model, lists and recogniser. Nothing here locks: a `CoreRecognizer` is for one thread at a time."""
+"""The core's model, lists, recogniser and listener. Nothing here locks: the last two are for one thread at a time."""
 
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
@@ -83,6 +83,11 @@ cdef extern from "recognizer.h" nogil:
         rasr_scorer scorer
         rasr_outcome outcome
 
+    ctypedef struct rasr_listener:
+        pass
+
+    ctypedef void rasr_on_result(void*, const rasr_result*) noexcept nogil
+
     rasr_model* rasr_model_new(rasr_reader*, const Kernels*)
     void rasr_model_free(rasr_model*)
     double rasr_model_threshold(const rasr_model*)
@@ -101,6 +106,12 @@ cdef extern from "recognizer.h" nogil:
     int rasr_recognizer_accept(rasr_recognizer*, const void*, size_t, bint)
     int rasr_recognizer_partial(rasr_recognizer*, const rasr_result**)
     int rasr_recognizer_finish(rasr_recognizer*, const rasr_result**)
+    int rasr_listener_new(rasr_recognizer*, double, rasr_on_result*, void*, rasr_listener**)
+    void rasr_listener_free(rasr_listener*)
+    void rasr_listener_on_wake(rasr_listener*, rasr_on_result*)
+    void rasr_listener_open(rasr_listener*)
+    int rasr_listener_accept(rasr_listener*, const void*, size_t, bint)
+    int rasr_listener_finish(rasr_listener*)
 
 
 RATE, MAX_SECONDS, MAX_ENTRIES = RASR_RATE, RASR_MAX_SECONDS, RASR_MAX_ENTRIES
@@ -229,7 +240,6 @@ cdef class CoreRecognizer:
         return status != RASR_TOO_LONG
 
     def result(self, bint final):
-        """The fields of a `rasr_result`, by name."""
         cdef const rasr_result* result = NULL
         cdef int status
         with nogil:
@@ -239,19 +249,7 @@ cdef class CoreRecognizer:
                 status = rasr_recognizer_partial(self.recognizer, &result)
         self.raise_any_failure()
         check(status)
-        return {
-            "rejection": result.rejection,
-            "text": as_text(result.text),
-            "meaning": tags_and_values(&result.meaning),
-            "words": [
-                (as_text(word.text), word.start, word.end, word.confidence) for word in result.words[: result.word_count]
-            ],
-            "figures": (result.confidence, result.start, result.end, result.snr_db),
-            "alternatives": [
-                (as_text(each.text), each.confidence, *tags_and_values(&each.meaning))
-                for each in result.alternatives[: result.alternative_count]
-            ],
-        }
+        return fields_of(result)
 
     def evidence(self):
         """`(measures, length)`, on which the best hypothesis's confidence rests."""
@@ -266,6 +264,70 @@ cdef class CoreRecognizer:
         failure, self.failure = self.failure, None
         if failure is not None:
             raise failure
+
+
+@cython.final
+@cython.no_gc_clear
+cdef class CoreListener:
+    """It gives what it has heard as `(is a wake event, fields)`. A `pause` of 0 is the usual one."""
+
+    cdef rasr_listener* listener
+    cdef CoreRecognizer recognizer
+    cdef list heard
+
+    def __cinit__(self, CoreRecognizer recognizer not None, double pause):
+        self.recognizer, self.heard = recognizer, []
+        check(rasr_listener_new(recognizer.recognizer, pause, note_result, <void*>self, &self.listener))
+        rasr_listener_on_wake(self.listener, note_wake)
+
+    def __dealloc__(self):
+        rasr_listener_free(self.listener)
+
+    def open(self):
+        rasr_listener_open(self.listener)
+
+    def accept(self, const unsigned char[::1] pcm not None, bint floats):
+        cdef int status = 0
+        if pcm.shape[0]:
+            with nogil:
+                status = rasr_listener_accept(self.listener, &pcm[0], pcm.shape[0] // (4 if floats else 2), floats)
+        return self.handed_over(status)
+
+    def finish(self):
+        cdef int status
+        with nogil:
+            status = rasr_listener_finish(self.listener)
+        return self.handed_over(status)
+
+    cdef list handed_over(self, int status):
+        heard, self.heard = self.heard, []
+        self.recognizer.raise_any_failure()
+        check(status)
+        return heard
+
+
+cdef void note_result(void* context, const rasr_result* result) noexcept with gil:
+    (<CoreListener>context).heard.append((False, fields_of(result)))
+
+
+cdef void note_wake(void* context, const rasr_result* result) noexcept with gil:
+    (<CoreListener>context).heard.append((True, fields_of(result)))
+
+
+cdef dict fields_of(const rasr_result* result):
+    return {
+        "rejection": result.rejection,
+        "text": as_text(result.text),
+        "meaning": tags_and_values(&result.meaning),
+        "words": [
+            (as_text(word.text), word.start, word.end, word.confidence) for word in result.words[: result.word_count]
+        ],
+        "figures": (result.confidence, result.start, result.end, result.snr_db),
+        "alternatives": [
+            (as_text(each.text), each.confidence, *tags_and_values(&each.meaning))
+            for each in result.alternatives[: result.alternative_count]
+        ],
+    }
 
 
 cdef void call_backend(void* context, c_bool first, const float* planes, float* scores) noexcept with gil:

@@ -31,10 +31,13 @@ typedef struct {
 /* The sum of the steps' excesses, each up to `most`. */
 float rasr_excused(const rasr_yardstick *yardstick, int first, int end, float most);
 
-/* Of a path that has `score`, less its credit, after `steps`. Outside its words it is excused only up to
- * `noise_allowance` for each step, or the speech that a sentence leaves out would pass for noise. */
-rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, int steps,
+/* Of a path that begins at `first_step`, and has `score`, less its credit, after `steps`. Outside its words it is
+ * excused only up to `noise_allowance` for each step, or the speech that a sentence leaves out would pass for noise. */
+rasr_evidence rasr_measure_path(const rasr_link *words, int count, float score, int first_step, int steps,
                                 const rasr_yardstick *yardstick, float noise_allowance);
+
+/* What a path gains on the loop during a word. */
+float rasr_word_lead(const rasr_link *word, const float *loop);
 
 /* The probability that the speech was a sentence of the grammar. */
 float rasr_command_confidence(const rasr_calibration *calibration, const rasr_evidence *evidence);

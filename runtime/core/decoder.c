@@ -6,28 +6,27 @@
 enum { HISTORIES = 4, /* in one state */ BINS = 64, LINKS_FOR_A_STEP = RASR_MAX_LINKS / 4 };
 
 #define WIDENING 2.0f /* in a step, of a beam that the number of tokens has narrowed */
+#define CLOSE 2.0f    /* below the best token */
 
 static uint32_t digest_of(uint32_t history, uint64_t word) {
     const uint64_t digest = (history + word + 1) * 0x9E3779B97F4A7C15u;
     return (uint32_t)(digest ^ digest >> 32);
 }
 
-void rasr_decoder_start(rasr_decoder *decoder, const rasr_grammar *grammar, const rasr_tree *const *lists,
-                        rasr_beam beam, float pause_cost) {
-    decoder->grammar = grammar;
-    decoder->lists = lists;
-    decoder->beam = beam;
-    decoder->pause_cost = pause_cost;
-    decoder->width = beam.width;
-    decoder->step = decoder->link_count = 0;
+void rasr_decoder_start(rasr_decoder *decoder, rasr_task task, float score) {
+    decoder->task = task;
+    decoder->width = task.beam.width;
+    decoder->step = task.first_step;
+    decoder->link_count = 0;
     decoder->tokens = decoder->stores[0];
     decoder->coming = decoder->stores[1];
-    decoder->tokens[0] = (rasr_token){.call = RASR_NONE, .link = RASR_NONE, .in_blank = true};
+    decoder->tokens[0] = (rasr_token){.score = score, .call = RASR_NONE, .link = RASR_NONE, .in_blank = true};
     decoder->token_count = 1;
 }
 
 static const rasr_tree *tree_of(const rasr_decoder *decoder, int call) {
-    return call == RASR_NONE ? &decoder->grammar->tree : decoder->lists[-1 - decoder->grammar->words[call]];
+    return call == RASR_NONE ? &decoder->task.grammar->tree
+                             : decoder->task.lists[-1 - decoder->task.grammar->words[call]];
 }
 
 /* Entries that sound the same go on as one. */
@@ -38,7 +37,7 @@ static int last_end(const rasr_token *token, const rasr_node *node) {
 /* The token's path, once its word has come to this end. */
 static rasr_path path_through(const rasr_decoder *decoder, const rasr_token *token, const rasr_node *node,
                               rasr_end end) {
-    const rasr_grammar *grammar = decoder->grammar;
+    const rasr_grammar *grammar = decoder->task.grammar;
     rasr_path path = {token->score - node->lookahead + end.weight,
                       token->credit,
                       0,
@@ -112,7 +111,7 @@ static void enter_children(rasr_decoder *decoder, const rasr_token *token, int b
 
 /* From a root of the grammar into its words, its fillers and its lists. */
 static void start_words(rasr_decoder *decoder, rasr_token token, int barred) {
-    const rasr_tree *tree = &decoder->grammar->tree;
+    const rasr_tree *tree = &decoder->task.grammar->tree;
     const rasr_node *root = &tree->nodes[token.node];
     const float score = token.score;
     token.span = (rasr_span){.start = (int16_t)decoder->step, .before = score - token.credit};
@@ -130,7 +129,7 @@ static void end_words(rasr_decoder *decoder, const rasr_token *token, const rasr
     for (int end = node->first_end; end < last_end(token, node) && decoder->link_count < RASR_MAX_LINKS; end++) {
         rasr_path path = path_through(decoder, token, node, tree->ends[end]);
         if (decoder->step > token->span.end + RASR_PAUSE_STEPS)
-            path.score -= decoder->pause_cost, path.credit -= decoder->pause_cost;
+            path.score -= decoder->task.pause_cost, path.credit -= decoder->task.pause_cost;
         if (path.score + decoder->best_phone < decoder->cutoff) continue;
         rasr_token next = {path.score, path.credit, path.node, RASR_NONE, token->history, token->link, {0}, 0, true};
         if (path.last.edge != RASR_NONE) {
@@ -185,13 +184,13 @@ static void collect_links(rasr_decoder *decoder) {
 
 /* The width, by a histogram, within which at most `max_active` tokens lie. */
 static float width_for_active(const rasr_decoder *decoder) {
-    if (decoder->coming_count <= decoder->beam.max_active) return decoder->width;
+    if (decoder->coming_count <= decoder->task.beam.max_active) return decoder->width;
     int counts[BINS + 1] = {0}, bins = 1;
     for (int i = 0; i < decoder->coming_count; i++) {
         float place = (decoder->best - decoder->coming[i].score) / decoder->width * BINS;
         counts[place < BINS ? (int)place : BINS]++;
     }
-    for (int inside = counts[0]; bins < BINS && (inside += counts[bins]) <= decoder->beam.max_active;) bins++;
+    for (int inside = counts[0]; bins < BINS && (inside += counts[bins]) <= decoder->task.beam.max_active;) bins++;
     return decoder->width * (float)bins / BINS;
 }
 
@@ -212,7 +211,7 @@ static void prune(rasr_decoder *decoder) {
     decoder->coming = decoder->tokens;
     decoder->tokens = kept;
     decoder->token_count = count;
-    decoder->width = fminf(width + WIDENING, decoder->beam.width);
+    decoder->width = fminf(width + WIDENING, decoder->task.beam.width);
 }
 
 void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units, float excess) {
@@ -249,7 +248,7 @@ int rasr_decoder_sentences(const rasr_decoder *decoder, rasr_path *paths, int mo
         const rasr_node *node = &tree->nodes[token->node];
         for (int end = node->first_end; node->phone && end < last_end(token, node); end++) {
             rasr_path path = with_last_word(decoder, path_through(decoder, token, node, tree->ends[end]));
-            path.score += decoder->grammar->finals[path.node];
+            path.score += decoder->task.grammar->finals[path.node];
             if (path.score > -INFINITY && path.last.edge != RASR_NONE) count = insert(paths, count, most, path);
         }
     }
@@ -264,6 +263,28 @@ rasr_path rasr_decoder_so_far(const rasr_decoder *decoder) {
     if (node->phone && node->first_end < node[1].first_end)
         path = path_through(decoder, best, node, tree->ends[node->first_end]);
     return with_last_word(decoder, path);
+}
+
+static rasr_progress progress_of(const rasr_decoder *decoder, const rasr_token *token) {
+    const rasr_grammar *grammar = decoder->task.grammar;
+    const rasr_tree *tree = tree_of(decoder, token->call);
+    const rasr_node *node = &tree->nodes[token->node];
+    if (!node->phone) return RASR_NOTHING;
+    bool ends = false, goes_on = node->first_child < node[1].first_child;
+    for (int end = node->first_end; end < last_end(token, node); end++) {
+        const int target = path_through(decoder, token, node, tree->ends[end]).node;
+        ends |= grammar->finals[target] > -INFINITY;
+        goes_on |= grammar->goes_on[target];
+    }
+    return !ends ? RASR_UNFINISHED : goes_on ? RASR_MAY_GO_ON : RASR_COMPLETE;
+}
+
+rasr_progress rasr_decoder_progress(const rasr_decoder *decoder) {
+    rasr_progress last = RASR_COMPLETE;
+    for (const rasr_token *token = decoder->tokens; token < decoder->tokens + decoder->token_count; token++)
+        if (token->score >= decoder->tokens->score - CLOSE && progress_of(decoder, token) > last)
+            last = progress_of(decoder, token);
+    return last;
 }
 
 int rasr_decoder_words(const rasr_decoder *decoder, const rasr_path *path, rasr_link *words) {

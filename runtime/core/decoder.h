@@ -41,11 +41,17 @@ typedef struct {
     int max_active; /* tokens */
 } rasr_beam;
 
+/* What to search. The grammar and the lists must last until the next start. */
 typedef struct {
     const rasr_grammar *grammar;
     const rasr_tree *const *lists;
     rasr_beam beam;
     float pause_cost; /* of going on after a pause, or noise far from the speech would pass for more words */
+    int first_step;
+} rasr_task;
+
+typedef struct {
+    rasr_task task;
     int step;
 
     rasr_token *tokens, *coming, stores[2][RASR_MAX_TOKENS];
@@ -66,9 +72,10 @@ typedef struct {
     rasr_link last; /* whose edge is RASR_NONE if there are no words */
 } rasr_path;
 
-/* The grammar and the lists must last until the next start. */
-void rasr_decoder_start(rasr_decoder *decoder, const rasr_grammar *grammar, const rasr_tree *const *lists,
-                        rasr_beam beam, float pause_cost);
+/* How far the speech so far has come, in the order of how long to wait for more. */
+typedef enum { RASR_COMPLETE, RASR_NOTHING, RASR_MAY_GO_ON, RASR_UNFINISHED } rasr_progress;
+
+void rasr_decoder_start(rasr_decoder *decoder, rasr_task task, float score);
 
 /* Go one step on. `scores` are finite log likelihoods, the blank's first. A pause may hold any noise, so it
  * gains the phone loop's `excess` over the blank. */
@@ -79,6 +86,9 @@ int rasr_decoder_sentences(const rasr_decoder *decoder, rasr_path *paths, int mo
 
 /* The whole words of the best token. */
 rasr_path rasr_decoder_so_far(const rasr_decoder *decoder);
+
+/* The last in that order among the best token and those close to it. */
+rasr_progress rasr_decoder_progress(const rasr_decoder *decoder);
 
 /* The number of a path's words. They are written to `words` in order, unless that is NULL. */
 int rasr_decoder_words(const rasr_decoder *decoder, const rasr_path *path, rasr_link *words);

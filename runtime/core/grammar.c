@@ -85,10 +85,11 @@ bool rasr_grammar_read(rasr_grammar *grammar, rasr_reader *reader, int number, c
     const float *finals = rasr_numbers(reader, "finals", nodes, -INFINITY, -LEAST_WEIGHT);
     read_marks(grammar, reader);
     float *shares = grammar->finals = rasr_allocate(reader, nodes, sizeof *shares);
-    if (!shares) return false;
+    grammar->goes_on = rasr_allocate(reader, nodes, sizeof *grammar->goes_on);
+    if (!shares || !grammar->goes_on) return false;
 
     /* The ways on from a node share its probability, so a grammar gains nothing by its size. */
-    for (int edge = 0; edge < edges; edge++) shares[sources[edge]]++;
+    for (int edge = 0; edge < edges; edge++) shares[sources[edge]]++, grammar->goes_on[sources[edge]] = true;
     for (int node = 0; node < nodes; node++) shares[node] = -logf(fmaxf(shares[node] + (finals[node] > -INFINITY), 1));
     collection all = pronunciations_of(grammar, lexicon, sources, weights, shares, NULL);
     rasr_require(reader, all.phones <= MAX_TREE_PHONES, "it", "is too large");
@@ -103,5 +104,6 @@ bool rasr_grammar_read(rasr_grammar *grammar, rasr_reader *reader, int number, c
 void rasr_grammar_free(rasr_grammar *grammar) {
     rasr_tree_free(&grammar->tree);
     free(grammar->finals);
+    free(grammar->goes_on);
     free(grammar->mark_names);
 }

@@ -26,6 +26,7 @@ typedef struct {
     const int32_t *targets, *words;
     int edges, nodes;
     float *finals;
+    bool *goes_on; /* whether any edge leaves a node */
     rasr_tree tree;
 
     const char **mark_names; /* NULL if there are no tags */

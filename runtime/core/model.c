@@ -60,6 +60,15 @@ static void read_grammars(rasr_model *model, rasr_reader *reader) {
                           model->list_count);
 }
 
+static void read_wake(rasr_model *model, rasr_reader *reader) {
+    rasr_enter(reader, "wake", 0);
+    if (!rasr_count(reader, "leads") || !rasr_require(reader, model->grammar_count, "leads", "has no grammar")) return;
+    const rasr_grammar *wake = model->wake = &model->grammars[model->grammar_count - 1];
+    model->wake_leads = rasr_numbers(reader, "leads", wake->edges, -LARGEST_SETTING, LARGEST_SETTING);
+    for (int edge = 0; rasr_sound(reader) && edge < wake->edges; edge++)
+        rasr_require(reader, wake->words[edge] >= 0, "its grammar", "has a list");
+}
+
 rasr_model *rasr_model_new(rasr_reader *reader, const rasr_kernels *kernels) {
     rasr_enter(reader, "model", 0);
     rasr_model *model = rasr_allocate(reader, 1, sizeof *model);
@@ -70,6 +79,7 @@ rasr_model *rasr_model_new(rasr_reader *reader, const rasr_kernels *kernels) {
     read_search(model, reader);
     read_lists(model, reader);
     read_grammars(model, reader);
+    read_wake(model, reader);
     if (rasr_sound(reader)) return model;
     rasr_model_free(model);
     return NULL;

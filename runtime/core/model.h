@@ -20,6 +20,8 @@ struct rasr_model {
 
     rasr_grammar grammars[RASR_MAX_GRAMMARS];
     int grammar_count;                /* none, in a bank */
+    const rasr_grammar *wake;         /* the last, if its words are wake phrases */
+    const float *wake_leads;          /* that each of its edges needs for even odds */
     rasr_list *lists[RASR_MAX_LISTS]; /* as they were compiled */
     int list_count;
     const char **words, **grammar_names, **list_names;

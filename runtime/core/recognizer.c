@@ -8,18 +8,34 @@ static const rasr_beam BEAM = {30, 300}, WIDE_BEAM = {200, 1500};
 
 /* Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all. */
 #define PARTIAL_THRESHOLD 0.1
+#define STRAYING (-8.0f) /* the lead of a path that is no longer the speech's */
 
 static void start_search(rasr_recognizer *recognizer, rasr_beam beam) {
-    const rasr_grammar *grammar = &recognizer->model->grammars[recognizer->grammar];
-    rasr_decoder_start(&recognizer->decoder, grammar, recognizer->trees, beam, recognizer->model->pause_cost);
+    const rasr_model *model = recognizer->model;
+    const int first = recognizer->first_step == RASR_NONE ? 0 : recognizer->first_step;
+    const rasr_task task = {&model->grammars[recognizer->grammar], recognizer->trees, beam, model->pause_cost, first};
+    rasr_decoder_start(&recognizer->decoder, task, recognizer->scorer.yardstick.loop[first]);
 }
 
 static void catch_up(rasr_recognizer *recognizer) {
-    const rasr_scorer *scorer = &recognizer->scorer;
-    rasr_decoder *decoder = &recognizer->decoder;
-    const int units = recognizer->model->units;
-    for (int step = decoder->step; step < scorer->steps; step++)
-        rasr_decoder_advance(decoder, scorer->scores + step * units, units, scorer->yardstick.excess[step]);
+    while (recognizer->first_step != RASR_NONE && recognizer->decoder.step < recognizer->scorer.steps)
+        rasr_scorer_advance(&recognizer->scorer, &recognizer->decoder);
+}
+
+void rasr_recognizer_search_from(rasr_recognizer *recognizer, int step) {
+    recognizer->first_step = step;
+    start_search(recognizer, BEAM);
+}
+
+rasr_progress rasr_recognizer_progress(const rasr_recognizer *recognizer, int *last_step) {
+    const rasr_decoder *decoder = &recognizer->decoder;
+    const rasr_yardstick *yardstick = &recognizer->scorer.yardstick;
+    const rasr_token *best = decoder->tokens;
+    const float excused =
+        rasr_excused(yardstick, decoder->task.first_step, decoder->step, recognizer->model->noise_allowance);
+    const bool strays = best->score - best->credit + excused - yardstick->loop[decoder->step] < STRAYING;
+    *last_step = best->span.end;
+    return strays ? RASR_NOTHING : rasr_decoder_progress(decoder);
 }
 
 static void use_list(rasr_recognizer *recognizer, int number, rasr_list *list) {
@@ -64,7 +80,7 @@ void rasr_recognizer_free(rasr_recognizer *recognizer) {
 
 void rasr_recognizer_reset(rasr_recognizer *recognizer) {
     rasr_scorer_reset(&recognizer->scorer);
-    start_search(recognizer, BEAM);
+    rasr_recognizer_search_from(recognizer, 0);
 }
 
 rasr_status rasr_recognizer_set_grammar(rasr_recognizer *recognizer, const char *name) {
@@ -131,9 +147,8 @@ rasr_status rasr_recognizer_partial(rasr_recognizer *recognizer, const rasr_resu
     return RASR_OK;
 }
 
-rasr_status rasr_recognizer_finish(rasr_recognizer *recognizer, const rasr_result **result) {
+rasr_status rasr_recognizer_conclude(rasr_recognizer *recognizer, const rasr_result **result) {
     rasr_path paths[RASR_MAX_PATHS];
-    rasr_scorer_flush(&recognizer->scorer);
     catch_up(recognizer);
     int count = rasr_decoder_sentences(&recognizer->decoder, paths, RASR_MAX_PATHS);
     if (!count && recognizer->search.threshold == 0) {
@@ -141,8 +156,14 @@ rasr_status rasr_recognizer_finish(rasr_recognizer *recognizer, const rasr_resul
         catch_up(recognizer);
         count = rasr_decoder_sentences(&recognizer->decoder, paths, RASR_MAX_PATHS);
     }
-    const bool made = rasr_make_result(&recognizer->outcome, &recognizer->search, paths, count);
+    if (!rasr_make_result(&recognizer->outcome, &recognizer->search, paths, count)) return RASR_NO_MEMORY;
+    *result = &recognizer->outcome.result;
+    return RASR_OK;
+}
+
+rasr_status rasr_recognizer_finish(rasr_recognizer *recognizer, const rasr_result **result) {
+    rasr_scorer_flush(&recognizer->scorer);
+    const rasr_status status = rasr_recognizer_conclude(recognizer, result);
     rasr_recognizer_reset(recognizer);
-    if (made) *result = &recognizer->outcome.result;
-    return made ? RASR_OK : RASR_NO_MEMORY;
+    return status;
 }

@@ -3,8 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#define NO_SPEECH_LEAD (-4.0f) /* of the blank alone over the phone loop */
-#define NEGLIGIBLE 12.0f       /* below the best path, where a share rounds to nothing */
+#define NEGLIGIBLE 12.0f /* below the best path, where a share rounds to nothing */
 
 enum { MAX_HOMOPHONES = 100 };
 
@@ -27,7 +26,7 @@ typedef struct {
 static double rounded(double value, double scale) { return round(value * scale) / scale + 0.0; }
 
 static spellings spellings_of(const rasr_search *search, const rasr_link *link, rasr_scratch *scratch) {
-    const int word = search->decoder->grammar->words[link->edge];
+    const int word = search->decoder->task.grammar->words[link->edge];
     const rasr_end *ends;
     if (word >= 0) return (spellings){&search->scorer->model->words[word], 1};
     const int entries = rasr_decoder_entries(search->decoder, link, &ends);
@@ -79,7 +78,7 @@ static rasr_alternative reading_of(const rasr_search *search, const hypothesis *
     for (int i = said->word_count - 1; i >= 0; number /= said->words[i--].count)
         words[i] = said->words[i].texts[number % said->words[i].count];
     return (rasr_alternative){sentence_of(words, said->word_count, scratch), 0,
-                              meaning_of(search->decoder->grammar, said, words, scratch)};
+                              meaning_of(search->decoder->task.grammar, said, words, scratch)};
 }
 
 static hypothesis hypothesis_of(const rasr_search *search, const rasr_path *path, rasr_scratch *scratch) {
@@ -135,8 +134,8 @@ static int merge(const rasr_search *search, const rasr_path *paths, int count, h
 }
 
 /* A hypothesis's confidence is the probability that a command was said, times its share among the commands. */
-static void judge(rasr_outcome *outcome, const rasr_scorer *scorer, hypothesis *all, int count) {
-    outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score - all->path->credit,
+static void judge(rasr_outcome *outcome, const rasr_scorer *scorer, int first, hypothesis *all, int count) {
+    outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score - all->path->credit, first,
                                           scorer->steps, &scorer->yardstick, scorer->model->noise_allowance);
     float command = rasr_command_confidence(scorer->model->calibration, &outcome->evidence), total = 0;
     for (int i = 0; i < count; i++) total += expf(all[i].score - all->score);
@@ -149,6 +148,18 @@ static double time_at(const rasr_search *search, int step) {
     return rounded(search->origin + rasr_scorer_seconds(search->scorer, step), 1000);
 }
 
+rasr_word rasr_timed_word(const rasr_search *search, const char *text, int start, int end, float confidence) {
+    return (rasr_word){text, time_at(search, start), time_at(search, end), rounded(confidence, 1000)};
+}
+
+rasr_result rasr_result_of_word(const rasr_search *search, const rasr_word *word, int start, int end) {
+    rasr_result result = {.text = word->text, .words = word, .word_count = 1, .confidence = word->confidence};
+    result.start = word->start;
+    result.end = word->end;
+    result.snr_db = rounded(rasr_scorer_snr(search->scorer, start, end), 10);
+    return result;
+}
+
 static void accept_words(rasr_outcome *outcome, const rasr_search *search, const hypothesis *best) {
     const rasr_scorer *scorer = search->scorer;
     rasr_word *words = rasr_take(&outcome->scratch, best->word_count, sizeof *words);
@@ -156,8 +167,7 @@ static void accept_words(rasr_outcome *outcome, const rasr_search *search, const
         const rasr_link *link = &best->links[i];
         float confidence =
             rasr_word_confidence(scorer->model->calibration, &outcome->evidence, link, scorer->yardstick.loop);
-        words[i] = (rasr_word){best->words[i].texts[0], time_at(search, link->span.start),
-                               time_at(search, link->span.end), rounded(confidence, 1000)};
+        words[i] = rasr_timed_word(search, best->words[i].texts[0], link->span.start, link->span.end, confidence);
     }
     rasr_result *result = &outcome->result;
     result->rejection = RASR_ACCEPTED;
@@ -185,19 +195,19 @@ static void list_alternatives(rasr_outcome *outcome, const rasr_search *search, 
 
 static void attempt(rasr_outcome *outcome, const rasr_search *search, const rasr_path *paths, int count) {
     const rasr_scorer *scorer = search->scorer;
-    const float excused = rasr_excused(&scorer->yardstick, 0, scorer->steps, scorer->model->noise_allowance);
-    const bool silent = scorer->silence + excused - scorer->yardstick.loop[scorer->steps] > NO_SPEECH_LEAD;
+    const int first = search->decoder->task.first_step;
+    const bool silent = rasr_scorer_is_silent(scorer, first);
     rasr_result *result = &outcome->result;
     *result = (rasr_result){.rejection = silent ? RASR_NO_SPEECH : RASR_NOT_A_COMMAND, .text = ""};
     hypothesis all[RASR_MAX_PATHS];
     count = merge(search, paths, count, all, &outcome->scratch);
-    const int start = count ? all->links->span.start : 0;
+    const int start = count ? all->links->span.start : first;
     const int end = count ? all->links[all->word_count - 1].span.end : scorer->steps;
     result->start = time_at(search, start);
     result->end = time_at(search, end);
     result->snr_db = rounded(rasr_scorer_snr(scorer, start, end), 10);
     if (!count) return;
-    judge(outcome, scorer, all, count);
+    judge(outcome, scorer, first, all, count);
     if (result->confidence >= search->threshold) accept_words(outcome, search, all);
     list_alternatives(outcome, search, all, count);
 }

@@ -26,4 +26,8 @@ typedef struct {
 /* The paths come best first. False if memory ran out. */
 bool rasr_make_result(rasr_outcome *outcome, const rasr_search *search, const rasr_path *paths, int count);
 
+/* For a word between two steps, and for a result that is that word alone. */
+rasr_word rasr_timed_word(const rasr_search *search, const char *text, int start, int end, float confidence);
+rasr_result rasr_result_of_word(const rasr_search *search, const rasr_word *word, int start, int end);
+
 #endif

@@ -9,7 +9,8 @@
 enum { PIECE = 512 /* samples */ };
 
 #define LEAST_SCORE (-30.0f)
-#define NOISE_SHARE 0.2f /* of the steps, the quietest */
+#define NO_SPEECH_LEAD (-4.0f) /* of the blank alone over the phone loop */
+#define NOISE_SHARE 0.2f       /* of the steps, the quietest */
 
 bool rasr_scorer_init(rasr_scorer *scorer, const rasr_model *model, int sample_rate) {
     scorer->model = model;
@@ -38,7 +39,6 @@ void rasr_scorer_reset(rasr_scorer *scorer) {
     scorer->levels = (rasr_levels){0};
     memset(scorer->state, 0, rasr_network_state_size(&scorer->model->network) * sizeof(float));
     scorer->leading_zeros = scorer->samples = scorer->steps = 0;
-    scorer->silence = 0;
 }
 
 /* Only the differences between a step's scores matter, so the best is made 0. A damaged model's NaN is the least. */
@@ -53,7 +53,6 @@ static void add_step(rasr_scorer *scorer, float *outputs) {
     float gain = rasr_phone_loop_advance(&scorer->phone_loop, model->bigram, outputs, model->units);
     scorer->yardstick.loop[scorer->steps + 1] = scorer->yardstick.loop[scorer->steps] + gain;
     scorer->yardstick.excess[scorer->steps] = fmaxf(gain - scores[0], 0);
-    scorer->silence += scores[0];
     scorer->steps++;
 }
 
@@ -119,6 +118,17 @@ void rasr_scorer_flush(rasr_scorer *scorer) {
     int steps = scorer->steps + (frames + RASR_STEP_FRAMES - 1) / RASR_STEP_FRAMES;
     if (steps) steps += scorer->model->network.delay;
     for (; scorer->steps < steps; frames = 0) score_block(scorer, frames);
+}
+
+void rasr_scorer_advance(const rasr_scorer *scorer, rasr_decoder *decoder) {
+    const int units = scorer->model->units, step = decoder->step;
+    rasr_decoder_advance(decoder, scorer->scores + step * units, units, scorer->yardstick.excess[step]);
+}
+
+bool rasr_scorer_is_silent(const rasr_scorer *scorer, int first) {
+    float lead = rasr_excused(&scorer->yardstick, first, scorer->steps, scorer->model->noise_allowance);
+    for (int step = first; step < scorer->steps; step++) lead += scorer->scores[step * scorer->model->units];
+    return lead + scorer->yardstick.loop[first] - scorer->yardstick.loop[scorer->steps] > NO_SPEECH_LEAD;
 }
 
 double rasr_scorer_seconds(const rasr_scorer *scorer, int step) {

@@ -32,7 +32,6 @@ typedef struct {
     int steps;
     float *scores; /* (steps, units): log likelihoods */
     rasr_yardstick yardstick;
-    float silence;                /* the log likelihood of the blank alone */
     float powers[RASR_MAX_STEPS]; /* of each step's audio, in the speech band */
 } rasr_scorer;
 
@@ -46,6 +45,12 @@ bool rasr_scorer_accept(rasr_scorer *scorer, const void *pcm, size_t count, bool
 
 /* Scores the last of the audio. Nothing but a reset may follow. */
 void rasr_scorer_flush(rasr_scorer *scorer);
+
+/* Takes a decoder one step on, to a step that has been scored. */
+void rasr_scorer_advance(const rasr_scorer *scorer, rasr_decoder *decoder);
+
+/* Whether the steps from `first` hold nothing but noise. */
+bool rasr_scorer_is_silent(const rasr_scorer *scorer, int first);
 
 /* The time in the audio at which what a step scores begins. */
 double rasr_scorer_seconds(const rasr_scorer *scorer, int step);

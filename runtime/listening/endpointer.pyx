@@ -13,16 +13,18 @@ cdef extern from "listening/endpointer.h" nogil:
         size_t count
         float rise_db
 
-    ctypedef struct rasr_endpointer:
+    ctypedef struct rasr_stream:
         float* samples
 
-    size_t rasr_endpointer_plan(rasr_endpointer*, int, double, double, bint)
+    ctypedef struct rasr_endpointer:
+        rasr_stream stream
+
+    size_t rasr_endpointer_plan(rasr_endpointer*, int, double, double)
     void rasr_endpointer_init(rasr_endpointer*, const Kernels*, float*)
     void rasr_endpointer_reset(rasr_endpointer*)
     size_t rasr_endpointer_fill(rasr_endpointer*, const void*, size_t, bint)
     bint rasr_endpointer_next(rasr_endpointer*, rasr_utterance*)
     bint rasr_endpointer_so_far(const rasr_endpointer*, rasr_utterance*)
-    bint rasr_endpointer_certain(const rasr_endpointer*, rasr_utterance*)
 
 
 @cython.final
@@ -35,8 +37,8 @@ cdef class Endpointer:
     cdef rasr_endpointer core
     cdef object memory
 
-    def __init__(self, arena, int sample_rate, double pause_seconds, double max_seconds, bint keeps_pause=False):
-        size = rasr_endpointer_plan(&self.core, sample_rate, pause_seconds, max_seconds, keeps_pause)
+    def __init__(self, arena, int sample_rate, double pause_seconds, double max_seconds):
+        size = rasr_endpointer_plan(&self.core, sample_rate, pause_seconds, max_seconds)
         self.memory = arena.take("f", size)
         cdef float[::1] floats = self.memory
         rasr_endpointer_init(&self.core, chosen_kernels(), &floats[0])
@@ -65,10 +67,6 @@ cdef class Endpointer:
         cdef rasr_utterance open
         return self.viewed(&open) if rasr_endpointer_so_far(&self.core, &open) else None
 
-    def certain_samples(self):
-        cdef rasr_utterance open
-        return self.viewed(&open)[1] if rasr_endpointer_certain(&self.core, &open) else None
-
     cdef tuple viewed(self, const rasr_utterance* utterance):
-        cdef size_t start = utterance.samples - self.core.samples
+        cdef size_t start = utterance.samples - self.core.stream.samples
         return utterance.first, self.memory[start : start + utterance.count], utterance.rise_db

@@ -37,7 +37,7 @@ class HmmRecognition:
         self.threshold = self._judge.threshold
 
     def choose(self, grammar: int) -> None:
-        self._grammar = self._grammars[grammar]
+        self.grammar_number, self._grammar = grammar, self._grammars[grammar]
         self.marks = self._grammar.marks
         self.decoder.choose(grammar)
 
@@ -50,7 +50,7 @@ class HmmRecognition:
     def reset(self, same_stream: bool) -> None:
         self.engine.reset(same_stream)
 
-    def finish(self, rise_db: float | None) -> Result:
+    def finish(self, rise_db: float | None = None) -> Result:
         self.engine.finish()
         return self.hypothesis(rise_db)
 

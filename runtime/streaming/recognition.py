@@ -1,5 +1,8 @@
 """Recognition by a streaming network, which keeps up with the audio."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from rasr.runtime.binding.core import MAX_SECONDS, RATE, CoreRecognizer
 from rasr.runtime.errors import RasrError
 from rasr.runtime.pipeline.arena import Arena
@@ -44,21 +47,18 @@ class StreamingRecognition:
         self.core.reset()
 
     def partial(self) -> Result:
-        return self._result(final=False)
+        return result_of(self.core.result(False))
 
-    def finish(self, rise_db: float | None) -> Result:
-        return self._result(final=True)
+    def finish(self) -> Result:
+        return result_of(self.core.result(True))
 
-    def _result(self, *, final: bool) -> Result:
-        try:
-            fields = self.core.result(final)
-        except MemoryError as error:
-            raise RasrError(f"{self._source}: there is not enough memory for the result") from error
-        (confidence, start, end, snr_db), (tags, values) = fields["figures"], fields["meaning"]
-        return Result(fields["text"], confidence, start, end, None, snr_db)._replace(
-            words=tuple([Word(*word) for word in fields["words"]]),
-            tags=tags,
-            values=values,
-            alternatives=tuple([Alternative(*each) for each in fields["alternatives"]]),
-            reason=REASONS[fields["rejection"]],
-        )
+
+def result_of(fields: Mapping[str, Any]) -> Result:
+    (confidence, start, end, snr_db), (tags, values) = fields["figures"], fields["meaning"]
+    return Result(fields["text"], confidence, start, end, None, snr_db)._replace(
+        words=tuple([Word(*word) for word in fields["words"]]),
+        tags=tags,
+        values=values,
+        alternatives=tuple([Alternative(*each) for each in fields["alternatives"]]),
+        reason=REASONS[fields["rejection"]],
+    )

@@ -140,7 +140,7 @@ def test_interruption_never_leaves_a_new_model_beside_an_old_bundle(bank, out, m
 
 def test_every_file_is_verified(bank, out, monkeypatch, capsys):
     def verify(_bank, artefacts):
-        scorers = {name: Recognizer(each)._recognition.engine.scorer for name, each in artefacts.items()}
+        scorers = {name: Recognizer(each).recognition.engine.scorer for name, each in artefacts.items()}
         return f"tried {[(name, type(scorer).__name__) for name, scorer in scorers.items()]}"
 
     monkeypatch.setattr(compilation, "verify", verify)

@@ -46,11 +46,11 @@ def test_an_export_streams_and_agrees_with_the_native_network(out, real_data, ba
 
 def test_an_export_that_scores_otherwise_fails_verification(out):
     native = Model(out / "model.rasr")
-    tensors = native._contents.tensors
+    tensors = native.contents.tensors
     shuffled = {**tensors, "network.output.bias": np.roll(tensors["network.output.bias"], 1).data}
     shuffled["network.3.bias"] = (np.asarray(tensors["network.3.bias"]) + 1e3 * np.cos(np.arange(192, dtype="f"))).data
     with pytest.raises(RasrError, match="failed verification"):
-        verify_exports(native, {"model.onnx": model_of(native._contents._replace(tensors=shuffled))})
+        verify_exports(native, {"model.onnx": model_of(native.contents._replace(tensors=shuffled))})
 
 
 @pytest.mark.parametrize(

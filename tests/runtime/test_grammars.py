@@ -59,13 +59,13 @@ def test_only_the_doubtful_word_has_a_low_confidence(contents):
 
 def test_grammars_are_switched_between_utterances_with_no_new_memory(contents):
     recognizer = recognizer_of(contents, reject=False)
-    size, heard = recognizer._recognition.arena.size, []
+    size, heard = recognizer.recognition.arena.size, []
     for name in ("pair", "dial", "weighed", None):
         recognizer.grammar = name
         heard.append(hear(recognizer, frames_of("a c")))
     assert [each.text for each in heard] == ["a c", "a c", "a", "a c"]
     assert [each.values for each in heard[:2]] == [{"first": "a", "second": "c"}, {"n": "2", "intent": "dial"}]
-    assert (model_of(contents).grammars, recognizer._recognition.arena.size) == (tuple(RULES), size)
+    assert (model_of(contents).grammars, recognizer.recognition.arena.size) == (tuple(RULES), size)
 
 
 def test_an_unknown_grammar_is_refused_with_the_names(contents):

@@ -98,7 +98,7 @@ def test_a_tone_alone_is_no_speech(tiny_bank):
 
 
 def test_speech_is_left_as_it_is_even_with_digital_silence_for_its_pauses(tiny_bank, commands):
-    contents = Model(tiny_bank)._contents
+    contents = Model(tiny_bank).contents
     for _, speech in commands:
         gated, features = speech * (abs(speech) > 0.003 * abs(speech).max()), []
         for engine in (Engine(contents, mends=True), Engine(contents)):

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from rasr.runtime import Listener, Model, RasrError, Recognizer
 from rasr.runtime.listening.endpointer import Endpointer
-from rasr.runtime.listening.segmenter import PAUSE_SECONDS, Segmenter
+from rasr.runtime.listening.segments import PAUSE_SECONDS
 from rasr.runtime.pipeline.arena import Arena
 from rasr.runtime.search.confidence import unprompted_prior
 from rasr.trainer.corpus.signals import resample
@@ -37,15 +37,18 @@ def spoken(commands, cabins, gap_seconds):
     return make_stream(speech, [cabins["idle"]], 20, np.random.default_rng(0), (gap_seconds, gap_seconds))
 
 
-def segments(samples, pause_seconds=PAUSE_SECONDS, max_seconds=30):
-    """The first sample and the end of each utterance that the endpointer gives."""
+def utterances(samples, pause_seconds=PAUSE_SECONDS, max_seconds=30):
+    """The first sample, the end and the rise of each that the endpointer gives."""
     endpointer = Endpointer(Arena("test"), RATE, pause_seconds, max_seconds)
-    left, found = memoryview(np.float32(np.append(samples, np.zeros(2 * RATE))).tobytes()), []
+    left = memoryview(np.float32(np.append(samples, np.zeros(2 * RATE))).tobytes())
     while left:
         left = left[endpointer.fill(left, True) :]
         while utterance := endpointer.next_utterance():
-            found.append((utterance[0], utterance[0] + len(utterance[1])))
-    return found
+            yield utterance[0], utterance[0] + len(utterance[1]), utterance[2]
+
+
+def segments(*arguments, **settings):
+    return [(first, end) for first, end, _ in utterances(*arguments, **settings)]
 
 
 def test_each_command_is_found_with_its_times_and_tags(heard, stream, commands):
@@ -153,8 +156,8 @@ def test_a_sounds_rise_is_the_rms_over_the_bands_of_its_height_above_the_noise()
         noise = np.random.default_rng(0).normal(0, 0.01, 4 * RATE)
         lifted = np.fft.rfft(noise) * np.where(np.fft.rfftfreq(len(noise), 1 / RATE) < top_hz, 10 ** (gain_db / 20), 1)
         samples = np.where(abs(np.arange(len(noise)) / RATE - 2) < 0.2, np.fft.irfft(lifted), noise)
-        [segment] = Segmenter(Recognizer(Model("commands")), RATE, PAUSE_SECONDS).split([np.float32(samples)])
-        return segment.rise_db
+        [(_, _, rise_db)] = utterances(samples)
+        return rise_db
 
     # A quarter of the bands lie below 590 Hz. The noise is taken from its minima, so it seems a little lower.
     assert [rise_db(12, RATE), rise_db(24, RATE), rise_db(24, 590)] == pytest.approx([13, 25, 13], abs=2)

@@ -86,7 +86,7 @@ def test_the_fillers_evidence_is_as_defined():
     frames += np.random.default_rng(0).normal(0, 0.5, len(frames))
     recognizer = recognizer_of(bank)
     hear(recognizer, frames)
-    decoder = recognizer._recognition.decoder
+    decoder = recognizer.recognition.decoder
     (step,) = decoder.steps()
     (evidence,) = Filler(decoder.graph, decoder.scores, Arena("toy")).evidence(decoder.graph, [step], 0)
 

@@ -20,7 +20,7 @@ def test_it_hears_real_speakers_that_it_was_not_trained_on(real_data, monkeypatc
 
 def test_it_is_small_and_holds_no_audio():
     assert Path(model_path("commands")).stat().st_size <= 300_000
-    assert not any(name.startswith("held_out") for name in Model("commands")._contents.tensors)
+    assert not any(name.startswith("held_out") for name in Model("commands").contents.tensors)
 
 
 def test_a_file_of_the_same_name_comes_first(tiny_bank, tmp_path, monkeypatch):

@@ -65,12 +65,12 @@ def test_the_confidence_falls_by_the_likelihood_ratio_of_the_word_that_fits_bett
 
 def test_a_word_that_has_frames_for_few_of_its_states_is_doubted():
     recognizer = Recognizer(Model("commands"))
-    loop, whole = recognizer._recognition._loop, Step(word=0, edge=0, start=0, end=5, score=0, lead=0)
+    loop, whole = recognizer.recognition._loop, Step(word=0, edge=0, start=0, end=5, score=0, lead=0)
     assert [loop.shortfall([step]) for step in (whole, whole._replace(end=1))] == [0, 4]  # "down" has ten
 
 
 def test_a_model_keeps_the_states_of_the_words_that_its_grammars_lack(tmp_path):
-    bank = Model("commands")._contents
+    bank = Model("commands").contents
     starts, states = (np.asarray(bank.tensors[f"search.{key}"]) for key in ("starts", "states"))
     chains = dict(zip(bank.description["words"], np.split(states, starts[1:]), strict=False))
     tensors = under("go | stop", tmp_path, bank).tensors
@@ -89,7 +89,7 @@ def test_unused_states_outside_the_model_are_refused(tmp_path):
 def bench(real_data, tmp_path_factory):
     trials = Trials(read_corpus(real_data / "commands/test.csv").utterances)
     grammars = trials.write_grammars(tmp_path_factory.mktemp("grammars"))
-    return Bench(model_of(with_grammars(Model("commands")._contents, grammars)), trials, [])
+    return Bench(model_of(with_grammars(Model("commands").contents, grammars)), trials, [])
 
 
 def test_the_stock_model_accepts_few_real_words_outside_the_grammar(bench):

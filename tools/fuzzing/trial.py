@@ -64,7 +64,7 @@ def _bounded() -> Iterator[None]:
 def _hear(model: Model) -> None:
     """As one stream: a scrap of audio, and then a word with each of the first and last grammars."""
     samples, rate = _speech()
-    if model._contents.description.get("max_seconds") != LEAST_MAX_SECONDS:
+    if model.contents.description.get("max_seconds") != LEAST_MAX_SECONDS:
         samples = samples[rate // 5 : -rate // 5]  # there is no filling its buffers, so save the time
     recognizer = Recognizer(model, sample_rate=rate, speed_kmh=80, reject=False, alternatives=ALTERNATIVES)
     grammars = dict.fromkeys(model.grammars[:1] + model.grammars[-1:] or [None])

@@ -54,7 +54,7 @@ class Schedule(Settings):
 class Search(Settings):
     """Chosen on held-out speech by tools/english/tuning.py. Scores are log likelihoods, so they suit any language."""
 
-    blank_cost: float = Field(default=0, ge=-5, le=5)
+    blank_cost: float = Field(default=-0.5, ge=-5, le=5)
     pause_cost: float = Field(default=4, ge=0, le=20)  # of going on after a pause
     noise_allowance: float = Field(default=0.1, ge=0, le=5)  # for each step outside the words
     threshold: Share = 0.5

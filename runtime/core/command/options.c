@@ -15,7 +15,7 @@ static const char HELP[] =
     "input.\n\n"
     "  --rate HZ         take audio with no header as mono 16-bit PCM at this rate\n"
     "  --continuous      find the utterances, and print each as it ends\n"
-    "  --pause SECONDS   the pause that ends an utterance (default: 0.6)\n"
+    "  --pause SECONDS   the pause that ends an utterance (default: by the sentence)\n"
     "  --json            print one JSON object a line\n"
     "  --alternatives N  list the N best hypotheses\n"
     "  --grammar NAME    one of the model's grammars (default: its first)\n"

@@ -164,10 +164,12 @@ RASR_API void rasr_recognizer_reset(rasr_recognizer *recognizer);
 typedef struct rasr_listener rasr_listener;
 
 /* Gets each utterance's result, rejected ones too, with times from the start of the stream. It runs inside the call
- * that ended the utterance, and may change the recogniser's settings, but must not call the listener. */
+ * that ended the utterance, and may change the recogniser's settings, but must not feed or finish the listener. */
 typedef void rasr_on_result(void *context, const rasr_result *result);
 
-#define RASR_USUAL_PAUSE 0.6 /* that ends an utterance, in seconds */
+/* The pause that ends an utterance, in seconds. The usual one is short after a sentence that can't go on, and long
+ * after an unfinished one. */
+#define RASR_USUAL_PAUSE 0
 #define RASR_SHORTEST_PAUSE 0.1
 #define RASR_LONGEST_PAUSE 10
 
@@ -176,6 +178,16 @@ typedef void rasr_on_result(void *context, const rasr_result *result);
 RASR_API rasr_status rasr_listener_new(rasr_recognizer *recognizer, double pause, rasr_on_result *on_result,
                                        void *context, rasr_listener **listener);
 RASR_API void rasr_listener_free(rasr_listener *listener);
+
+/* If the model has wake phrases, a command must begin within RASR_OPEN_SECONDS of one, and other speech gives no
+ * result. Under the grammar "wake phrases", the phrases themselves are the results. */
+#define RASR_OPEN_SECONDS 5
+
+/* `on_wake`, which may be NULL, gets each phrase as soon as it is heard, with the same context and rules. */
+RASR_API void rasr_listener_on_wake(rasr_listener *listener, rasr_on_result *on_wake);
+
+/* Stands in for a wake phrase: for a button, or for the answer to a question. The callbacks may call it. */
+RASR_API void rasr_listener_open(rasr_listener *listener);
 
 /* Takes all of the audio. RASR_NO_MEMORY means that the result of an utterance in it was lost. */
 RASR_API rasr_status rasr_listener_accept_int16(rasr_listener *listener, const int16_t *samples, size_t count);

@@ -19,7 +19,7 @@ def model(tmp_path_factory):
 
 def test_a_list_starts_as_the_grammar_has_it_and_is_replaced_whole(model):
     scripted = Scripted(model)
-    assert scripted.recognizer._model.lists == ("contacts", "stations")
+    assert scripted.recognizer.model.lists == ("contacts", "stations")
     assert scripted.hear(spoken(f"{CALL} M AH M")).values == {"name": "mum"}
     scripted.recognizer.set_list("contacts", ["Keith Jones"])
     assert scripted.hear(spoken(f"{CALL} M AH M")).text == ""
@@ -67,7 +67,7 @@ def test_a_name_is_found_among_ten_thousand(model):
 
 def test_each_recogniser_has_its_own_lists(model):
     scripted = Scripted(model)
-    Recognizer(scripted.recognizer._model).set_list("contacts", ["Keith"])
+    Recognizer(scripted.recognizer.model).set_list("contacts", ["Keith"])
     assert scripted.hear(spoken(f"{CALL} M AH M")).values == {"name": "mum"}
 
 

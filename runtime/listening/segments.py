@@ -1,0 +1,87 @@
+"""Listening by a model's stages and its HMMs, which take an utterance only once a pause has ended it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from rasr.runtime.listening.endpointer import Endpointer
+from rasr.runtime.model.container import Contents
+from rasr.runtime.search.recognition import HmmRecognition
+from rasr.runtime.search.result import Result, Word
+
+PAUSE_SECONDS = 0.6
+FLUSH_SECONDS = 1  # more than the endpointer may lag behind the audio
+# Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all.
+PARTIAL_THRESHOLD = 0.1
+
+
+class HmmListening:
+    """What a `Listener` runs for such a model. It claims all its memory, and is for one thread at a time."""
+
+    def __init__(
+        self,
+        recognition: HmmRecognition,
+        contents: Contents,
+        sample_rate: int,
+        pause_seconds: float | None,
+        rejects: bool,
+    ) -> None:
+        self._recognition, self._contents, self._sample_rate = recognition, contents, sample_rate
+        self._pause_seconds, self._partial_threshold = pause_seconds or PAUSE_SECONDS, PARTIAL_THRESHOLD * rejects
+        self._endpointer = Endpointer(recognition.arena, sample_rate, self._pause_seconds, recognition.max_seconds)
+        recognition.arena.claim()
+
+    def open(self) -> None:
+        """With no wake phrase, it always is."""
+
+    def accept(self, samples: memoryview, floats: bool) -> Iterator[Result]:
+        while samples:
+            samples = samples[self._endpointer.fill(samples, floats) :]
+            while utterance := self._endpointer.next_utterance():
+                yield self._heard(self._recognition, *utterance)
+
+    def partial(self) -> Result | None:
+        if not (utterance := self._endpointer.utterance_so_far()):
+            return None
+        self._unfinished.choose(self._recognition.grammar_number)
+        self._unfinished.set_speed(self._recognition.engine.utterance.speed_kmh)
+        self._unfinished.reset(same_stream=False)
+        result = self._heard(self._unfinished, *utterance)
+        if result.confidence < self._partial_threshold:
+            return None
+        # Nothing should act on a sentence that may yet change.
+        return result._replace(tags=(), values=Result.values, reason=None)
+
+    def finish(self) -> Iterator[Result]:
+        # The recogniser leaves digital zeros out, so they end the last utterance and add nothing to it.
+        zeros = bytes(2 * round((self._pause_seconds + FLUSH_SECONDS) * self._sample_rate))
+        yield from self.accept(memoryview(zeros), False)
+        self._endpointer.reset()
+        self._recognition.reset(same_stream=False)
+
+    def _heard(self, recognition: HmmRecognition, first: int, samples: memoryview, rise_db: float) -> Result:
+        """With its times counted from the start of the stream."""
+        try:
+            recognition.accept(samples.cast("B"), True)
+            result = recognition.finish(rise_db)
+        finally:
+            recognition.reset(same_stream=True)
+
+        def time(seconds: float) -> float:
+            return round(first / self._sample_rate + seconds, 3)
+
+        words = [Word(word.text, time(word.start), time(word.end), word.confidence) for word in result.words]
+        return result._replace(words=tuple(words), start=time(result.start), end=time(result.end))
+
+    @cached_property
+    def _unfinished(self) -> HmmRecognition:
+        """The same model, but a path may end anywhere in its graphs: the sentence isn't over."""
+        tensors = self._contents.tensors
+        anywhere: dict[str, memoryview[Any]] = {
+            name: memoryview(bytes(endings.nbytes)).cast("f")
+            for name, endings in tensors.items()
+            if name.startswith("search.") and name.endswith(".endings")
+        }
+        recognition = HmmRecognition(self._contents._replace(tensors={**tensors, **anywhere}), self._sample_rate, 0)
+        recognition.arena.claim()
+        return recognition
