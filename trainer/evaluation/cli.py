@@ -21,6 +21,8 @@ from rasr.trainer.evaluation.mismatches import mismatch_warnings, tag_warnings
 from rasr.trainer.evaluation.publishing import PAGE_FILE, ReportFolder
 from rasr.trainer.evaluation.rejection import (
     REJECTION_FILE,
+    USUAL_THRESHOLDS,
+    confident_models,
     measure_rejection,
     read_others,
     rejection_csv,
@@ -37,6 +39,7 @@ from rasr.trainer.evaluation.scenarios import (
     plan_scenarios,
 )
 from rasr.trainer.evaluation.scores import Score
+from rasr.trainer.evaluation.streams import STREAMS_FILE, measure_streams, streams_csv, streams_table
 from rasr.trainer.evaluation.verdict import verdict
 
 PROGRAM = "rasr-eval"
@@ -45,6 +48,7 @@ examples:
   rasr-eval bank --corpus test.csv
   rasr-eval bank out/model.rasr --corpus test.csv --noise town.wav motorway.wav --snr 10 0 -5 -o report
   rasr-eval out/model.rasr --corpus orders.csv --grammar orders   # columns that are tags give the slots
+  rasr-eval out/model.rasr --corpus commands.csv --reject talk.csv --stream
 """
 
 
@@ -70,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     options.add_limit_options(parser)
     add("--reject", type=Path, metavar="CSV", help="recordings with no command: count misses and false accepts")
     add("--threshold", type=options.probability, nargs="+", default=[], metavar="P", help="count them at these")
+    add("--stream", action="store_true", help="listen with no button too: misses, false alarms an hour, and delay")
     add_seed_option(parser, "picks the pieces of noise")
     add("-o", "--output", type=Path, metavar="FOLDER", help=f"write {PAGE_FILE} and {RESULTS_FILE} in this folder")
     return parser
@@ -80,7 +85,10 @@ def _run(arguments: argparse.Namespace) -> None:
         raise RasrError("--snr, --take-turns and --pad are for mixing: give --noise FILE... or --white too")
     named = [*map(model_path, arguments.models), arguments.corpus, arguments.reject, *arguments.noise]
     folder = arguments.output and ReportFolder(arguments.output, [Path(each) for each in named if each])
-    with folder.claimed(with_rejection=bool(arguments.reject or arguments.threshold)) if folder else nullcontext():
+    optional_files = [REJECTION_FILE] * bool(arguments.reject or arguments.threshold) + [
+        STREAMS_FILE
+    ] * arguments.stream
+    with folder.claimed(*optional_files) if folder else nullcontext():
         _evaluate(arguments, folder)
 
 
@@ -122,9 +130,18 @@ def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> Non
         rejection = measure_rejection(models, scores, pieces, arguments.pad, seed, grammar)
         print(f"\n{rejection_table(rejection, arguments.threshold)}")
         more_files[REJECTION_FILE] = rejection_csv(rejection, arguments.threshold)
+    stream_scores = []
+    if arguments.stream:
+        thresholds = arguments.threshold or USUAL_THRESHOLDS
+        stream_scores = measure_streams(
+            confident_models(models), corpus, others, scenarios, thresholds, seed=seed, grammar=grammar
+        )
+        print(f"\n{streams_table(stream_scores)}")
+        more_files[STREAMS_FILE] = streams_csv(stream_scores)
     if folder or limits != Limits():
         playback = Playback(corpus, padded=padded, seed=seed)
-        comparison = compare(entrants, scores, playback, limits, Background(caveats=[*skipped, *warnings]))
+        background = Background(caveats=[*skipped, *warnings], streams=stream_scores)
+        comparison = compare(entrants, scores, playback, limits, background)
         if limits != Limits():
             print(f"\n{verdict(comparison)}")
         if folder:

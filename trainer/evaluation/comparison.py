@@ -13,6 +13,7 @@ from rasr.trainer.evaluation.scenarios import Playback, Scenario
 from rasr.trainer.evaluation.scores import Score
 from rasr.trainer.evaluation.scoring import ErrorRate, pooled
 from rasr.trainer.evaluation.significance import SIGNIFICANCE_LEVEL, paired_p_value
+from rasr.trainer.evaluation.streams import StreamScore
 
 TOO_LARGE = "too large"
 
@@ -65,6 +66,7 @@ class Background:
 
     facts: Sequence[tuple[str, str]] = ()
     caveats: Sequence[str] = ()
+    streams: Sequence[StreamScore] = ()
     true_conditions: Mapping[str, str] = field(default_factory=dict)  # by the name of a test noise
     compile_arguments: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by name; by default that is the path
     shrinking_was_tried: bool = False

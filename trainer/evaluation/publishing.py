@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from rasr.runtime.files import write_atomically
 from rasr.runtime.safeguards import Kind, check_outputs, locked, remove_if_empty
-from rasr.trainer.evaluation import rejection, report, transcripts
+from rasr.trainer.evaluation import rejection, report, streams, transcripts
 from rasr.trainer.evaluation.comparison import Comparison
 from rasr.trainer.evaluation.rejection import REJECTION_FILE
 from rasr.trainer.evaluation.report import RESULTS_FILE, rate_cells, results_csv, utterances_csv
 from rasr.trainer.evaluation.spreadsheet import as_text, csv_bytes
+from rasr.trainer.evaluation.streams import STREAMS_FILE
 from rasr.trainer.evaluation.transcripts import REFERENCE_FILE, trn_files, trn_folders
 
 PAGE_FILE, MODELS_FILE, UTTERANCES_FILE = "report.html", "models.csv", "utterances.csv"
@@ -34,6 +35,7 @@ KINDS = {
     MODELS_FILE: _table(MODEL_COLUMNS),
     UTTERANCES_FILE: _table(report.UTTERANCE_COLUMNS),
     REJECTION_FILE: _table(rejection.CSV_COLUMNS),
+    STREAMS_FILE: _table(streams.CSV_COLUMNS),
     REFERENCE_FILE: TRN,
     PAGE_FILE: Kind(OURS, lambda opening: b" rasr</title>" in opening),
 }
@@ -46,9 +48,9 @@ class ReportFolder(NamedTuple):
     inputs: Collection[Path]
 
     @contextmanager
-    def claimed(self, *, with_rejection: bool = False) -> Iterator[None]:
+    def claimed(self, *optional_files: str) -> Iterator[None]:
         """It is this run's alone in the block. One that can't take the report is refused now, before any long work."""
-        self._check([name for name in KINDS if with_rejection or name != REJECTION_FILE])
+        self._check([name for name in KINDS if name in optional_files or name not in (REJECTION_FILE, STREAMS_FILE)])
         with locked(self.path / PAGE_FILE):
             yield
 

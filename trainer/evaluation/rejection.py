@@ -80,7 +80,7 @@ class Rejection(NamedTuple):
 
 def read_others(path: Path, models: Mapping[str, AnyModel], *, skip_bad: bool) -> Corpus:
     """Under a grammar a model's own words may be no command, so those are kept."""
-    words = [word for model in _confident(models).values() if not model.grammars for word in model.words]
+    words = [word for model in confident_models(models).values() if not model.grammars for word in model.words]
     return without_commands(read_corpus(path, skip_bad=skip_bad, need_text=False), words)
 
 
@@ -93,7 +93,7 @@ def measure_rejection(
     grammar: str | None = None,
 ) -> list[Rejection]:
     """`others` are played in the scenarios of the commands' `scores`."""
-    confident, other_scores = _confident(models), []
+    confident, other_scores = confident_models(models), []
     if others and confident:
         scenarios = [score.scenario for score in scores if score.model == scores[0].model]
         scenarios = _at_rate(scenarios, mixing_rate(others))
@@ -130,7 +130,7 @@ def rejection_csv(rejections: Sequence[Rejection], thresholds: Sequence[float]) 
     return csv_bytes(CSV_COLUMNS, rows)
 
 
-def _confident(models: Mapping[str, AnyModel]) -> dict[str, Model]:
+def confident_models(models: Mapping[str, AnyModel]) -> dict[str, Model]:
     return {name: model for name, model in models.items() if isinstance(model, Model)}
 
 

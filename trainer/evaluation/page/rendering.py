@@ -4,12 +4,13 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from rasr.trainer.evaluation import verdict
+from rasr.trainer.evaluation import streams, verdict
 from rasr.trainer.evaluation.comparison import Comparison
 from rasr.trainer.evaluation.meaning import slots_text
 from rasr.trainer.evaluation.page import sections
 from rasr.trainer.evaluation.page.drawing import COLOURS, house_style
 from rasr.trainer.evaluation.page.error_charts import cpu_chart, size_chart, snr_charts
+from rasr.trainer.evaluation.page.stream_chart import stream_chart
 from rasr.trainer.evaluation.report import scored_tags
 from rasr.trainer.evaluation.significance import SIGNIFICANCE_LEVEL
 
@@ -55,5 +56,8 @@ def render_page(comparison: Comparison) -> str:
             staged=any(standing.entrant.staged for standing in standings),
             banks=sections.banks_of(comparison),
             casebooks=sections.casebooks_of(comparison),
+            stream_columns=streams.TABLE_COLUMNS,
+            stream_rows=list(streams.stream_rows(comparison.background.streams)),
+            stream_chart=stream_chart(comparison.background.streams),
             facts=sections.facts_of(comparison),
         )
