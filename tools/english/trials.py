@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,14 +32,23 @@ class Trial(NamedTuple):
     text: str = ""
 
 
-def held_out_trials(corpora: Path, data: Path) -> list[Trial]:
+def held_out_prose(corpora: Path, data: Path) -> list[Entry]:
+    return [each for each in _held_out(corpora, data) if not each.speaker.startswith(("commands", "an4"))]
+
+
+@cache
+def _held_out(corpora: Path, data: Path) -> list[Entry]:
+    """In a random order."""
     entries = list(training_speech(corpora, data))
     voices, rng = held_out_voices([each.speaker for each in entries], 0), np.random.default_rng(0)
-    held_out = [entries[each] for each in rng.permutation(len(entries)) if entries[each].speaker in voices]
-    prose = [each for each in held_out if not each.speaker.startswith(("commands", "an4"))]
+    return [entries[each] for each in rng.permutation(len(entries)) if entries[each].speaker in voices]
+
+
+def held_out_trials(corpora: Path, data: Path) -> list[Trial]:
+    prose, rng = held_out_prose(corpora, data), np.random.default_rng(0)
     sentences = [each for each in prose if len(each.text.split()) in SENTENCE_WORDS]
-    vocabulary = sorted({word for each in prose for word in _words(each) if len(word) >= LEAST_LETTERS})
-    words = [each for each in held_out if each.speaker.startswith("commands")]
+    vocabulary = sorted({word for each in prose for word in words_of(each) if len(word) >= LEAST_LETTERS})
+    words = [each for each in _held_out(corpora, data) if each.speaker.startswith("commands")]
     return [*_sentence_trials(sentences[:SENTENCES], vocabulary, rng), *_word_trials(words, rng)]
 
 
@@ -63,7 +73,7 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
         return list(drawn.values())[:count]
 
     for entry in entries:
-        words, samples = _words(entry), _padded(entry, SENTENCE_PAUSE_SECONDS, rng)
+        words, samples = words_of(entry), _padded(entry, SENTENCE_PAUSE_SECONDS, rng)
         if len(long := [place for place, word in enumerate(words) if len(word) >= LEAST_LETTERS]) < 2:
             continue
         slots = [
@@ -101,7 +111,7 @@ def _padded(entry: Entry, seconds: int, rng: np.random.Generator) -> Samples:
     return np.pad(load_samples(entry.audio, RATE), tuple(rng.integers(seconds * RATE, size=2)))
 
 
-def _words(entry: Entry) -> list[str]:
+def words_of(entry: Entry) -> list[str]:
     return list(split_words(entry.text.replace('"', "").replace("-", " ")))
 
 

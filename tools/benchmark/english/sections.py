@@ -26,7 +26,7 @@ VOWELS, CODAS = ["a", "e", "i", "o", "u", "ai", "ee"], ["", "", "", "n", "l", "r
 
 def orders(bench: Bench) -> Rows:
     """Orders with any slot wrong, by forced choice."""
-    corpus, model, sphinx = _orders(bench)
+    corpus, model, sphinx = orders_under_test(bench)
     recognizer, cabins = Recognizer(model, reject=False), []
     yield [f"{len(corpus.utterances)} orders", "rasr", "PocketSphinx"]
     others = [bench.scenario(10, [noise]) for noise in ("cafe", "street", "rain")]
@@ -46,7 +46,7 @@ def orders(bench: Bench) -> Rows:
 
 def rejection(bench: Bench) -> Rows:
     """At the default threshold, in the cabins at 10 dB."""
-    corpus, model, _ = _orders(bench)
+    corpus, model, _ = orders_under_test(bench)
     scenario, recognizer = bench.scenario(10), Recognizer(model, reject=False)
     results = [recognise(recognizer, pcm) for pcm in played(corpus, scenario)]
     yield ["", "of", "percent"]
@@ -68,8 +68,7 @@ def rejection(bench: Bench) -> Rows:
 def commands(bench: Bench) -> Rows:
     """The ten words of `commands` from text, by forced choice."""
     corpus = read_corpus(bench.data / "commands/test.csv")
-    model = Model(bench.compiled(bench.grammar("commands", f"public <word> = {' | '.join(COMMANDS)};")))
-    hear = partial(_words, Recognizer(model, reject=False))
+    hear = partial(_words, Recognizer(ten_words(bench), reject=False))
     rates = [_word_errors(corpus, played(corpus, bench.scenario(snr_db)), hear) for snr_db in (None, *CABIN_SNRS_DB)]
     yield ["words", "clean", *(f"{snr_db} dB" for snr_db in CABIN_SNRS_DB), "cabin score"]
     yield [rates[0].words, *(f"{100 * each.rate:.1f}" for each in rates), with_interval(pooled(rates[1:]))]
@@ -102,17 +101,17 @@ def names(bench: Bench) -> Rows:
 
 def cost(bench: Bench) -> Rows:
     """Sizes, and CPU on one thread for audio in the cabins at 10 dB."""
-    corpus, model, sphinx = _orders(bench)
+    corpus, model, sphinx = orders_under_test(bench)
     audio = list(islice(played(corpus, bench.scenario(10)), TIMED_ORDERS))
     spoken_names = list(played(read_corpus(bench.data / "wake/test.csv"), bench.scenario(10)))
     listed, entries = Recognizer(_open_list(bench)), _made_up_names(10_000)
     setting = _least_cpu(partial(listed.set_list, "names", entries[:1000]))
     listed.set_list("names", entries)
     decoder = sphinx.decoder
-    theirs = _cpu_a_second(lambda pcm: transcribe(decoder, pcm.tobytes()), audio)
+    theirs = cpu_a_second(lambda pcm: transcribe(decoder, pcm.tobytes()), audio)
     ours, with_list = (
-        _cpu_a_second(partial(recognise, Recognizer(model)), audio),
-        _cpu_a_second(partial(recognise, listed), spoken_names),
+        cpu_a_second(partial(recognise, Recognizer(model)), audio),
+        cpu_a_second(partial(recognise, listed), spoken_names),
     )
     yield ["", "measured"]
     yield ["model with `orders`", f"{bench.compiled(bench.data / 'orders/orders.gram').stat().st_size:,} bytes"]
@@ -122,13 +121,14 @@ def cost(bench: Bench) -> Rows:
     yield ["CPU with a list of 10,000 names", f"{with_list / ours:.1f} times that of `orders`"]
 
 
-SECTIONS = {each.__name__: each for each in (orders, rejection, commands, digits, names, cost)}
-
-
-def _orders(bench: Bench) -> tuple[Corpus, Model, Sphinx]:
+def orders_under_test(bench: Bench) -> tuple[Corpus, Model, Sphinx]:
     grammar = bench.data / "orders/orders.gram"
     model = Model(bench.compiled(grammar))
     return read_corpus(bench.data / "orders/test.csv", tags=model.tags()), model, Sphinx(grammar, bench.work)
+
+
+def ten_words(bench: Bench) -> Model:
+    return Model(bench.compiled(bench.grammar("commands", f"public <word> = {' | '.join(COMMANDS)};")))
 
 
 def _open_list(bench: Bench) -> Model:
@@ -163,7 +163,7 @@ def _share(flags: Iterable[bool]) -> ErrorRate:
     return ErrorRate(tuple(WordErrors(1, int(flag), 0, 0) for flag in flags))
 
 
-def _cpu_a_second(hear: Callable[[Pcm], object], audio: Sequence[Pcm]) -> float:
+def cpu_a_second(hear: Callable[[Pcm], object], audio: Sequence[Pcm]) -> float:
     return _least_cpu(lambda: list(map(hear, audio))) / (sum(map(len, audio)) / RATE)
 
 

@@ -39,10 +39,12 @@ class Bench:
         write_atomically(path := self.work / f"{name}.gram", f"#JSGF V1.0;\ngrammar {name};\n{rules}\n".encode())
         return path
 
-    def compiled(self, grammar: str | Path, lists: Sequence[str] = ()) -> Path:
+    def compiled(self, grammar: str | Path | None, lists: Sequence[str] = (), wake: Sequence[str] = ()) -> Path:
         """The file that rasr-compile would write."""
-        path = self.work / f"{Path(grammar).stem}.rasr"
-        write_atomically(path, container.pack(with_grammars(self._bank, [grammar], lists=lists)))
+        path = self.work / f"{Path(grammar or 'wake').stem}.rasr"
+        write_atomically(
+            path, container.pack(with_grammars(self._bank, [grammar] if grammar else [], lists=lists, wake=wake))
+        )
         return path
 
     def scenario(self, snr_db: float | None, noises: Sequence[str] = CABINS) -> Scenario:
@@ -89,10 +91,10 @@ def corpus_of(entries: Sequence[Entry]) -> Corpus:
 
 def values_of(model: Model, words: Sequence[str]) -> dict[str, str] | None:
     """What another recogniser's words mean in the model's first grammar. None if they are no sentence of it."""
-    assert model._streaming
-    section, paths = Section(model._contents, "grammar.0", {}), {0: list[int]()}
+    assert model.streaming
+    section, paths = Section(model.contents, "grammar.0", {}), {0: list[int]()}
     sources, targets, labels = (section.tensor(key, "i", None) for key in ("sources", "targets", "words"))
-    tags = Tags(section, model._streaming.marks[0], len(sources), len(finals := section.floats("finals", None)))
+    tags = Tags(section, model.streaming.marks[0], len(sources), len(finals := section.floats("finals", None)))
     for word in words:
         edges = (edge for edge, source in enumerate(sources) if source in paths and model.words[labels[edge]] == word)
         paths = {targets[edge]: [*paths[sources[edge]], edge] for edge in edges}
