@@ -62,8 +62,8 @@ rasr_status rasr_recognizer_new(rasr_model *model, int sample_rate, rasr_recogni
     }
     recognizer->model = rasr_model_hold(model);
     for (int i = 0; i < model->list_count; i++) use_list(recognizer, i, model->lists[i]);
-    recognizer->search =
-        (rasr_search){&recognizer->scorer, &recognizer->decoder, recognizer->lists, rasr_model_threshold(model), 0, 0};
+    recognizer->search = (rasr_search){
+        &recognizer->scorer, &recognizer->decoder, recognizer->lists, rasr_model_threshold(model), 0, 0, false};
     start_search(recognizer, BEAM);
     *made = recognizer;
     return RASR_OK;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#define TALK_ODDS 20.0f  /* against a command, after talk */
 #define NEGLIGIBLE 12.0f /* below the best path, where a share rounds to nothing */
 
 enum { MAX_HOMOPHONES = 100 };
@@ -134,10 +135,13 @@ static int merge(const rasr_search *search, const rasr_path *paths, int count, h
 }
 
 /* A hypothesis's confidence is the probability that a command was said, times its share among the commands. */
-static void judge(rasr_outcome *outcome, const rasr_scorer *scorer, int first, hypothesis *all, int count) {
+static void judge(rasr_outcome *outcome, const rasr_search *search, hypothesis *all, int count) {
+    const rasr_scorer *scorer = search->scorer;
+    const int first = search->decoder->task.first_step;
     outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score - all->path->credit, first,
                                           scorer->steps, &scorer->yardstick, scorer->model->noise_allowance);
     float command = rasr_command_confidence(scorer->model->calibration, &outcome->evidence), total = 0;
+    if (search->after_talk) command /= command + (1 - command) * TALK_ODDS;
     for (int i = 0; i < count; i++) total += expf(all[i].score - all->score);
     for (int i = 0; i < count; i++) all[i].first.confidence = command * expf(all[i].score - all->score) / total;
     outcome->result.confidence = rounded(all->first.confidence, 1000);
@@ -207,7 +211,7 @@ static void attempt(rasr_outcome *outcome, const rasr_search *search, const rasr
     result->end = time_at(search, end);
     result->snr_db = rounded(rasr_scorer_snr(scorer, start, end), 10);
     if (!count) return;
-    judge(outcome, scorer, first, all, count);
+    judge(outcome, search, all, count);
     if (result->confidence >= search->threshold) accept_words(outcome, search, all);
     list_alternatives(outcome, search, all, count);
 }

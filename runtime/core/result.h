@@ -14,7 +14,8 @@ typedef struct {
     rasr_list *const *lists;
     double threshold;
     int alternatives;
-    double origin; /* the time of the utterance's first sample */
+    double origin;   /* the time of the utterance's first sample */
+    bool after_talk; /* so that it is likelier to be more talk */
 } rasr_search;
 
 typedef struct {

@@ -1,15 +1,19 @@
 """Listening by a model's stages and its HMMs, which take an utterance only once a pause has ended it."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 from rasr.runtime.listening.endpointer import Endpointer
 from rasr.runtime.model.container import Contents
+from rasr.runtime.search.confidence import NOT_A_COMMAND
 from rasr.runtime.search.recognition import HmmRecognition
 from rasr.runtime.search.result import Result, Word
 
 PAUSE_SECONDS = 0.6
+TALK_SECONDS = 2  # of speech that is no command, and the pause after it, in which more talk is expected
+MARGINS_SECONDS = 0.7  # that the endpointer leaves around an utterance
 FLUSH_SECONDS = 1  # more than the endpointer may lag behind the audio
 # Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all.
 PARTIAL_THRESHOLD = 0.1
@@ -29,6 +33,7 @@ class HmmListening:
         self._recognition, self._contents, self._sample_rate = recognition, contents, sample_rate
         self._pause_seconds, self._partial_threshold = pause_seconds or PAUSE_SECONDS, PARTIAL_THRESHOLD * rejects
         self._endpointer = Endpointer(recognition.arena, sample_rate, self._pause_seconds, recognition.max_seconds)
+        self._talk_until = -math.inf
         recognition.arena.claim()
 
     def open(self) -> None:
@@ -38,7 +43,12 @@ class HmmListening:
         while samples:
             samples = samples[self._endpointer.fill(samples, floats) :]
             while utterance := self._endpointer.next_utterance():
-                yield self._heard(self._recognition, *utterance)
+                start, seconds = utterance[0] / self._sample_rate, len(utterance[1]) / self._sample_rate
+                result = self._heard(self._recognition, *utterance, after_talk := start < self._talk_until)
+                is_talk = result.reason == NOT_A_COMMAND and result.confidence < self._recognition.threshold
+                if is_talk and (after_talk or seconds > TALK_SECONDS):
+                    self._talk_until = start + seconds + TALK_SECONDS - MARGINS_SECONDS
+                yield result
 
     def partial(self) -> Result | None:
         if not (utterance := self._endpointer.utterance_so_far()):
@@ -57,13 +67,16 @@ class HmmListening:
         zeros = bytes(2 * round((self._pause_seconds + FLUSH_SECONDS) * self._sample_rate))
         yield from self.accept(memoryview(zeros), False)
         self._endpointer.reset()
+        self._talk_until = -math.inf
         self._recognition.reset(same_stream=False)
 
-    def _heard(self, recognition: HmmRecognition, first: int, samples: memoryview, rise_db: float) -> Result:
+    def _heard(
+        self, recognition: HmmRecognition, first: int, samples: memoryview, rise_db: float, after_talk: bool = False
+    ) -> Result:
         """With its times counted from the start of the stream."""
         try:
             recognition.accept(samples.cast("B"), True)
-            result = recognition.finish(rise_db)
+            result = recognition.finish(rise_db, after_talk=after_talk)
         finally:
             recognition.reset(same_stream=True)
 

@@ -15,7 +15,7 @@ LARGEST_EXPONENT = 50
 LEAST_FRAMES = 2  # digital silence is left out, but for one frame
 NO_SPEECH, NOT_A_COMMAND, UNSURE = "no speech", "not a command", "unsure"
 EVEN = 0.5
-FAINT_ODDS = 100
+FAINT_ODDS, TALK_ODDS = 100, 20
 SNR_RANGE_DB, RISE_RANGE_DB = (-5, 10), (3, 8)  # from faint to clear
 
 
@@ -31,6 +31,9 @@ class Belief(NamedTuple):
         outside = ratio < self.confidence and not (self.doubt == NO_SPEECH and self.confidence < EVEN)
         words = [ratio * word for word in self.words]
         return Belief(ratio * self.confidence, words, NOT_A_COMMAND if outside else self.doubt)
+
+    def after_talk(self) -> "Belief":
+        return self.behind(math.log(self.confidence + (1 - self.confidence) * TALK_ODDS))
 
 
 def posterior(slope: float, *margins: float) -> float:

@@ -50,14 +50,15 @@ class HmmRecognition:
     def reset(self, same_stream: bool) -> None:
         self.engine.reset(same_stream)
 
-    def finish(self, rise_db: float | None = None) -> Result:
+    def finish(self, rise_db: float | None = None, *, after_talk: bool = False) -> Result:
         self.engine.finish()
-        return self.hypothesis(rise_db)
+        return self.hypothesis(rise_db, after_talk=after_talk)
 
-    def hypothesis(self, rise_db: float | None = None) -> Result:
+    def hypothesis(self, rise_db: float | None = None, *, after_talk: bool = False) -> Result:
         """The best one, however unsure, with the likeliest `reason` to reject it.
 
-        `rise_db` is that of an utterance that a detector has found, and not a button.
+        `rise_db` is that of an utterance that a detector has found, and not a button. One that comes `after_talk` is
+        likelier to be more talk.
         """
         _, rival_margin, silence_margin = self.decoder.decode()
         steps, utterance = self.decoder.steps(), self.engine.utterance
@@ -66,7 +67,8 @@ class HmmRecognition:
         noise_prior = 0 if rise_db is None else unprompted_prior(utterance.snr_db, rise_db)
         belief = self._judge.belief(steps, rival_margin, silence_margin, noise_prior)
         lead = max(self._loop.lead(self.decoder), self._loop.shortfall(steps)) if steps else 0
-        confidence, word_confidences, doubt = belief.behind(lead)
+        belief = belief.behind(lead)
+        confidence, word_confidences, doubt = belief.after_talk() if after_talk else belief
         words = [
             Word(text, self._seconds_at(step.start), self._seconds_at(step.end, end=True), round(share, 3))
             for text, step, share in zip(self._grammar.words(edges), steps, word_confidences, strict=True)

@@ -12,7 +12,8 @@ from rasr.runtime.listening.endpointer import Endpointer
 from rasr.runtime.listening.segments import PAUSE_SECONDS
 from rasr.runtime.pipeline.arena import Arena
 from rasr.runtime.search.confidence import unprompted_prior
-from rasr.trainer.corpus.signals import resample
+from rasr.trainer.corpus.listings import list_entries
+from rasr.trainer.corpus.signals import load_samples, resample
 from tools.benchmark.streams import changing_noise, listen, make_stream
 
 RATE = 16000
@@ -218,3 +219,13 @@ def test_a_claimed_arena_keeps_its_contents_and_needs_no_more_pages():
     block += 1
     assert getrusage(RUSAGE_SELF).ru_minflt - faults < pages // 4
     assert block[0, 0] == 8
+
+
+def test_a_word_soon_after_talk_needs_twenty_times_the_odds(real_data):
+    talk = load_samples(min((real_data / "orders/test").iterdir()), RATE)
+    [(_, end)] = segments(talk)
+    word = load_samples(list_entries(real_data / "commands/test.csv")[0].audio, RATE)
+    stream = [np.r_[talk[:end], np.zeros(round(gap * RATE), np.float32), word] for gap in (0.8, 3.8)]
+    soon, later = (listen(Listener(Model("commands"), reject=False), each)[-1].confidence for each in stream)
+    assert soon == pytest.approx(later / (later + 20 * (1 - later)), abs=0.02)
+    assert soon < later

@@ -61,7 +61,7 @@ class Trials:
                 samples = mix(samples, scenario.noise_at(int(rng.integers(1 << 16))), scenario.snr_db, rng)
             recognition.choose(recognition.grammars.index(grammar))
             recognition.accept(samples.data.cast("B"), True)
-            result = recognition.finish(None)
+            result = recognition.finish()
             right = bool(result.text) and result.text == trial.text
             outcomes.append(Outcome(trial.kind, right, *recognition.core.evidence(), result.confidence))
         return outcomes

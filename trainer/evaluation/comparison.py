@@ -66,10 +66,10 @@ class Background:
 
     facts: Sequence[tuple[str, str]] = ()
     caveats: Sequence[str] = ()
-    streams: Sequence[StreamScore] = ()
     true_conditions: Mapping[str, str] = field(default_factory=dict)  # by the name of a test noise
     compile_arguments: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by name; by default that is the path
     shrinking_was_tried: bool = False
+    streams: Sequence[StreamScore] = ()
 
 
 @dataclass(frozen=True)

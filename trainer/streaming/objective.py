@@ -31,8 +31,7 @@ class Objective:
         _, middle_slopes = sequence_loss(_likelihoods(middle), batch.numerators, None)
         surrogate: Tensor = (scores * torch.from_numpy(slopes).to(self._device)).sum()
         surrogate = surrogate + MIDDLE_WEIGHT * (middle * torch.from_numpy(middle_slopes).to(self._device)).sum()
-        steps: int = scores.shape[:2].numel()
-        return (surrogate - surrogate.detach() + loss) / steps
+        return torch.div(surrogate - surrogate.detach() + loss, scores.shape[:2].numel())
 
 
 def sequence_loss(

@@ -12,6 +12,7 @@ enum { LEAD_IN = 50 }; /* frames: in loud noise, a sentence's first words may be
 /* In seconds. */
 static const double PAUSES[] = {
     [RASR_COMPLETE] = 0.3, [RASR_NOTHING] = 0.6, [RASR_MAY_GO_ON] = 1, [RASR_UNFINISHED] = 2};
+#define TALK_SECONDS 2 /* of speech that is no command, and the pause after it, in which more talk is expected */
 #define KEPT_SECONDS 1.2
 #define FLUSH_SECONDS 1.2 /* more than the decisions may lag behind the audio */
 #define LONGEST_SEARCH (RASR_MAX_SECONDS - 0.1)
@@ -29,7 +30,8 @@ struct rasr_listener {
     /* Frames of the stream. */
     int64_t start; /* of the open utterance, or -1 */
     int64_t fed, speech_end;
-    int64_t woken;      /* the end of the last wake phrase */
+    int64_t woken; /* the end of the last wake phrase */
+    int64_t talk_until;
     int64_t open_until; /* a command that starts before it needs no phrase */
     float memory[];
 };
@@ -80,10 +82,17 @@ static void begin(rasr_listener *self, int64_t start) {
     rasr_recognizer *recognizer = self->recognizer;
     self->start = self->fed = start;
     recognizer->search.origin = (double)start / frame_rate(self);
+    recognizer->search.after_talk = self->stream.decided < self->talk_until && !recognizer->model->wake;
     if (!recognizer->model->wake) return;
     rasr_spotter_start(&self->spotter, &recognizer->scorer, 0);
     if (self->stream.decided > self->open_until || !hears_commands(self))
         rasr_recognizer_search_from(recognizer, RASR_NONE);
+}
+
+static void note_talk(rasr_listener *self) {
+    const int64_t frames = (int64_t)(TALK_SECONDS * frame_rate(self));
+    if (self->recognizer->search.after_talk || self->speech_end - self->start > frames)
+        self->talk_until = self->speech_end + frames;
 }
 
 static void end(rasr_listener *self) {
@@ -93,6 +102,7 @@ static void end(rasr_listener *self) {
     spot(self);
     if (is_searching(self) && hears_commands(self) && rasr_recognizer_conclude(recognizer, &result))
         self->status = RASR_NO_MEMORY;
+    if (result && result->rejection == RASR_NOT_A_COMMAND) note_talk(self);
     rasr_recognizer_reset(recognizer);
     self->start = -1;
     if (!result || (recognizer->model->wake && result->rejection == RASR_NO_SPEECH)) return;
@@ -150,7 +160,8 @@ static void reset(rasr_listener *self) {
     rasr_stream_reset(&self->stream);
     rasr_recognizer_reset(self->recognizer);
     self->recognizer->search.origin = 0;
-    self->start = self->woken = self->open_until = -1;
+    self->recognizer->search.after_talk = false;
+    self->start = self->woken = self->talk_until = self->open_until = -1;
     self->speech_end = -2 * LEAD_IN;
 }
 

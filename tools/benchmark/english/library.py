@@ -57,9 +57,8 @@ def library(bench: Bench) -> Rows:
     cpu = by_turns(measures, TIMED_PASSES)
     theirs = cpu.pop("PocketSphinx")
     yield ["", "measured"]
-    yield from (
-        [name, f"{1000 * ours:.2f} ms/s: {share(ours, theirs)} of PocketSphinx's"] for name, ours in cpu.items()
-    )
+    for name, ours in cpu.items():
+        yield [name, f"{1000 * ours:.2f} ms/s: {share(ours, theirs)} of PocketSphinx's"]
     yield ["peak resident memory", f"{_peak_bytes([*pushed, '--continuous', *files]) / 1e6:.1f} MB"]
     yield ["`librasr.so` for arm64", f"{(_sdk(bench, 'arm64') / SHARED).stat().st_size:,} bytes"]
     yield ["start to ready", f"{1000 * median(_cpu([*pushed, blip]) for _ in range(STARTS)):.1f} ms"]

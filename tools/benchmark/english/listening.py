@@ -75,4 +75,4 @@ def _babble(sentences: list[Samples]) -> Iterator[Samples]:
     for _ in range(BABBLE_MINUTES):
         talkers = (islice((sentences[each] for each in rng.permutation(len(sentences))), 20) for _ in range(TALKERS))
         levelled = (np.concatenate([each / speech_level(each, RATE) ** 0.5 for each in one]) for one in talkers)
-        yield np.float32(0.01) * np.sum([np.resize(each, 60 * RATE) for each in levelled], axis=0, dtype=np.float32)
+        yield np.asarray(np.sum([np.resize(each, 60 * RATE) for each in levelled], axis=0) / 100, np.float32)
