@@ -112,6 +112,7 @@ def streaming_files(corpus: SyntheticCorpus, grammars: Sequence[Path], scratch: 
     (listed := scratch / "listed.gram").write_text(LISTED)
     yield "streaming.bank", (bank := read(scratch / "bank"))
     yield "streaming.rasr", with_grammars(bank, [*grammars, listed], lists=["names"])
+    yield "streaming-wake.rasr", with_grammars(bank, grammars[1:], wake=["next nap next map nap next"])
 
 
 def write_audio(corpus: SyntheticCorpus, folder: Path) -> None:

@@ -14,6 +14,11 @@ enum { RATE = 16000, MAX_LINES = 64 };
 
 static long accepted; /* the cases that got past the reader */
 
+static void check_result(void *context, const rasr_result *result) {
+    assert(!context && 0 <= result->confidence && result->confidence <= 1 && result->start <= result->end);
+    for (size_t i = 0; i < result->word_count; i++) assert(strstr(result->text, result->words[i].text));
+}
+
 static void hear(rasr_model *model, const char *list_name, rasr_list *list) {
     static float sound[RATE / 2];
     for (int i = 0; i < RATE / 2; i++) sound[i] = (float)(i * i / 97 % 201 - 100) * (float)(i % 3000);
@@ -27,10 +32,15 @@ static void hear(rasr_model *model, const char *list_name, rasr_list *list) {
         rasr_recognizer_set_grammar(recognizer, rasr_model_grammar(model, number));
         rasr_recognizer_accept_float(recognizer, sound, RATE / 2);
         rasr_recognizer_partial(recognizer, &result);
-        if (rasr_recognizer_finish(recognizer, &result)) continue;
-        assert(0 <= result->confidence && result->confidence <= 1 && result->start <= result->end);
-        for (size_t i = 0; i < result->word_count; i++) assert(strstr(result->text, result->words[i].text));
+        if (!rasr_recognizer_finish(recognizer, &result)) check_result(NULL, result);
     }
+    rasr_listener *listener = NULL;
+    rasr_recognizer_set_threshold(recognizer, 1e-6);
+    if (!rasr_listener_new(recognizer, RASR_USUAL_PAUSE, check_result, NULL, &listener)) {
+        rasr_listener_accept_float(listener, sound, RATE / 2);
+        rasr_listener_finish(listener);
+    }
+    rasr_listener_free(listener);
     rasr_recognizer_free(recognizer);
     accepted++;
 }
