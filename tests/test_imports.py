@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "firmware_bridge.wire": ("runtime",),
 }
 ON_THE_UNIT = ("runtime", "firmware_bridge.agent", "firmware_bridge.wire")
-DESKTOP_ONLY = ("runtime.audio.desktop", "runtime.backends.desktop")
+DESKTOP_ONLY = ("runtime.audio.desktop", "runtime.audio.microphone", "runtime.backends.desktop")
 
 
 def is_within(name, parts):

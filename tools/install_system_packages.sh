@@ -17,6 +17,7 @@ has qemu-aarch64 || has qemu-aarch64-static || missing+=(qemu-user)
 if [[ ${2:-} == --tests ]]; then
     has chromium || missing+=(chromium)
     python_runs 'import ctypes; ctypes.CDLL("libportaudio.so.2")' || missing+=(libportaudio2)
+    cc -E -x c - <<<'#include <alsa/asoundlib.h>' &>/dev/null || missing+=(libasound2-dev)
     has sctk || missing+=(sctk)
     has cmake || missing+=(cmake)
     has c++ || missing+=(g++)

@@ -39,6 +39,10 @@ def folder(tmp_path_factory, real_data):
     return folder
 
 
+def example(page, language):
+    return re.search(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)[1]
+
+
 def run(folder, *arguments, command=("sdk/bin/rasr-run",), **settings):
     return subprocess.run([*command, *arguments], cwd=folder, capture_output=True, **settings)
 
@@ -49,6 +53,7 @@ def run(folder, *arguments, command=("sdk/bin/rasr-run",), **settings):
         "order.wav name.wav --json --alternatives 3",
         "order.wav name.wav --no-reject --speed 80",
         "both.wav --continuous --pause 1 --json",
+        "both.wav --continuous",
         "name.wav --grammar names --list contacts=names.txt --json --threshold 0.01",
     ],
 )
@@ -115,7 +120,7 @@ def test_arm_gives_the_same_result(folder, target):
 
 def test_the_manuals_example_builds_through_cmake_and_runs(folder):
     for language, name in ("cpp", "app.cpp"), ("cmake", "CMakeLists.txt"):
-        (folder / name).write_text(re.search(f"```{language}\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1])
+        (folder / name).write_text(example(MANUAL, language))
     warnings = "-Wall -Wextra -pedantic -Werror"
     subprocess.check_call(
         ["cmake", "-B", "build", f"-DCMAKE_C_FLAGS={warnings}", f"-DCMAKE_CXX_FLAGS={warnings}"], cwd=folder
@@ -123,6 +128,20 @@ def test_the_manuals_example_builds_through_cmake_and_runs(folder):
     subprocess.check_call(["cmake", "--build", "build", "--target", "app"], cwd=folder)
     found = run(folder, "model.rasr", command=["build/app"], input=(folder / "order.wav").read_bytes()[44:])
     assert b"drink = coffee" in found.stdout
+
+
+def test_the_manuals_alsa_example_hears_a_virtual_microphone(folder):
+    (folder / "alsa.cpp").write_text(example(MANUAL.with_name("listening.md"), "cpp"))
+    build = "c++ -Wall -Wextra -Werror -Isdk/include alsa.cpp sdk/lib/librasr.a -lasound -o alsa"
+    subprocess.check_call(build.split(), cwd=folder)
+    (folder / "said.raw").write_bytes((folder / "order.wav").read_bytes()[44:] + bytes(6 * RATE))
+    device = 'pcm.default { type file; slave.pcm { type null }; file "/dev/null"; infile "said.raw"; format raw }'
+    (folder / "alsa.conf").write_text(device)
+    environment = {"ALSA_CONFIG_PATH": str(folder / "alsa.conf")}
+    with subprocess.Popen(["timeout", "20", "./alsa"], cwd=folder, env=environment, stdout=subprocess.PIPE) as process:
+        heard = process.stdout.readline()
+        process.terminate()
+    assert b"coffee" in heard
 
 
 def test_a_folder_of_the_users_own_is_not_taken_for_the_sdk(tmp_path, capsys):

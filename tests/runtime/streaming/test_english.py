@@ -135,6 +135,16 @@ def test_the_command_fills_a_list_and_reports_what_it_leaves_out(real_data, tmp_
     assert errors.count("names.txt: '\u738b\u4f1f' can't be pronounced") == 1
 
 
+def test_a_real_phrase_wakes_the_listener_for_one_real_order(real_data, order, cabin):
+    (samples, slots), woken = order, []
+    waking = model_of(with_grammars(english(), [real_data / "orders/orders.gram"], wake=["alexa"]))
+    phrase = mix(load_samples(min((real_data / "wake/test").rglob("*.*")), RATE), cabin, 10, np.random.default_rng(0))
+    listener = Listener(waking, on_wake=woken.append)
+    results = listener.accept(np.r_[samples, phrase, samples, samples]) + listener.finish()
+    assert ([each.text for each in woken], [each.values for each in results if each.text]) == (["alexa"], [slots])
+    assert len(samples) / RATE < woken[0].start < results[-1].start < (2 * len(samples) + len(phrase)) / RATE
+
+
 def test_the_bank_says_that_it_needs_a_grammar():
     with pytest.raises(RasrError, match=r"no sentences yet.*--grammar"):
         Recognizer(Model("english"))

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from rasr.runtime.errors import run_command
 from tools.benchmark.english.library import library, targets
-from tools.benchmark.english.listening import false_commands, streams, wake
+from tools.benchmark.english.listening import day, false_commands, streams, wake
 from tools.benchmark.english.sections import commands, cost, digits, names, orders, rejection
 from tools.benchmark.english.systems import Bench
 from tools.benchmark.tables import print_section
 
 SECTIONS = {
     each.__name__: each
-    for each in (orders, rejection, commands, digits, names, cost, wake, false_commands, streams, library, targets)
+    for each in (orders, rejection, commands, digits, names, cost, wake, false_commands, streams, day, library, targets)
 }
 
 

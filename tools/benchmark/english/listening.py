@@ -1,16 +1,18 @@
 """Listening with no button, at the default thresholds, in the cabins at 10 dB unless a row says otherwise."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
 from rasr.runtime import Listener, Model, Recognizer
 from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.mixing import speech_level
+from rasr.trainer.corpus.mixing import mix, speech_level
 from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.signals import Samples
+from rasr.trainer.corpus.signals import Samples, load_samples
 from rasr.trainer.evaluation.scenarios import Playback
 from rasr.trainer.evaluation.streams import measure_streams
 from tools.benchmark.english.sections import orders_under_test, ten_words
@@ -63,6 +65,21 @@ def streams(bench: Bench) -> Rows:
     words = read_corpus(bench.data / "commands/test.csv")
     [score] = measure_streams({"commands": ten_words(bench)}, words, None, [bench.scenario(10)], ())
     yield ["`commands`", "", f"{100 * (score.missed + score.misheard) / score.commands:.1f}", f"{score.delay:.2f} s"]
+
+
+def day(bench: Bench) -> Rows:
+    """One minute with an order in it, over and over."""
+    corpus, model, _ = orders_under_test(bench)
+    order = np.resize(np.pad(load_samples(corpus.utterances[0].audio, RATE), (10 * RATE, 50 * RATE)), 60 * RATE)
+    minute, listener = mix(order, bench.scenario(10).noise_at(0), 10, np.random.default_rng(0)), Listener(model)
+    yield ["after hours", "commands", "the last one's start within its minute", "resident KiB"]
+    commands, start = 0, math.nan
+    for minutes in range(1, 24 * 60 + 1):
+        for result in listener.accept(minute.data):
+            commands, start = (commands + 1, result.start % 60) if result.text else (commands, start)
+        if minutes in (60, 600, 24 * 60):
+            resident = Path("/proc/self/status").read_text().split("VmRSS:")[1].split()[0]
+            yield [minutes // 60, commands, f"{start:.3f} s", resident]
 
 
 def _accepted(model: Model, pieces: Iterable[Samples]) -> int:
