@@ -25,11 +25,10 @@ LIMITS = {
 
 def describe_info(info: Fields) -> str:
     library = f", glibc {info['glibc']}" if info["glibc"] else ""
-    key = "with a key" if info["authenticated"] else "with no key: rasr-bridge bootstrap sets one"
     rows = [
         ("unit", _unit(info)),
         ("system", f"{info['kernel']}, Python {info['python']}{library}"),
-        ("agent", f"{info['agent']}, protocol {info['protocol']}, {key}"),
+        ("agent", f"{info['agent']}, protocol {info['protocol']}"),
         ("storage", f"{info['home']}, {_mebibytes(info['free_bytes'])} free"),
     ]
     for name, slot in info["slots"].items():

@@ -40,6 +40,7 @@ class Commands:
         self, home: Path, runner: Runner, release: str, emulator: str | None = None, upkeep: Upkeep | None = None
     ) -> None:
         self._home = home
+        self._upkeep = upkeep
         self._runner = runner
         self._release = release
         self._emulator = emulator
@@ -72,6 +73,8 @@ class Commands:
             self._handlers |= dict.fromkeys((Request.SERVICE, Request.EXIT), _refuse_without_a_system)
 
     def carry_out(self, kind: int, body: bytes) -> Fields:
+        if self._upkeep and not self._upkeep.key and kind not in (Request.HELLO, Request.KEY):
+            raise Refusal(Cause.UNAUTHENTICATED, "the unit has no key yet; run rasr-bridge bootstrap")
         if kind == Request.WRITE:
             return self._write(body)
         if kind not in self._handlers:

@@ -114,5 +114,5 @@ def _serves(line: str, names: set[str]) -> bool:
     entry = re.fullmatch(r"([\w/]*):\w*:(?:respawn|askfirst):([^#]*).*", line)
     if not entry or not re.search(r"getty|\b(?:login|(?:a|ba|da)?sh)\b(?<!\.sh)", entry[2]):
         return False
-    devices = re.findall(r"\b(?:tty\w+|hvc\d+|console)\b", f"{entry[2]} {entry[1]}")
+    devices = re.findall(r"\b(?:tty(?!run\b)\w+|hvc\d+|console)\b", f"{entry[2]} {entry[1]}")
     return (devices[0] if devices else "console") in names

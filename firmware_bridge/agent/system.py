@@ -3,12 +3,15 @@
 import os
 import platform
 import re
+import struct
 from contextlib import suppress
 from pathlib import Path
 
 from rasr.firmware_bridge.wire.messages import Fields
 
 CTRL_O = 0x0F
+# The kernel names its own machine, whatever the programs on it are. macOS has another name for ARM64.
+MACHINES_64, MACHINES_32 = {"arm64": "aarch64"}, {"aarch64": "armv7l", "armv8l": "armv7l", "x86_64": "i686"}
 ARM = 0x41  # as an implementer
 # An ARM64 kernel gives only these part numbers, and no name.
 CORE_BY_PART = {
@@ -29,9 +32,10 @@ CORE_BY_PART = {
 
 def describe_system() -> Fields:
     library, version = platform.libc_ver()
-    machine = os.uname().machine
+    machine, bits = os.uname().machine, 8 * struct.calcsize("P")
     return {
-        "machine": "aarch64" if machine == "arm64" else machine,  # macOS has its own name for it
+        "machine": (MACHINES_64 if bits == 64 else MACHINES_32).get(machine, machine),
+        "bits": bits,
         "cpu": cpu_name(_read("/proc/cpuinfo")),
         "kernel": f"{os.uname().sysname} {os.uname().release}",
         "python": platform.python_version(),

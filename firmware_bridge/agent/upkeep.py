@@ -1,8 +1,11 @@
 """The requests that are about the agent itself: its key, its line, its file and its life."""
 
+import errno
+import shlex
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from enum import Enum, auto
 from pathlib import Path
 
@@ -16,6 +19,7 @@ from rasr.firmware_bridge.wire.messages import Cause, Fields, Refusal, required
 from rasr.runtime.errors import RasrError
 
 START_TIMEOUT_SECONDS = 120
+KEYED_FILE = "keyed"  # stays when the key is lost, so that a stranger can't give the unit another
 
 
 class Departure(Enum):
@@ -29,9 +33,8 @@ class Upkeep:
     def __init__(self, home: Path, terminal: Terminal, python: Sequence[str], build: str) -> None:
         self.build = build
         self.key_path = home / KEY_FILE
-        self.key = parse_key(self.key_path.read_bytes(), UNIT_KEY_BYTES) if self.key_path.exists() else None
-        if self.key is None and self.key_path.exists():
-            raise RasrError(f"{self.key_path}: is not a key; run rasr-bridge bootstrap again")
+        self._keyed_path = home / KEYED_FILE
+        self.key = self._stored_key()
         self.doubled = doubled_bytes(terminal.device.name)
         self.next_baud: int | None = None
         self.departure: Departure | None = None
@@ -50,7 +53,7 @@ class Upkeep:
         if key is None:
             raise Refusal(Cause.MALFORMED, f"a key is {2 * UNIT_KEY_BYTES} hexadecimal digits")
         replace(self.key_path, format_key(key), 0o600)
-        self.key = key
+        self.key = self._stored_key()
         return {}
 
     def set_baud(self, fields: Fields) -> Fields:
@@ -75,11 +78,27 @@ class Upkeep:
         except PermissionError:
             message = "only root can change the unit's services; run rasr-bridge shell, log out, and bootstrap as root"
             raise Refusal(Cause.STORAGE, message) from None
+        except OSError as error:
+            if error.errno != errno.EROFS:
+                raise
+            start = shlex.join([*self.command, *arguments])
+            raise Refusal(Cause.STORAGE, f"the unit's /etc is read-only; have its image's init run: {start}") from None
         return {"service": None}
 
     def exit(self) -> Fields:
         self.departure = Departure.EXIT
         return {}
+
+    def _stored_key(self) -> bytes | None:
+        if not self.key_path.exists() and not self._keyed_path.exists():
+            return None
+        key = parse_key(self.key_path.read_bytes(), UNIT_KEY_BYTES) if self.key_path.exists() else None
+        if key is None:
+            raise RasrError(f"{self.key_path}: is missing or damaged; run rasr-bridge bootstrap again")
+        with suppress(OSError):  # a full disk must not shut out the key's holder
+            if not self._keyed_path.exists():
+                replace(self._keyed_path, b"")
+        return key
 
     def _prove(self, archive: Path) -> None:
         command = [*self._python, str(archive), "--help"]

@@ -7,21 +7,48 @@ import errno
 import fcntl
 import json
 import os
+import re
 import subprocess
 import sys
 import time
 import zlib
 from pathlib import Path
 
-SHARED_HOME = Path("/var/lib/rasr")
-OWN_HOME = "~/.local/share/rasr"
+HOMES = ("/var/lib/rasr", "~/.local/share/rasr", "/data/rasr")
+IN_MEMORY = ("tmpfs", "ramfs", "rootfs", "devtmpfs")
 DRAIN_SECONDS = 1
+
+
+class VolatileError(OSError):
+    pass
+
+
+def lasts(path: Path, mounts: list[list[str]]) -> bool:
+    """Through a power cut. `mounts` are the rows of /proc/mounts. An overlay lasts as its upper folder does."""
+    above = [row for row in reversed(mounts) if path.is_relative_to(row[1].replace("\\040", " "))]
+    if not above:
+        return True
+    mount = max(above, key=lambda row: len(row[1]))
+    if upper := re.search("upperdir=([^,]+)", mount[3]):
+        return lasts(Path(upper[1]), [row for row in mounts if row != mount])
+    return mount[2] not in IN_MEMORY
+
+
+def chosen_home(named: str | None) -> Path:
+    table = Path("/proc/mounts")
+    mounts = [line.split() for line in table.read_text(errors="replace").splitlines()] if table.exists() else []
+    homes = [Path(each).expanduser().absolute() for each in ([named] if named else HOMES)]
+    writable = [home for home in homes if os.access(next(filter(Path.exists, (home, *home.parents))), os.W_OK)]
+    if lasting := [home for home in writable if lasts(home.resolve(), mounts)]:
+        return lasting[0]
+    if writable:
+        raise VolatileError(errno.EINVAL, "is in memory, so a power cut would lose the agent", writable[0])
+    return homes[0]
 
 
 def install(settings: dict[str, str], agent: bytes) -> list[str]:
     """Give the command that starts the agent."""
-    shared = os.access(SHARED_HOME if SHARED_HOME.exists() else SHARED_HOME.parent, os.W_OK)
-    home = Path(settings["home"] or (SHARED_HOME if shared else OWN_HOME)).expanduser().absolute()
+    home = chosen_home(settings["home"])
     home.mkdir(parents=True, exist_ok=True)
     folder = os.open(home, os.O_RDONLY)
     try:
@@ -60,7 +87,8 @@ def explain(error: OSError) -> str:
         return "the unit's disk is full; make room on it, or name a folder on another with --home"
     if isinstance(error, BlockingIOError):
         return "an agent on another line is using the unit's folder; talk to that one, or stop it"
-    return f"{error.filename} on the unit: {error.strerror}; name a writable folder with --home"
+    wanted = "lasting" if isinstance(error, VolatileError) else "writable"
+    return f"{error.filename} on the unit: {error.strerror}; name a {wanted} folder with --home"
 
 
 def main(delivery: bytes) -> None:

@@ -82,4 +82,4 @@ def _log_in(console: Console, user: str, password: Callable[[], str]) -> bool:
 def _typed(text: str) -> bytes:
     if not text.isprintable():
         raise RasrError("a user name or password with a control character cannot be typed at a console")
-    return f"{text}\n".encode()
+    return f"{text}\r".encode()  # as the Enter key, from which a getty learns how lines end

@@ -56,13 +56,15 @@ class Visit:
             installed = self._get_agent(ATTEMPTS)
 
         unit = Unit(self.line, self.key_file)
-        if not unit.link.authenticated:
-            key = new_key()  # before anything changes, in case it cannot be stored
-        if upgraded := _is_outdated(unit):
-            unit = self.upgrade(unit)
         if keyed := not unit.link.authenticated:
+            key = new_key()  # before anything changes, in case it cannot be stored
+        if upgraded := not unit.link.has(Request.KEY):
+            unit = self.upgrade(unit)
+        if not unit.link.authenticated:
             unit.request(Request.KEY, {"key": key.hex()})
             unit = Unit(self.line, self.key_file)
+        if _is_outdated(unit):
+            unit, upgraded = self.upgrade(unit), True
         outcome = {} if service is None else unit.request(Request.SERVICE, {"enabled": service})
         return {"changed": installed or upgraded or keyed or service is not None, **outcome, **unit.info()}
 

@@ -52,6 +52,8 @@ def key_for(port: str, greeting: Fields, key_file: Path | None) -> bytes:
 
 def _read(path: Path, size: int) -> bytes:
     with path.open("rb") as file:
+        if size == SECRET_BYTES and sys.platform != "win32" and os.fstat(file.fileno()).st_mode & 0o077:
+            raise RasrError(f"{path}: others can read or change this key; run chmod 600 on it")
         key = parse_key(file.read(MAX_FILE_BYTES), size)
     if key is None:
         raise RasrError(f"{path}: is not a key, which is {2 * size} hexadecimal digits")

@@ -2,6 +2,8 @@
 
 import errno
 import os
+from contextlib import suppress
+from pathlib import Path
 from typing import Protocol
 
 import serial
@@ -14,6 +16,7 @@ WRITE_TIMEOUT_SECONDS = 2.0  # on top of the time that the driver's buffer takes
 DRIVER_BUFFER_BYTES = 4096
 BITS_PER_BYTE = 10  # with its start and stop bits
 
+LOCKS = Path("/var/lock")
 BUSY = "is busy; close the other program that has it open"
 ADVICE_BY_ERRNO = {
     errno.ENOENT: "no such port; check the cable and the name",
@@ -43,6 +46,8 @@ class SerialPort:
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
         self.baud = baud
+        if _is_locked(name):
+            raise RasrError(f"{name}: {BUSY}")
         drain_seconds = DRIVER_BUFFER_BYTES * BITS_PER_BYTE / baud
         # pyserial's RFC 2217 client refuses a write timeout; its socket has one of its own.
         write_timeout = None if name.lower().startswith("rfc2217:") else WRITE_TIMEOUT_SECONDS + drain_seconds
@@ -85,6 +90,16 @@ class SerialPort:
 
     def _lost(self, error: OSError) -> RasrError:
         return RasrError(f"{self.name}: the connection was lost ({error})")
+
+
+def _is_locked(name: str) -> bool:
+    """By a living process, in the way of minicom and the Filesystem Hierarchy Standard."""
+    device = Path(os.path.realpath(name))
+    for lock in {device.name, "_".join(device.parts[2:])}:
+        with suppress(OSError, ValueError, IndexError):
+            if Path(f"/proc/{int((LOCKS / f'LCK..{lock}').read_text().split()[0])}").exists():
+                return True
+    return False
 
 
 def likely_ports() -> list[str]:

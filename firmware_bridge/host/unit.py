@@ -33,7 +33,7 @@ def rates_to_try(baud: int, own_baud: int | None) -> list[int]:
 def connect(
     port: str, baud: int = DEFAULT_BAUD, *, own_baud: int | None = None, key_file: Path | None = None
 ) -> Iterator["Unit"]:
-    """Meet the agent at its line's own rate, and step up to `baud` for uploads. With `key_file` it must have a key."""
+    """Meet the agent at its line's own rate, and step up to `baud` for uploads. It must have a key."""
     rates = rates_to_try(baud, own_baud)
     with closing(SerialPort(port, rates[0])) as line:
         unit = None
@@ -46,8 +46,8 @@ def connect(
             else:
                 line.set_baud(rates[0])
         with closing(unit or Unit(line, key_file, baud)) as unit:
-            if key_file and not unit.link.authenticated:
-                raise RasrError(f"{port}: --key is given, but the unit has no key; run rasr-bridge bootstrap")
+            if not unit.link.authenticated:
+                raise RasrError(f"{port}: the unit has no key; run rasr-bridge bootstrap")
             yield unit
 
 

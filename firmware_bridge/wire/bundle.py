@@ -54,10 +54,9 @@ class Manifest:
         """Refuse a unit that cannot run this bundle. `system` is as the agent describes it."""
         machine, python, glibc = system["machine"], system["python"], system["glibc"]
         if machine != self.machine:
-            target = "arm64" if machine == "aarch64" else machine
-            raise _unusable(
-                f"built for the {self.target} architecture, but the unit is {machine}; compile with --target {target}"
-            )
+            target = {"aarch64": "arm64", "x86_64": "x86_64"}.get(machine)
+            advice = f"compile with --target {target}" if target else "no bundle runs there, so link the C library"
+            raise _unusable(f"built for the {self.target} architecture, but the unit is {machine}; {advice}")
         if version_of(python) < version_of(self.python):
             raise _unusable(f"needs Python {self.python} or later, but the unit has {python}")
         # With another C library there is nothing to compare, and the trial load decides.

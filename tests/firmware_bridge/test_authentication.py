@@ -1,17 +1,23 @@
 import hashlib
 import hmac
 import json
+import os
+import subprocess
+import sys
+import tty
 
 import pytest
 
 from rasr.firmware_bridge.agent import server
+from rasr.firmware_bridge.host.agent_archive import pack_agent
 from rasr.firmware_bridge.host.inputs import read_bundle
 from rasr.firmware_bridge.host.keys import new_unit_key
 from rasr.firmware_bridge.host.unit import Unit
 from rasr.firmware_bridge.wire.frames import Frame, FrameReader, encode_frame
 from rasr.firmware_bridge.wire.messages import Reply, Request
 from rasr.runtime.errors import RasrError
-from tests.firmware_bridge.fakes import write_bundle
+from tests.firmware_bridge.fakes import running, write_bundle
+from tools.benchmark.bridge.lines import DirectLine, pseudo_terminal
 
 HELLO = Frame(Request.HELLO, 0, 7, 1, b'{"protocols":[1]}')
 
@@ -122,3 +128,26 @@ def test_the_key_file_is_private_and_no_unit_holds_it(key_file):
     assert key_file.stat().st_mode & 0o777 == 0o600
     assert first[16:] != second[16:]
     assert bytes.fromhex(key_file.read_text()) not in first
+
+
+def test_a_key_that_others_can_read_is_refused(locked, key_file):
+    key_file.chmod(0o640)
+    with pytest.raises(RasrError, match="others can read or change this key"):
+        Unit(locked)
+
+
+def test_an_agent_takes_nothing_but_its_first_key_and_stays_shut_if_that_is_lost(tmp_path, key_file):
+    (tmp_path / "agent.pyz").write_bytes(pack_agent())
+    with pseudo_terminal() as (far_end, near_end):
+        tty.setraw(near_end)
+        command = [sys.executable, tmp_path / "agent.pyz", "--home", tmp_path / "home", "--port", os.ttyname(near_end)]
+        with running(command):
+            unit = Unit(DirectLine(far_end), hello_attempts=100)
+            for kind in set(Request) - {Request.HELLO, Request.KEY}:
+                with pytest.raises(RasrError, match="has no key yet"):
+                    unit.request(kind)
+            unit.request(Request.KEY, {"key": new_unit_key(key_file).hex()})
+            assert Unit(DirectLine(far_end)).info()["authenticated"]
+        (tmp_path / "home/key").unlink()
+        ended = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (ended.returncode, "key: is missing or damaged" in ended.stderr) == (2, True)

@@ -5,6 +5,7 @@ import os
 import random
 import shutil
 import sys
+import tempfile
 import termios
 from contextlib import ExitStack, closing
 from itertools import count
@@ -12,10 +13,13 @@ from pathlib import Path
 
 import pytest
 
-from rasr.firmware_bridge.bootstrap import console, login
+from rasr.firmware_bridge.bootstrap import console, installer, login
+from rasr.firmware_bridge.host import port as host_port
 from rasr.firmware_bridge.host.agent_archive import agent_build, pack_agent
+from rasr.firmware_bridge.host.inputs import read_bundle
 from rasr.firmware_bridge.host.link import Link
 from rasr.firmware_bridge.host.port import SerialPort
+from rasr.firmware_bridge.host.unit import Unit
 from tests.firmware_bridge.fakes import running, write_bundle
 from tools.benchmark.bridge.lines import Noise, pseudo_terminal, relay
 
@@ -31,6 +35,13 @@ done
 """
 # The agent as it was released, which has no key and no request to replace it.
 FIRST_AGENT = Path(__file__).with_name("agent-0.1.0.pyz")
+
+
+@pytest.fixture
+def tmp_path():
+    """A home must last, and /tmp may be in memory."""
+    with tempfile.TemporaryDirectory(dir="/var/tmp") as folder:
+        yield Path(folder)
 
 
 @pytest.fixture
@@ -132,6 +143,34 @@ def test_a_full_disk_is_told(plug_in, fail, home):
     assert "the unit's disk is full; make room" in fail("bootstrap", "--port", plug_in(), "--home", home)
 
 
+def test_a_home_in_memory_is_refused(plug_in, fail):
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        assert "is in memory, so a power cut would lose" in fail("bootstrap", "--port", plug_in(), "--home", folder)
+        assert not any(Path(folder).iterdir())
+
+
+@pytest.mark.parametrize(
+    ("home", "lasts"), [("/var/lib/rasr", False), ("/run/rasr", False), ("/home/root", True), ("/my data/x", False)]
+)
+def test_a_home_lasts_as_the_mount_that_takes_its_writes(home, lasts):
+    mounts = r"""rootfs / rootfs rw
+        /dev/root / ext4 ro
+        tmpfs /run tmpfs rw
+        tmpfs /my\040data tmpfs rw
+        overlay /var/lib overlay rw,lowerdir=/var/lib,upperdir=/run/lib,workdir=/run/work
+        overlay /home overlay rw,lowerdir=/home,upperdir=/data/home,workdir=/data/work"""
+    assert installer.lasts(Path(home), [line.split() for line in mounts.splitlines()]) == lasts
+
+
+def test_a_port_that_a_living_terminal_program_has_locked_is_busy(fail, bare_terminal, tmp_path, monkeypatch):
+    monkeypatch.setattr(host_port, "LOCKS", tmp_path)
+    lock = tmp_path / f"LCK..pts_{Path(bare_terminal[1]).name}"
+    lock.write_text(f"{os.getpid():10}\n")
+    assert "is busy" in fail("info", "--port", bare_terminal[1])
+    lock.write_text(f"{1 << 30:10}\n")
+    SerialPort(bare_terminal[1], 115_200).close()
+
+
 def test_a_silent_unit_is_told(fail, bare_terminal, home, monkeypatch):
     monkeypatch.setattr(login, "PROMPT_SECONDS", 0)
     monkeypatch.setattr(console, "KNOCK_SECONDS", 0)
@@ -146,7 +185,7 @@ def test_a_wrong_baud_rate_is_told(plug_in, fail, command):
 
 
 @pytest.mark.parametrize("started", ["from the shell", "on a port"])
-def test_the_first_releases_agent_works_and_is_upgraded(plug_in, answer, fail, speech, home, tmp_path, started):
+def test_the_first_releases_agent_is_upgraded_and_keeps_its_slots(plug_in, answer, fail, home, tmp_path, started):
     shutil.copy(FIRST_AGENT, tmp_path / "agent.pyz")
     agent = "python3 agent.pyz --home home"
     if started == "from the shell":
@@ -155,11 +194,10 @@ def test_the_first_releases_agent_works_and_is_upgraded(plug_in, answer, fail, s
         port = plug_in((SH, "-c", f"{agent} --port $({shutil.which('tty')}); exec {shutil.which('sleep')} 600"))
     wait_for_agent(port)
 
-    old = answer("flash", write_bundle(tmp_path), "--port", port)
+    assert "the unit has no key; run rasr-bridge bootstrap" in fail("flash", write_bundle(tmp_path), "--port", port)
+    with closing(SerialPort(port, 115_200)) as line:
+        old = Unit(line).flash(read_bundle(write_bundle(tmp_path)))
     assert (old["current"], old["authenticated"], old["build"]) == ("a", False, None)
-    assert answer("profile", speech, "--port", port)["results"][0]["text"].startswith("one")
-    assert "too old for shell; run rasr-bridge upgrade" in fail("shell", "--port", port)
-    assert "--key is given, but the unit has no key" in fail("info", "--port", port, "--key", tmp_path / "key")
 
     new = answer("bootstrap", "--port", port, "--home", home)
     assert (new["build"], new["authenticated"], new["current"]) == (agent_build(), True, "a")

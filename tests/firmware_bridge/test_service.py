@@ -19,6 +19,7 @@ def root(tmp_path):
     [
         ("ttyS0::respawn:/sbin/getty -L ttyS0 115200 vt100 # serial\n", "ttyS0::respawn:/etc/rasr-agent"),
         ("S0:12345:respawn:/bin/start_getty 115200 ttyS0\n", "S0:12345:respawn:/etc/rasr-agent"),
+        ("ttyS0::respawn:/usr/sbin/ttyrun ttyS0 /sbin/getty 57600 ttyS0\n", "ttyS0::respawn:/etc/rasr-agent"),
         ("ttyS0::askfirst:-/bin/sh\n", "ttyS0::respawn:-/etc/rasr-agent"),
         ("", "::respawn:/etc/rasr-agent"),
     ],

@@ -12,6 +12,7 @@ from rasr.firmware_bridge.agent.terminal import OUTPUT_SPEED, SPEED_BY_BAUD
 from rasr.firmware_bridge.bootstrap import steps
 from rasr.firmware_bridge.host import agent_archive
 from rasr.firmware_bridge.host.inputs import read_bundle
+from rasr.firmware_bridge.host.keys import new_unit_key
 from rasr.firmware_bridge.host.unit import Unit
 from rasr.firmware_bridge.wire.messages import Request
 from tests.firmware_bridge.fakes import running, write_bundle
@@ -37,13 +38,13 @@ class Uart(DirectLine):
 
 
 @pytest.fixture
-def uart(tmp_path):
+def uart(tmp_path, key_file):
     (tmp_path / "agent.pyz").write_bytes(agent_archive.pack_agent())
     with pseudo_terminal() as (far_end, near_end):
         tty.setraw(near_end)
         command = [sys.executable, "-I", "-S", tmp_path / "agent.pyz", "--home", tmp_path / "home"]
         with running([*command, "--port", os.ttyname(near_end), "--baud", str(SLOW)]):
-            Unit(DirectLine(far_end), hello_attempts=100)
+            Unit(DirectLine(far_end), hello_attempts=100).request(Request.KEY, {"key": new_unit_key(key_file).hex()})
             yield Uart(far_end)
 
 
