@@ -3,6 +3,7 @@
 The receiver leaves `delivery` among its globals: the settings in JSON, a zero byte, and the agent.
 """
 
+import ctypes
 import errno
 import fcntl
 import json
@@ -15,7 +16,8 @@ import zlib
 from pathlib import Path
 
 HOMES = ("/var/lib/rasr", "~/.local/share/rasr", "/data/rasr")
-IN_MEMORY = ("tmpfs", "ramfs", "rootfs", "devtmpfs")
+MOUNTS = Path("/proc/mounts")
+TMPFS, RAMFS, OVERLAY, STATFS_BYTES = 0x01021994, 0x858458F6, 0x794C7630, 256
 DRAIN_SECONDS = 1
 
 
@@ -23,23 +25,31 @@ class VolatileError(OSError):
     pass
 
 
-def lasts(path: Path, mounts: list[list[str]]) -> bool:
-    """Through a power cut. `mounts` are the rows of /proc/mounts. An overlay lasts as its upper folder does."""
-    above = [row for row in reversed(mounts) if path.is_relative_to(row[1].replace("\\040", " "))]
-    if not above:
-        return True
-    mount = max(above, key=lambda row: len(row[1]))
-    if upper := re.search("upperdir=([^,]+)", mount[3]):
-        return lasts(Path(upper[1]), [row for row in mounts if row != mount])
-    return mount[2] not in IN_MEMORY
+def file_system(path: Path) -> int:
+    """The magic number of the one that holds `path`, or would."""
+    status = ctypes.create_string_buffer(STATFS_BYTES)
+    ctypes.CDLL(None).statfs(bytes(nearest(path)), status)
+    return int.from_bytes(status[:4], "little")
+
+
+def nearest(path: Path) -> Path:
+    return next(filter(Path.exists, (path, *path.parents)))
+
+
+def lasts(path: Path) -> bool:
+    """Through a power cut. An overlay lasts as its upper folder does."""
+    if file_system(path) == OVERLAY and MOUNTS.exists():
+        uppers = dict(re.findall(r"(?m)^\S+ (\S+) overlay .*upperdir=([^, ]+)", MOUNTS.read_text(errors="replace")))
+        above = [point for point in uppers if path.resolve().is_relative_to(point)]
+        if above and (upper := Path(uppers[max(above, key=len)])).exists():
+            path = upper
+    return file_system(path) not in (TMPFS, RAMFS)
 
 
 def chosen_home(named: str | None) -> Path:
-    table = Path("/proc/mounts")
-    mounts = [line.split() for line in table.read_text(errors="replace").splitlines()] if table.exists() else []
     homes = [Path(each).expanduser().absolute() for each in ([named] if named else HOMES)]
-    writable = [home for home in homes if os.access(next(filter(Path.exists, (home, *home.parents))), os.W_OK)]
-    if lasting := [home for home in writable if lasts(home.resolve(), mounts)]:
+    writable = [home for home in homes if os.access(nearest(home), os.W_OK)]
+    if lasting := [home for home in writable if lasts(home)]:
         return lasting[0]
     if writable:
         raise VolatileError(errno.EINVAL, "is in memory, so a power cut would lose the agent", writable[0])

@@ -149,17 +149,16 @@ def test_a_home_in_memory_is_refused(plug_in, fail):
         assert not any(Path(folder).iterdir())
 
 
-@pytest.mark.parametrize(
-    ("home", "lasts"), [("/var/lib/rasr", False), ("/run/rasr", False), ("/home/root", True), ("/my data/x", False)]
-)
-def test_a_home_lasts_as_the_mount_that_takes_its_writes(home, lasts):
-    mounts = r"""rootfs / rootfs rw
-        /dev/root / ext4 ro
-        tmpfs /run tmpfs rw
-        tmpfs /my\040data tmpfs rw
-        overlay /var/lib overlay rw,lowerdir=/var/lib,upperdir=/run/lib,workdir=/run/work
-        overlay /home overlay rw,lowerdir=/home,upperdir=/data/home,workdir=/data/work"""
-    assert installer.lasts(Path(home), [line.split() for line in mounts.splitlines()]) == lasts
+def test_an_overlay_lasts_as_its_upper_folder_does(tmp_path, monkeypatch):
+    uppers = {tmp_path / "etc": tmp_path, tmp_path / "etc/lib": "/dev/shm"}
+    rows = [
+        f"overlay {point} overlay rw,lowerdir=/,upperdir={upper},workdir=/w 0 0\n" for point, upper in uppers.items()
+    ]
+    (tmp_path / "mounts").write_text("".join(rows))
+    real = installer.file_system
+    monkeypatch.setattr(installer, "MOUNTS", tmp_path / "mounts")
+    monkeypatch.setattr(installer, "file_system", lambda path: installer.OVERLAY if path.name == "rasr" else real(path))
+    assert [installer.lasts(point / "rasr") for point in uppers] == [True, False]
 
 
 def test_a_port_that_a_living_terminal_program_has_locked_is_busy(fail, bare_terminal, tmp_path, monkeypatch):
