@@ -14,7 +14,7 @@ from rasr.runtime.model.container import Contents
 WAKE_GRAMMAR = "wake phrases"
 MAX_PHRASES, MAX_WORDS = 64, 6
 # In nats, as chosen on held-out training speech by tools/english/wake_tuning.py.
-LEAST_LEAD, LEAD_SHARE = 3.5, 0.22
+LEAST_LEAD, LEAD_SHARE = 8.0, 0.3
 LEAST_SURPRISAL, GOOD_SURPRISAL = 14, 22
 
 
@@ -36,7 +36,7 @@ def wake_grammar(
             say(f"warning: the wake phrase {phrase!r} is short or common, so it will be missed more often")
         # The phrases don't share their probability, for each has its own threshold.
         arcs.append(Arc(Label(vocabulary.number(phrase), -math.log(len(phrases)), ()), 1))
-        leads.append(LEAST_LEAD + LEAD_SHARE * rarity)
+        leads.append(max(LEAST_LEAD, LEAD_SHARE * rarity))
     return Automaton([arcs, []], [None, Ending(0, ())]), leads
 
 

@@ -29,8 +29,9 @@ from tools.english.corpora import NOISES
 from tools.english.trials import RATE, RIGHT, Trial, compiled, held_out_trials
 
 ERROR_SNRS_DB, CALIBRATION_SNR_DB = (10, 0, -5), 10
-# How often each kind is taken to come. Long sentences are nearly always meant, and a lone word may be anything.
-WEIGHTS = {"sentence": 24, "word": 1, "one word changed": 0.3}
+# How much each kind matters. Long sentences are nearly always meant, and more words often change the meaning.
+WEIGHTS = {"sentence": 12, "word": 1, "one word changed": 0.3, "more after it": 3, "two words for one": 3}
+MISLABELLED = 0.02  # some transcripts lack a word, and some added words can't be heard
 CERTAIN = np.array([[0.0, 0, 100]] * 3)  # a calibration that leaves only a sentence's share as its confidence
 
 
@@ -85,7 +86,8 @@ def fit_calibration(outcomes: Sequence[Outcome]) -> Floats:
 
     def loss(flat: Floats) -> float:
         logs = _log_confidences(flat.reshape(-1, 3), inputs)
-        return float(-weights @ np.where(right, logs, np.log(-np.expm1(logs) + 1e-3)) + 0.1 * flat @ flat)
+        likelihoods = np.where(right, np.exp(logs), -np.expm1(logs))
+        return float(-weights @ np.log(likelihoods + MISLABELLED) + 0.1 * flat @ flat)
 
     bounds = [(0.1, None), (None, None), (None, None)] * inputs.shape[1]
     return np.asarray(minimize(loss, np.ravel(Search().calibration), bounds=bounds).x.reshape(-1, 3).round(2))

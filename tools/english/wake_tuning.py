@@ -40,14 +40,23 @@ class Phrase(NamedTuple):
 
 
 def listen_for(bank: Contents, phrases: dict[str, Phrase], sentences: Sequence[tuple[str, Samples]]) -> None:
-    listener = Listener(model_of(with_grammars(bank, [], wake=list(phrases))), threshold=LOW_THRESHOLD)
+    """For speed, all at once where they are not said. Where they are, one would hide another."""
+    listener = _listener(bank, list(phrases))
     for text, samples in sentences:
-        found = [(each.text, logit(each.confidence) / SLOPE) for each in listener.hear([samples.data])]
-        for name, margin in found:
+        for name, margin in _margins(listener, samples):
             if name not in text:
                 phrases[name].false.append(margin)
         if (opening := _opening(text)) in phrases:
-            phrases[opening].right.append(max((margin for name, margin in found if name == opening), default=-np.inf))
+            found = _margins(_listener(bank, [opening]), samples)
+            phrases[opening].right.append(max((margin for _, margin in found), default=-np.inf))
+
+
+def _listener(bank: Contents, phrases: Sequence[str]) -> Listener:
+    return Listener(model_of(with_grammars(bank, [], wake=phrases)), threshold=LOW_THRESHOLD)
+
+
+def _margins(listener: Listener, samples: Samples) -> list[tuple[str, float]]:
+    return [(each.text, logit(each.confidence) / SLOPE) for each in listener.hear([samples.data])]
 
 
 def margin_rows(phrases: Sequence[Phrase], hours: float) -> Rows:

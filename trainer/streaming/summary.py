@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, groupby
 
 import numpy as np
+from scipy.special import softmax
 from tabulate import tabulate
 
 from rasr.runtime.binding import frontend
@@ -12,8 +13,10 @@ from rasr.runtime.binding.core import BLOCK_FRAMES, FRAME_WIDTH, CoreModel
 from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
 from rasr.trainer.streaming.batches import STEP_FRAMES, Example
 from rasr.trainer.streaming.features import FeatureStore, speech_level
+from rasr.trainer.streaming.forward_backward import occupancies
+from rasr.trainer.streaming.graphs import PhoneGraph, denominator
 from rasr.trainer.streaming.noises import Noises
-from rasr.trainer.tensors import Features
+from rasr.trainer.tensors import Features, Floats
 
 NOISE_GAINS = {"clean": 0.0, "10 dB": 0.1, "0 dB": 1.0}  # of the power
 MOST_SCORED = 300
@@ -36,10 +39,10 @@ class StreamingSummary:
 
 
 def phone_errors(
-    model: CoreModel, store: FeatureStore, examples: Sequence[Example], noises: Noises, seed: int
+    model: CoreModel, bigram: Floats, store: FeatureStore, examples: Sequence[Example], noises: Noises, seed: int
 ) -> dict[str, ErrorRate]:
-    """Of the likeliest unit at each step, against each word's first pronunciation."""
-    rng, errors = np.random.default_rng(seed), {}
+    """Of the likeliest unit at each step under the `bigram`, against each word's first pronunciation."""
+    rng, loop, errors = np.random.default_rng(seed), denominator(bigram), {}
     chosen = examples[:: len(examples) // MOST_SCORED + 1]
     for name, noise_gain in NOISE_GAINS.items():
         counts = []
@@ -47,13 +50,15 @@ def phone_errors(
             power = store.power(example.number)
             power = power / speech_level(power) + noise_gain * noises.condition(len(power), rng)
             said = chain.from_iterable(ways[0] for ways in example.transcript)
-            counts.append(count_errors(list(map(str, said)), list(map(str, _likeliest_phones(model, power)))))
+            counts.append(count_errors(list(map(str, said)), list(map(str, _likeliest_phones(model, loop, power)))))
         errors[name] = ErrorRate(tuple(counts))
     return errors if chosen else {}
 
 
-def _likeliest_phones(model: CoreModel, power: Features) -> list[int]:
+def _likeliest_phones(model: CoreModel, loop: PhoneGraph, power: Features) -> list[int]:
     planes = np.frombuffer(frontend.planes(np.log(power, dtype=np.float32).data), np.float32).reshape(-1, FRAME_WIDTH)
     planes = np.pad(planes, ((0, model.delay * STEP_FRAMES + BLOCK_FRAMES), (0, 0)))
     scores = np.frombuffer(model.network_scores(planes.data), np.float32).reshape(-1, model.outputs)
-    return [unit for unit, _ in groupby(scores[:, : model.units].argmax(axis=1).tolist()) if unit]
+    likelihoods = np.asarray(softmax(scores[:, : model.units], axis=1), np.float32)
+    occupancies(likelihoods, loop, posteriors := np.zeros_like(likelihoods))
+    return [unit for unit, _ in groupby(posteriors.argmax(axis=1).tolist()) if unit]

@@ -63,7 +63,8 @@ def train_streaming(
             raise RasrError(f"{recipe.name}: training diverged; lower training.rate in the recipe")
         bank = bank_of(network, batches.bigram, language, recipe)
         facts = _facts(corpus, language, recipe, examples, held_out)
-        yield bank, StreamingSummary(facts, phone_errors(CoreModel(bank.tensors), store, held_out, noises, seed))
+        errors = phone_errors(CoreModel(bank.tensors), batches.bigram, store, held_out, noises, seed)
+        yield bank, StreamingSummary(facts, errors)
     for path in (FeatureStore.index_of(frames), frames):
         path.unlink()
     with suppress(OSError):
