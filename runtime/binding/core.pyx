@@ -92,7 +92,7 @@ cdef extern from "recognizer.h" nogil:
     void rasr_model_free(rasr_model*)
     double rasr_model_threshold(const rasr_model*)
     size_t rasr_network_state_size(const rasr_network*)
-    void rasr_network_run(const rasr_network*, const Kernels*, float*, const float*, float*)
+    void rasr_network_run(const rasr_network*, const Kernels*, float*, int, const float*, float*)
     int rasr_list_new(rasr_model*, const char**, size_t, rasr_list**)
     void rasr_list_free(rasr_list*)
     bint rasr_list_left_out(const rasr_list*, size_t)
@@ -169,7 +169,7 @@ cdef class CoreModel:
         with nogil:
             for block in range(blocks):
                 rasr_network_run(
-                    &self.model.network, self.model.kernels, history, &planes[block * BLOCK, 0], out + block * size
+                    &self.model.network, self.model.kernels, history, 1, &planes[block * BLOCK, 0], out + block * size
                 )
         return memoryview(result)
 

@@ -18,6 +18,7 @@ void rasr_decoder_start(rasr_decoder *decoder, rasr_task task, float score) {
     decoder->width = task.beam.width;
     decoder->step = task.first_step;
     decoder->link_count = 0;
+    decoder->all_blank = true;
     decoder->tokens = decoder->stores[0];
     decoder->coming = decoder->stores[1];
     decoder->tokens[0] = (rasr_token){.score = score, .call = RASR_NONE, .link = RASR_NONE, .in_blank = true};
@@ -219,7 +220,14 @@ void rasr_decoder_advance(rasr_decoder *decoder, const float *scores, int units,
     decoder->scores = scores;
     decoder->excess = excess;
     decoder->best = decoder->cutoff = decoder->best_phone = -INFINITY;
-    for (int unit = 1; unit < units; unit++) decoder->best_phone = fmaxf(decoder->best_phone, scores[unit]);
+    if (excess < decoder->task.beam.least_excess && decoder->all_blank) {
+        for (int i = 0; i < decoder->token_count; i++) decoder->tokens[i].score += scores[0];
+        decoder->step++;
+        return;
+    }
+    decoder->all_blank = excess < decoder->task.beam.least_excess;
+    for (int unit = 1; unit < units && !decoder->all_blank; unit++)
+        decoder->best_phone = fmaxf(decoder->best_phone, scores[unit]);
     decoder->coming_count = 0;
     memset(decoder->states, 0, sizeof decoder->states);
     for (int i = 0; i < decoder->token_count; i++) follow(decoder, &decoder->tokens[i]);

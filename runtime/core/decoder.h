@@ -37,8 +37,9 @@ typedef struct {
 } rasr_token;
 
 typedef struct {
-    float width;    /* in log probability below the best token */
-    int max_active; /* tokens */
+    float width;        /* in log probability below the best token */
+    int max_active;     /* tokens */
+    float least_excess; /* below which a step is surely blank, and no phone is tried */
 } rasr_beam;
 
 /* What to search. The grammar and the lists must last until the next start. */
@@ -53,6 +54,7 @@ typedef struct {
 typedef struct {
     rasr_task task;
     int step;
+    bool all_blank; /* are the tokens, after a step that was surely so */
 
     rasr_token *tokens, *coming, stores[2][RASR_MAX_TOKENS];
     int token_count, coming_count;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define FILLER_WEIGHT (-7.0f)
+#define FILLER_WEIGHT (-5.0f)
 #define LEAST_WEIGHT (-1e4f)
 
 enum { MAX_TREE_PHONES = 1 << 22, MAX_NODES = 1 << 16 };

@@ -55,9 +55,13 @@ static void read_grammars(rasr_model *model, rasr_reader *reader) {
     const int count = rasr_count_texts(reader, "names");
     rasr_require(reader, count <= RASR_MAX_GRAMMARS, "names", "has too many");
     model->grammar_names = rasr_read_texts(reader, "names", count);
-    for (; rasr_sound(reader) && model->grammar_count < count; model->grammar_count++)
+    rasr_enter(reader, "wake", 0);
+    const bool has_wake = rasr_count(reader, "leads");
+    for (; rasr_sound(reader) && model->grammar_count < count; model->grammar_count++) {
+        if (has_wake && model->grammar_count == count - 1) lexicon.fillers.count = 0; /* any speech may be around one */
         rasr_grammar_read(&model->grammars[model->grammar_count], reader, model->grammar_count, &lexicon,
                           model->list_count);
+    }
 }
 
 static void read_wake(rasr_model *model, rasr_reader *reader) {

@@ -59,7 +59,8 @@ bool rasr_network_read(rasr_network *network, rasr_reader *reader) {
     return rasr_sound(reader);
 }
 
-/* The state holds the frames, three buffers of activations and one of codes, and then each block's history. */
+/* The state holds the frames, two buffers of activations and one of codes, the values at each place in a batch, and
+ * then each block's history. */
 typedef struct {
     float *frames, *values, *first, *second, *histories;
     uint8_t *codes;
@@ -67,11 +68,11 @@ typedef struct {
 
 enum { FRAMES_SIZE = (EARLIER_FRAMES + RASR_BLOCK) * FRAME };
 
-static buffers buffers_in(const rasr_network *network, float *state) {
-    float *values = state + FRAMES_SIZE;
-    int size = RASR_STEPS * network->widest;
-    return (buffers){
-        state, values, values + size, values + 2 * size, values + 4 * size, (uint8_t *)(values + 3 * size)};
+static buffers buffers_in(const rasr_network *network, float *state, int place) {
+    const int size = RASR_STEPS * network->widest;
+    float *first = state + FRAMES_SIZE, *values = first + 3 * size;
+    return (buffers){state,        values + place * size,      first,
+                     first + size, values + RASR_BATCH * size, (uint8_t *)(first + 2 * size)};
 }
 
 static int history_size(const rasr_network *network, const rasr_block *block) {
@@ -79,7 +80,7 @@ static int history_size(const rasr_network *network, const rasr_block *block) {
 }
 
 size_t rasr_network_state_size(const rasr_network *network) {
-    size_t size = FRAMES_SIZE + 4 * RASR_STEPS * (size_t)network->widest;
+    size_t size = FRAMES_SIZE + (3 + RASR_BATCH) * RASR_STEPS * (size_t)network->widest;
     for (int number = 0; number < network->block_count; number++)
         size += history_size(network, &network->blocks[number]);
     return size;
@@ -121,17 +122,25 @@ static void run_block(const rasr_block *block, const rasr_kernels *kernels, cons
     for (int i = 0; i < RASR_STEPS * width; i++) at->values[i] += residual[i];
 }
 
-void rasr_network_run(const rasr_network *network, const rasr_kernels *kernels, float *state, const float *planes,
-                      float *scores) {
-    const buffers at = buffers_in(network, state);
-    slide(at.frames, FRAMES_SIZE, planes, RASR_BLOCK * FRAME);
-    run_patches(network, kernels, &at);
-    float *history = at.histories;
+void rasr_network_run(const rasr_network *network, const rasr_kernels *kernels, float *state, int count,
+                      const float *planes, float *scores) {
+    buffers places[RASR_BATCH];
+    for (int i = 0; i < count; i++) {
+        places[i] = buffers_in(network, state, i);
+        slide(places[i].frames, FRAMES_SIZE, planes + i * RASR_BLOCK * FRAME, RASR_BLOCK * FRAME);
+        run_patches(network, kernels, &places[i]);
+    }
+    float *history = buffers_in(network, state, 0).histories;
     for (const rasr_block *block = network->blocks; block < network->blocks + network->block_count; block++) {
-        slide(history, history_size(network, block), at.values, RASR_STEPS * network->width);
-        run_block(block, kernels, history, &at);
+        for (const buffers *at = places; at < places + count; at++) {
+            slide(history, history_size(network, block), at->values, RASR_STEPS * network->width);
+            run_block(block, kernels, history, at);
+        }
         history += history_size(network, block);
     }
-    for (int step = 0; step < RASR_STEPS; step++) kernels->normalise(at.values + step * network->width, network->width);
-    kernels->dense(&network->output, at.values, LINEAR, at.codes, scores);
+    for (const buffers *at = places; at < places + count; at++, scores += RASR_STEPS * network->output.outputs) {
+        for (int step = 0; step < RASR_STEPS; step++)
+            kernels->normalise(at->values + step * network->width, network->width);
+        kernels->dense(&network->output, at->values, LINEAR, at->codes, scores);
+    }
 }

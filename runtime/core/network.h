@@ -5,7 +5,7 @@
 #include "planes.h"
 #include "tensors.h"
 
-enum { RASR_STEP_FRAMES = RASR_BLOCK / RASR_STEPS, RASR_MAX_BLOCKS = 32, RASR_MAX_UNITS = 256 };
+enum { RASR_STEP_FRAMES = RASR_BLOCK / RASR_STEPS, RASR_BATCH = 4, RASR_MAX_BLOCKS = 32, RASR_MAX_UNITS = 256 };
 
 typedef struct {
     const float *filters; /* (taps, width) */
@@ -27,8 +27,9 @@ bool rasr_network_read(rasr_network *network, rasr_reader *reader);
 /* The number of floats that a stream needs as its `state`. All zeros is the state before any audio. */
 size_t rasr_network_state_size(const rasr_network *network);
 
-/* From a block of planes, (RASR_BLOCK, RASR_BANDS, RASR_PLANES), to `scores`, (RASR_STEPS, output.outputs). */
-void rasr_network_run(const rasr_network *network, const rasr_kernels *kernels, float *state, const float *planes,
-                      float *scores);
+/* From `count` blocks of planes, each (RASR_BLOCK, RASR_BANDS, RASR_PLANES), to their `scores`, (RASR_STEPS,
+ * output.outputs). Up to RASR_BATCH at once cost less, for each weight is fetched once. */
+void rasr_network_run(const rasr_network *network, const rasr_kernels *kernels, float *state, int count,
+                      const float *planes, float *scores);
 
 #endif

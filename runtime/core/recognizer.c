@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const rasr_beam BEAM = {30, 300}, WIDE_BEAM = {200, 1500};
+static const rasr_beam BEAM = {22, 150, 0.01f}, WIDE_BEAM = {200, 1500, 0};
 
 /* Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all. */
 #define PARTIAL_THRESHOLD 0.1
@@ -18,6 +18,7 @@ static void start_search(rasr_recognizer *recognizer, rasr_beam beam) {
 }
 
 static void catch_up(rasr_recognizer *recognizer) {
+    if (recognizer->first_step != RASR_NONE) rasr_scorer_catch_up(&recognizer->scorer);
     while (recognizer->first_step != RASR_NONE && recognizer->decoder.step < recognizer->scorer.steps)
         rasr_scorer_advance(&recognizer->scorer, &recognizer->decoder);
 }

@@ -38,7 +38,7 @@ void rasr_scorer_reset(rasr_scorer *scorer) {
     rasr_phone_loop_start(&scorer->phone_loop);
     scorer->levels = (rasr_levels){0};
     memset(scorer->state, 0, rasr_network_state_size(&scorer->model->network) * sizeof(float));
-    scorer->leading_zeros = scorer->samples = scorer->steps = 0;
+    scorer->leading_zeros = scorer->samples = scorer->steps = scorer->waiting = 0;
 }
 
 /* Only the differences between a step's scores matter, so the best is made 0. A damaged model's NaN is the least. */
@@ -56,28 +56,37 @@ static void add_step(rasr_scorer *scorer, float *outputs) {
     scorer->steps++;
 }
 
-/* The frames of the block past the first `frames` are digital silence. */
-static void score_block(rasr_scorer *scorer, int frames) {
+void rasr_scorer_catch_up(rasr_scorer *scorer) {
     const rasr_model *model = scorer->model;
-    float log_mel[RASR_BLOCK][RASR_BANDS], planes[RASR_BLOCK][RASR_BANDS][RASR_PLANES] = {0};
-    float outputs[RASR_STEPS * RASR_MAX_UNITS], *powers = scorer->powers + scorer->steps;
+    const int count = scorer->waiting, width = model->network.output.outputs;
+    float outputs[RASR_BATCH * RASR_STEPS * RASR_MAX_UNITS];
+    for (int i = 0; scorer->backend && i < count; i++)
+        scorer->backend(scorer->context, !scorer->steps && !i, (float *)scorer->planes[i],
+                        outputs + i * RASR_STEPS * width);
+    if (count && !scorer->backend)
+        rasr_network_run(&model->network, model->kernels, scorer->state, count, (float *)scorer->planes, outputs);
+    for (int step = 0; step < count * RASR_STEPS; step++) add_step(scorer, outputs + step * width);
+    scorer->waiting = 0;
+}
+
+static int steps_taken(const rasr_scorer *scorer) { return scorer->steps + scorer->waiting * RASR_STEPS; }
+
+/* The frames of the block past the first `frames` are digital silence. */
+static void take_block(rasr_scorer *scorer, int frames) {
+    float log_mel[RASR_BLOCK][RASR_BANDS], *powers = scorer->powers + steps_taken(scorer);
     if (frames > 0) rasr_spectrum_take(&scorer->spectrum, log_mel);
+    if (frames < RASR_BLOCK) memset(scorer->planes[scorer->waiting], 0, sizeof *scorer->planes);
     memset(powers, 0, RASR_STEPS * sizeof *powers);
     for (int frame = 0; frame < frames; frame++)
-        if (rasr_planes(&scorer->levels, log_mel[frame], planes[frame]))
+        if (rasr_planes(&scorer->levels, log_mel[frame], scorer->planes[scorer->waiting][frame]))
             powers[frame / RASR_STEP_FRAMES] += scorer->spectrum.speech_band[frame];
-
-    if (scorer->backend)
-        scorer->backend(scorer->context, !scorer->steps, (float *)planes, outputs);
-    else
-        rasr_network_run(&model->network, model->kernels, scorer->state, (float *)planes, outputs);
-    for (int step = 0; step < RASR_STEPS; step++) add_step(scorer, outputs + step * model->network.output.outputs);
+    if (++scorer->waiting == RASR_BATCH) rasr_scorer_catch_up(scorer);
 }
 
 static void analyse(rasr_scorer *scorer, const float *samples, size_t count) {
     for (size_t done = 0; done < count;) {
         done += rasr_spectrum_fill(&scorer->spectrum, samples + done, count - done);
-        if (scorer->spectrum.held == RASR_BLOCK_SAMPLES) score_block(scorer, RASR_BLOCK);
+        if (scorer->spectrum.held == RASR_BLOCK_SAMPLES) take_block(scorer, RASR_BLOCK);
     }
 }
 
@@ -115,9 +124,10 @@ void rasr_scorer_flush(rasr_scorer *scorer) {
     if (scorer->sample_rate != RASR_RATE)
         analyse(scorer, scorer->resampler.output, rasr_resampler_flush(&scorer->resampler));
     int held = scorer->spectrum.held, frames = held < RASR_WINDOW ? 0 : (held - RASR_WINDOW) / RASR_HOP + 1;
-    int steps = scorer->steps + (frames + RASR_STEP_FRAMES - 1) / RASR_STEP_FRAMES;
+    int steps = steps_taken(scorer) + (frames + RASR_STEP_FRAMES - 1) / RASR_STEP_FRAMES;
     if (steps) steps += scorer->model->network.delay;
-    for (; scorer->steps < steps; frames = 0) score_block(scorer, frames);
+    for (; steps_taken(scorer) < steps; frames = 0) take_block(scorer, frames);
+    rasr_scorer_catch_up(scorer);
 }
 
 void rasr_scorer_advance(const rasr_scorer *scorer, rasr_decoder *decoder) {

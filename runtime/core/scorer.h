@@ -25,6 +25,8 @@ typedef struct {
     rasr_spectrum spectrum;
     rasr_levels levels;
     rasr_phone_loop phone_loop;
+    float planes[RASR_BATCH][RASR_BLOCK][RASR_BANDS][RASR_PLANES];
+    int waiting;  /* blocks of those, which have yet to be scored */
     float *state; /* the network's */
     size_t bytes; /* that it took, beside its own */
 
@@ -42,6 +44,9 @@ void rasr_scorer_reset(rasr_scorer *scorer);
 
 /* Takes native floats at full scale 1, or else int16, at any alignment. False if there is sound past the limit. */
 bool rasr_scorer_accept(rasr_scorer *scorer, const void *pcm, size_t count, bool floats);
+
+/* That scores only whole batches of blocks. This scores those that wait. */
+void rasr_scorer_catch_up(rasr_scorer *scorer);
 
 /* Scores the last of the audio. Nothing but a reset may follow. */
 void rasr_scorer_flush(rasr_scorer *scorer);

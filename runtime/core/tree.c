@@ -7,7 +7,7 @@
 
 float rasr_log_add(float a, float b) {
     float high = a > b ? a : b, gap = fabsf(a - b);
-    return gap < NEGLIGIBLE_LOG ? high + log1pf(expf(-gap)) : high;
+    return gap < NEGLIGIBLE_LOG ? high + logf(1 + expf(-gap)) : high;
 }
 
 static int shared_phones(const rasr_pronunciation *a, const rasr_pronunciation *b) {

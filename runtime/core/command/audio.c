@@ -2,9 +2,10 @@
 
 #include <string.h>
 
+#include "../pcm.h"
 #include "rasr.h"
 
-enum { PCM = 1, FLOAT = 3, EXTENSIBLE = 0xFFFE, FORMAT_BYTES = 26, MAX_STRAY_BYTES = 256 };
+enum { PCM = 1, FLOAT = 3, EXTENSIBLE = 0xFFFE, FORMAT_BYTES = 26, MAX_STRAY_BYTES = 256, LIVE_PIECE = 320 };
 
 #define UNKNOWN_SIZE 0x7FFF0000u /* and up: a writer to a pipe leaves such a size, or 0 */
 #define CUT_SHORT "is cut short inside its WAV header"
@@ -106,7 +107,7 @@ static bool find_more(audio *stream) {
 
 void audio_open(audio *stream, FILE *file, int raw_rate) {
     uint8_t opening[AUDIO_OPENING] = {0};
-    *stream = (audio){.file = file, .left = -1};
+    *stream = (audio){.file = file, .left = -1, .is_live = ftell(file) < 0};
     const size_t count = take(stream, opening, sizeof opening);
     if (!count) fail(stream, "is empty");
     if (!memcmp(opening, "RIFF", 4) && !memcmp(opening + 8, "WAVE", 4)) {
@@ -132,16 +133,21 @@ static float sample_at(const uint8_t *bytes, const audio_format *format) {
 }
 
 size_t audio_read(audio *stream, float samples[AUDIO_PIECE]) {
-    uint8_t bytes[AUDIO_PIECE * 16];
+    uint8_t bytes[AUDIO_PIECE * 2];
     const audio_format *format = &stream->format;
     while (!stream->fault && 0 <= stream->left && stream->left < format->channels * format->width)
         if (!skip(stream, (uint64_t)stream->left) || !find_more(stream)) return 0;
     if (stream->fault) return 0;
     const size_t frame = (size_t)(format->channels * format->width);
-    size_t count = sizeof bytes / frame < AUDIO_PIECE ? sizeof bytes / frame : AUDIO_PIECE;
+    const size_t piece = stream->is_live ? LIVE_PIECE : AUDIO_PIECE;
+    size_t count = sizeof bytes / frame < piece ? sizeof bytes / frame : piece;
     if (stream->left >= 0 && (uint64_t)stream->left / frame < count) count = (size_t)stream->left / frame;
     count = take(stream, bytes, count * frame) / frame;
     if (stream->left >= 0) stream->left -= (int64_t)(count * frame);
+    if (format->channels == 1 && format->width == 2) { /* as is usual, and far quicker */
+        rasr_copy_samples(bytes, count, false, samples);
+        return count;
+    }
     const uint8_t *next = bytes;
     for (size_t i = 0; i < count; i++) {
         float sum = 0;

@@ -6,7 +6,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-enum { AUDIO_PIECE = 256 /* samples */, AUDIO_MAX_CHANNELS = 64, AUDIO_OPENING = 12 /* bytes */ };
+enum { AUDIO_PIECE = 10240 /* samples, at most */, AUDIO_MAX_CHANNELS = 64, AUDIO_OPENING = 12 /* bytes */ };
 
 typedef struct {
     int rate, channels, width; /* the last in bytes */
@@ -18,6 +18,7 @@ typedef struct {
     FILE *file;
     audio_format format;
     int64_t left; /* bytes of this chunk's samples, or -1 for all that comes */
+    bool is_live; /* a pipe, which must not be waited on for long */
     bool odd;     /* a byte of padding follows them */
     uint8_t unread[AUDIO_OPENING];
     size_t unread_count;

@@ -1,4 +1,4 @@
-/* The SDK's rasr-run. It uses only rasr.h. */
+/* The SDK's rasr-run. It links only what rasr.h declares. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>

@@ -35,23 +35,29 @@ KERNEL void store_decoded(float *out, ivec sums, coding row, const rasr_dense *l
     vec_store(out + first, vec_max(value, vec_all(floor)));
 }
 
+#ifndef OWN_WEIGH_TILE
+/* The sums of one block of outputs at each step, in two halves. */
+KERNEL void weigh_tile(const int8_t *weights, const uint8_t *codes, int inputs, ivec *early, ivec *late) {
+    for (int t = 0; t < RASR_STEPS; t++) early[t] = late[t] = ivec_zero();
+    for (int i = 0; i < inputs; i += 4, weights += 4 * RASR_BLOCK) {
+        ivec w_early = ivec_load(weights), w_late = ivec_load(weights + 4 * LANES);
+        for (int t = 0; t < RASR_STEPS; t++) {
+            ivec quad = ivec_all(codes + t * inputs + i);
+            early[t] = ivec_add_products(early[t], quad, w_early);
+            late[t] = ivec_add_products(late[t], quad, w_late);
+        }
+    }
+}
+#endif
+
 KERNEL void dense(const rasr_dense *shared, const float *in, float floor, uint8_t *codes, float *out) {
     const rasr_dense layer = *shared; /* a copy, which no store can be suspected of changing */
     coding rows[RASR_STEPS];
     for (int t = 0; t < RASR_STEPS; t++)
         rows[t] = encode_row(in + t * layer.inputs, layer.inputs, codes + t * layer.inputs);
-    const int8_t *weights = layer.weights;
     for (int first = 0; first < layer.outputs; first += RASR_BLOCK) {
         ivec early[RASR_STEPS], late[RASR_STEPS];
-        for (int t = 0; t < RASR_STEPS; t++) early[t] = late[t] = ivec_zero();
-        for (int i = 0; i < layer.inputs; i += 4, weights += 4 * RASR_BLOCK) {
-            ivec w_early = ivec_load(weights), w_late = ivec_load(weights + 4 * LANES);
-            for (int t = 0; t < RASR_STEPS; t++) {
-                ivec quad = ivec_all(codes + t * layer.inputs + i);
-                early[t] = ivec_add_products(early[t], quad, w_early);
-                late[t] = ivec_add_products(late[t], quad, w_late);
-            }
-        }
+        weigh_tile(layer.weights + first * layer.inputs, codes, layer.inputs, early, late);
         for (int t = 0; t < RASR_STEPS; t++) {
             store_decoded(out + t * layer.outputs, early[t], rows[t], &layer, first, floor);
             store_decoded(out + t * layer.outputs, late[t], rows[t], &layer, first + LANES, floor);

@@ -78,13 +78,16 @@ void rasr_activity_analyse(rasr_activity *activity, const float *samples) {
 /* In the frames from `first` to the latest. Gives how many of them are spoilt. */
 static int find_noise(const rasr_activity *activity, int64_t first, float noise[BANDS]) {
     int spoilt = 0;
-    for (int band = 0; band < BANDS; band++) noise[band] = INFINITY;
-    for (int64_t at = first; at < activity->frames; at++) spoilt += frame_at(activity, at)->spoilt;
+    float lowest[BANDS]; /* apart from `noise`, so that it stays in registers */
+    for (int band = 0; band < BANDS; band++) lowest[band] = INFINITY;
+    for (int64_t at = first; activity->last_gap + RASR_SUSTAIN > first && at < activity->frames; at++)
+        spoilt += frame_at(activity, at)->spoilt;
     for (int64_t at = first; at < activity->frames; at++) {
         const rasr_activity_frame *frame = frame_at(activity, at);
         if (frame->spoilt && spoilt <= RASR_DROPOUT) continue;
-        for (int band = 0; band < BANDS; band++) noise[band] = least(frame->mean[band], noise[band]);
+        for (int band = 0; band < BANDS; band++) lowest[band] = least(frame->mean[band], lowest[band]);
     }
+    memcpy(noise, lowest, sizeof lowest);
     return spoilt;
 }
 

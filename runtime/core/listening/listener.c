@@ -12,7 +12,8 @@ enum { LEAD_IN = 50 }; /* frames: in loud noise, a sentence's first words may be
 /* In seconds. */
 static const double PAUSES[] = {
     [RASR_COMPLETE] = 0.3, [RASR_NOTHING] = 0.6, [RASR_MAY_GO_ON] = 1, [RASR_UNFINISHED] = 2};
-#define TALK_SECONDS 2 /* of speech that is no command, and the pause after it, in which more talk is expected */
+#define TALK_SECONDS 2     /* of speech that is no command, and the pause after it, in which more talk is expected */
+#define PROMPT_SECONDS 2.6 /* in which a phrase that follows a pause is found at once; later, batches save work */
 #define KEPT_SECONDS 1.2
 #define FLUSH_SECONDS 1.2 /* more than the decisions may lag behind the audio */
 #define LONGEST_SEARCH (RASR_MAX_SECONDS - 0.1)
@@ -136,6 +137,8 @@ static void follow(rasr_listener *self) {
     const size_t count = (size_t)(now - self->fed) * (size_t)rasr_stream_hop(stream);
     rasr_recognizer_accept_float(self->recognizer, rasr_stream_at(stream, self->fed), count);
     self->fed = now;
+    if ((double)(now - self->start) < PROMPT_SECONDS * frame_rate(self))
+        rasr_scorer_catch_up(&self->recognizer->scorer);
     spot(self);
     if (has_paused(self)) {
         end(self);
@@ -191,6 +194,7 @@ void rasr_listener_free(rasr_listener *self) {
 void rasr_listener_on_wake(rasr_listener *self, rasr_on_result *on_wake) { self->on_wake = on_wake; }
 
 void rasr_listener_open(rasr_listener *self) {
+    rasr_scorer_catch_up(&self->recognizer->scorer);
     if (self->recognizer->model->wake) open_from(self, self->recognizer->scorer.steps);
 }
 

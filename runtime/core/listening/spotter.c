@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const rasr_beam BEAM = {30, 200};
+static const rasr_beam BEAM = {30, 200, 0.01f};
 
 enum {
     MOST_PATHS = 8,
