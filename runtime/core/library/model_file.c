@@ -7,6 +7,8 @@
 
 enum { LARGEST_FILE = 256 << 20 };
 
+enum { CACHE_LINE = 64 };
+
 static rasr_status refuse(rasr_status status, rasr_message *cause, const char *first, const char *second) {
     if (cause) snprintf(cause->text, sizeof cause->text, "%s%s", first, second);
     return status;
@@ -44,6 +46,9 @@ rasr_status rasr_model_open_memory(const void *bytes, size_t size, rasr_model **
     return status;
 }
 
+/* The weights are then fetched in whole cache lines. */
+static char *aligned(char *memory) { return memory + -(uintptr_t)memory % CACHE_LINE; }
+
 /* It is read, not mapped: copying another file over a mapped one would crash the program. */
 static rasr_status read_file(FILE *file, char **bytes, size_t *size, rasr_message *cause) {
     char opening[RASR_OPENING_BYTES];
@@ -53,8 +58,8 @@ static rasr_status read_file(FILE *file, char **bytes, size_t *size, rasr_messag
     if (length < 0 || fseek(file, 0, SEEK_SET))
         return refuse(RASR_UNREADABLE, cause, "is not a file that can be read", "");
     if (length > LARGEST_FILE) return refuse(RASR_UNSUPPORTED, cause, "is over the 256 MB that a model may have", "");
-    if (!(*bytes = malloc((size_t)length + 1))) return no_memory(cause);
-    *size = fread(*bytes, 1, (size_t)length, file);
+    if (!(*bytes = malloc((size_t)length + CACHE_LINE))) return no_memory(cause);
+    *size = fread(aligned(*bytes), 1, (size_t)length, file);
     return RASR_OK;
 }
 
@@ -67,7 +72,7 @@ rasr_status rasr_model_open(const char *path, rasr_model **model, rasr_message *
     size_t size = 0;
     rasr_status status = read_file(file, &bytes, &size, cause);
     fclose(file);
-    if (!status) status = rasr_model_open_memory(bytes, size, model, cause);
+    if (!status) status = rasr_model_open_memory(aligned(bytes), size, model, cause);
     if (status)
         free(bytes);
     else

@@ -12,8 +12,8 @@ enum { LEAD_IN = 50 }; /* frames: in loud noise, a sentence's first words may be
 /* In seconds. */
 static const double PAUSES[] = {
     [RASR_COMPLETE] = 0.3, [RASR_NOTHING] = 0.6, [RASR_MAY_GO_ON] = 1, [RASR_UNFINISHED] = 2};
-#define TALK_SECONDS 2     /* of speech that is no command, and the pause after it, in which more talk is expected */
-#define PROMPT_SECONDS 2.6 /* in which a phrase that follows a pause is found at once; later, batches save work */
+#define TALK_SECONDS 2   /* of speech that is no command, and the pause after it, in which more talk is expected */
+#define PROMPT_SECONDS 1 /* of speech, in which a wake phrase is found at once; in longer talk, batches save work */
 #define KEPT_SECONDS 1.2
 #define FLUSH_SECONDS 1.2 /* more than the decisions may lag behind the audio */
 #define LONGEST_SEARCH (RASR_MAX_SECONDS - 0.1)
@@ -31,7 +31,8 @@ struct rasr_listener {
     /* Frames of the stream. */
     int64_t start; /* of the open utterance, or -1 */
     int64_t fed, speech_end;
-    int64_t woken; /* the end of the last wake phrase */
+    int64_t spoken; /* how many of the utterance's are speech */
+    int64_t woken;  /* the end of the last wake phrase */
     int64_t talk_until;
     int64_t open_until; /* a command that starts before it needs no phrase */
     float memory[];
@@ -82,6 +83,7 @@ static void spot(rasr_listener *self) {
 static void begin(rasr_listener *self, int64_t start) {
     rasr_recognizer *recognizer = self->recognizer;
     self->start = self->fed = start;
+    self->spoken = 0;
     recognizer->search.origin = (double)start / frame_rate(self);
     recognizer->search.after_talk = self->stream.decided < self->talk_until && !recognizer->model->wake;
     if (!recognizer->model->wake) return;
@@ -131,14 +133,14 @@ static void follow(rasr_listener *self) {
         if (kind == RASR_NOISE) continue;
         if (self->start < 0) begin(self, rasr_lead_in_start(stream->decided - 1, LEAD_IN, self->speech_end));
         self->speech_end = rasr_later(self->speech_end, stream->decided);
+        self->spoken++;
     }
     if (self->start < 0) return;
     const int64_t now = stream->activity.frames;
     const size_t count = (size_t)(now - self->fed) * (size_t)rasr_stream_hop(stream);
     rasr_recognizer_accept_float(self->recognizer, rasr_stream_at(stream, self->fed), count);
     self->fed = now;
-    if ((double)(now - self->start) < PROMPT_SECONDS * frame_rate(self))
-        rasr_scorer_catch_up(&self->recognizer->scorer);
+    if ((double)self->spoken < PROMPT_SECONDS * frame_rate(self)) rasr_scorer_catch_up(&self->recognizer->scorer);
     spot(self);
     if (has_paused(self)) {
         end(self);
