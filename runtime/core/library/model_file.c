@@ -5,9 +5,7 @@
 #include "../model.h"
 #include "container.h"
 
-enum { LARGEST_FILE = 256 << 20 };
-
-enum { CACHE_LINE = 64 };
+enum { LARGEST_FILE = 256 << 20, CACHE_LINE = 64 };
 
 static rasr_status refuse(rasr_status status, rasr_message *cause, const char *first, const char *second) {
     if (cause) snprintf(cause->text, sizeof cause->text, "%s%s", first, second);

@@ -31,7 +31,7 @@ struct rasr_listener {
     /* Frames of the stream. */
     int64_t start; /* of the open utterance, or -1 */
     int64_t fed, speech_end;
-    int64_t spoken; /* how many of the utterance's are speech */
+    int64_t spoken; /* how many were speech, since the last long pause */
     int64_t woken;  /* the end of the last wake phrase */
     int64_t talk_until;
     int64_t open_until; /* a command that starts before it needs no phrase */
@@ -83,7 +83,7 @@ static void spot(rasr_listener *self) {
 static void begin(rasr_listener *self, int64_t start) {
     rasr_recognizer *recognizer = self->recognizer;
     self->start = self->fed = start;
-    self->spoken = 0;
+    if ((double)(self->stream.decided - self->speech_end) > TALK_SECONDS * frame_rate(self)) self->spoken = 0;
     recognizer->search.origin = (double)start / frame_rate(self);
     recognizer->search.after_talk = self->stream.decided < self->talk_until && !recognizer->model->wake;
     if (!recognizer->model->wake) return;
@@ -101,10 +101,13 @@ static void note_talk(rasr_listener *self) {
 static void end(rasr_listener *self) {
     rasr_recognizer *recognizer = self->recognizer;
     const rasr_result *result = NULL;
-    rasr_scorer_flush(&recognizer->scorer);
+    rasr_scorer_catch_up(&recognizer->scorer);
     spot(self);
-    if (is_searching(self) && hears_commands(self) && rasr_recognizer_conclude(recognizer, &result))
-        self->status = RASR_NO_MEMORY;
+    if (is_searching(self) && hears_commands(self)) {
+        rasr_scorer_flush(&recognizer->scorer);
+        spot(self);
+        if (rasr_recognizer_conclude(recognizer, &result)) self->status = RASR_NO_MEMORY;
+    }
     if (result && result->rejection == RASR_NOT_A_COMMAND) note_talk(self);
     rasr_recognizer_reset(recognizer);
     self->start = -1;
@@ -120,7 +123,8 @@ static bool has_paused(rasr_listener *self) {
     int last_step;
     const rasr_progress progress = rasr_recognizer_progress(self->recognizer, &last_step);
     const int64_t speech_end = rasr_later(self->speech_end, frame_of(self, last_step));
-    const double pause = self->pause > 0 ? self->pause : PAUSES[progress];
+    /* A wake phrase has come through the network by the end of the usual pause. */
+    const double pause = self->pause > 0 && is_searching(self) ? self->pause : PAUSES[progress];
     if (!rasr_stream_is_decided(stream) || (double)(stream->decided - speech_end) < pause * frame_rate(self))
         return false;
     self->speech_end = speech_end;
@@ -168,6 +172,7 @@ static void reset(rasr_listener *self) {
     self->recognizer->search.after_talk = false;
     self->start = self->woken = self->talk_until = self->open_until = -1;
     self->speech_end = -2 * LEAD_IN;
+    self->spoken = 0;
 }
 
 rasr_status rasr_listener_new(rasr_recognizer *recognizer, double pause, rasr_on_result *on_result, void *context,

@@ -19,7 +19,7 @@ from rasr.runtime import Recognizer
 from tools.benchmark.cost.rig import by_turns, share
 from tools.benchmark.cost.sphinx_run import transcribe
 from tools.benchmark.english.listening import WAKE_PHRASE
-from tools.benchmark.english.sections import TIMED_ORDERS, TIMED_PASSES, orders_under_test
+from tools.benchmark.english.sections import TIMED_ORDERS, orders_under_test
 from tools.benchmark.english.systems import RATE, Bench, Pcm, corpus_of, played
 from tools.benchmark.listeners import as_pcm
 from tools.benchmark.streams import changing_noise
@@ -27,7 +27,7 @@ from tools.benchmark.tables import Rows
 from tools.english.corpora import talk
 
 EMULATORS = {"arm64": ["qemu-aarch64", "-cpu", "cortex-a53"], "armv7": ["qemu-arm", "-cpu", "cortex-a9"]}
-NOISE_SECONDS, TALK_SENTENCES, STARTS = 1200, 60, 21
+NOISE_SECONDS, TALK_SENTENCES, STARTS, ROUNDS = 1200, 60, 21, 5
 
 
 def library(bench: Bench) -> Rows:
@@ -54,7 +54,7 @@ def library(bench: Bench) -> Rows:
         "waiting for a wake phrase in noise": lambda: _cpu([*waiting, noise_file]) / NOISE_SECONDS,
         "and in talk": lambda: _cpu([*waiting, talk_file]) * RATE / len(chatter),
     }
-    cpu = by_turns(measures, TIMED_PASSES)
+    cpu = by_turns(measures, ROUNDS)
     theirs = cpu.pop("PocketSphinx")
     yield ["", "measured"]
     for name, ours in cpu.items():
