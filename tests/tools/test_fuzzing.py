@@ -55,7 +55,7 @@ def refuse_vaguely(_):
 def test_failure_is_kept_and_the_run_goes_on(fault, cause, tmp_path, monkeypatch):
     def finish(recognizer, proceed=Recognizer.finish, **options):
         result = proceed(recognizer, **options)
-        return fault(result) if recognizer._model.method == "faulty" else result
+        return fault(result) if recognizer.model.method == "faulty" else result
 
     model = unpack(memoryview(SOUND), "model")
     faulty = pack(model._replace(description=model.description | {"method": "faulty"}))

@@ -23,6 +23,8 @@ def rasr_run(folder, configuration, *arguments, **settings):
     environment = os.environ | {"ALSA_CONFIG_PATH": str(folder / "alsa.conf")}
     command = [sys.executable, "-m", "rasr.runtime", *arguments]
     settings = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | settings
+    # A background job ignores Ctrl-C, and so would its children.
+    settings["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen(command, cwd=folder, env=environment, text=True, **settings)
 
 
