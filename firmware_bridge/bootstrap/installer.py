@@ -29,7 +29,7 @@ def file_system(path: Path) -> int:
     """The magic number of the one that holds `path`, or would."""
     status = ctypes.create_string_buffer(STATFS_BYTES)
     ctypes.CDLL(None).statfs(bytes(nearest(path)), status)
-    return int.from_bytes(status[:4], "little")
+    return int.from_bytes(status.raw[:4], "little")
 
 
 def nearest(path: Path) -> Path:
