@@ -18,9 +18,9 @@ from rasr.runtime.model.container import pack
 from rasr.runtime.stock import model_path
 from rasr.trainer.corpus.signals import load_samples
 from tests.streaming import RATE, english
+from tools.benchmark.english.library import EMULATORS
 
 MANUAL = Path(__file__).parents[2] / "docs/library.md"
-EMULATORS = {"arm64": ["qemu-aarch64", "-cpu", "cortex-a53"], "armv7": ["qemu-arm", "-cpu", "cortex-a9"]}
 
 
 @pytest.fixture(scope="module")

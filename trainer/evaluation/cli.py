@@ -85,9 +85,8 @@ def _run(arguments: argparse.Namespace) -> None:
         raise RasrError("--snr, --take-turns and --pad are for mixing: give --noise FILE... or --white too")
     named = [*map(model_path, arguments.models), arguments.corpus, arguments.reject, *arguments.noise]
     folder = arguments.output and ReportFolder(arguments.output, [Path(each) for each in named if each])
-    optional_files = [REJECTION_FILE] * bool(arguments.reject or arguments.threshold) + [
-        STREAMS_FILE
-    ] * arguments.stream
+    wanted = {REJECTION_FILE: arguments.reject or arguments.threshold, STREAMS_FILE: arguments.stream}
+    optional_files = [name for name, asked in wanted.items() if asked]
     with folder.claimed(*optional_files) if folder else nullcontext():
         _evaluate(arguments, folder)
 
