@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "log_add.h"
+
 enum { HISTORIES = 4, /* in one state */ BINS = 64, LINKS_FOR_A_STEP = RASR_MAX_LINKS / 4 };
 
 #define WIDENING 2.0f /* in a step, of a beam that the number of tokens has narrowed */

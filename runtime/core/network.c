@@ -59,88 +59,89 @@ bool rasr_network_read(rasr_network *network, rasr_reader *reader) {
     return rasr_sound(reader);
 }
 
-/* The state holds the frames, two buffers of activations and one of codes, the values at each place in a batch, and
- * then each block's history. */
+/* The state holds the frames, three buffers of activations and one of codes, and then each block's earlier inputs. */
 typedef struct {
-    float *frames, *values, *first, *second, *histories;
+    float *frames, *window, *first, *second, *histories;
     uint8_t *codes;
 } buffers;
 
-enum { FRAMES_SIZE = (EARLIER_FRAMES + RASR_BLOCK) * FRAME };
+enum {
+    ROWS = RASR_BATCH * RASR_STEPS,
+    FRAMES_SIZE = (EARLIER_FRAMES + RASR_BLOCK) * FRAME,
+    PATCHES_SIZE = RASR_STEPS * PATCHES * PATCH_FRAMES * PATCH_ROW
+};
+_Static_assert(RASR_STEPS *PATCHES <= (int)RASR_MAX_ROWS && ROWS <= (int)RASR_MAX_ROWS, "dense takes all their rows");
 
-static buffers buffers_in(const rasr_network *network, float *state, int place) {
-    const int size = RASR_STEPS * network->widest;
-    float *first = state + FRAMES_SIZE, *values = first + 3 * size;
-    return (buffers){state,        values + place * size,      first,
-                     first + size, values + RASR_BATCH * size, (uint8_t *)(first + 2 * size)};
+static size_t buffer_size(const rasr_network *network) {
+    return (size_t)(ROWS * network->widest > PATCHES_SIZE ? ROWS * network->widest : PATCHES_SIZE);
 }
 
-static int history_size(const rasr_network *network, const rasr_block *block) {
-    return (block->taps - 1 + RASR_STEPS) * network->width;
+static size_t window_size(const rasr_network *network) { return (size_t)(MAX_TAPS + ROWS) * network->width; }
+
+static buffers buffers_in(const rasr_network *network, float *state) {
+    const size_t size = buffer_size(network);
+    float *window = state + FRAMES_SIZE, *first = window + window_size(network), *codes = first + 2 * size;
+    return (buffers){state, window, first, first + size, codes + size / 4, (uint8_t *)codes};
 }
 
 size_t rasr_network_state_size(const rasr_network *network) {
-    size_t size = FRAMES_SIZE + (3 + RASR_BATCH) * RASR_STEPS * (size_t)network->widest;
+    size_t size = FRAMES_SIZE + window_size(network) + 2 * buffer_size(network) + buffer_size(network) / 4;
     for (int number = 0; number < network->block_count; number++)
-        size += history_size(network, &network->blocks[number]);
+        size += (size_t)(network->blocks[number].taps - 1) * network->width;
     return size;
 }
 
-/* Drops the oldest `fresh` of `size` floats, and appends as many. */
-static void slide(float *window, size_t size, const float *in, size_t fresh) {
-    memmove(window, window + fresh, (size - fresh) * sizeof *window);
-    memcpy(window + size - fresh, in, fresh * sizeof *window);
-}
-
-static void run_patches(const rasr_network *network, const rasr_kernels *kernels, const buffers *at) {
-    const int filters = network->patches.outputs;
-    for (int patch = 0; patch < PATCHES; patch++) {
-        float *row = at->values;
-        for (int step = 0; step < RASR_STEPS; step++) {
+/* Of one block of planes. `out` is (RASR_STEPS, PATCHES, filters). */
+static void run_patches(const rasr_network *network, const rasr_kernels *kernels, const buffers *at,
+                        const float *planes, float *out) {
+    memcpy(at->frames, at->frames + RASR_BLOCK * FRAME, EARLIER_FRAMES * FRAME * sizeof(float));
+    memcpy(at->frames + EARLIER_FRAMES * FRAME, planes, RASR_BLOCK * FRAME * sizeof(float));
+    float *row = at->first;
+    for (int step = 0; step < RASR_STEPS; step++) {
+        for (int patch = 0; patch < PATCHES; patch++) {
             const float *corner = at->frames + step * RASR_STEP_FRAMES * FRAME + patch * PATCH_STRIDE * RASR_PLANES;
             for (int frame = 0; frame < PATCH_FRAMES; frame++, row += PATCH_ROW)
                 memcpy(row, corner + frame * FRAME, PATCH_ROW * sizeof *row);
         }
-        kernels->dense(&network->patches, at->values, RELU, at->codes, at->first);
-        for (int step = 0; step < RASR_STEPS; step++)
-            memcpy(at->second + (step * PATCHES + patch) * filters, at->first + step * filters,
-                   filters * sizeof(float));
     }
-    kernels->dense(&network->input, at->second, LINEAR, at->codes, at->values);
+    kernels->dense(&network->patches, at->first, RASR_STEPS * PATCHES, RELU, at->codes, out);
 }
 
-static void run_block(const rasr_block *block, const rasr_kernels *kernels, const float *history, const buffers *at) {
-    const int width = block->up.inputs;
-    for (int step = 0; step < RASR_STEPS; step++) {
-        float *mixed = at->first + step * width;
-        kernels->depthwise(block->filters, block->bias, block->taps, width, history + step * width, mixed);
-        kernels->normalise(mixed, width);
+/* Changes the `rows` of `values` in place. There is room before them for the block's `history`. */
+static void run_block(const rasr_block *block, const rasr_kernels *kernels, const buffers *at, float *history,
+                      float *values, int rows) {
+    const int width = block->up.inputs, earlier = (block->taps - 1) * width;
+    memcpy(values - earlier, history, (size_t)earlier * sizeof *values);
+    memcpy(history, values + rows * width - earlier, (size_t)earlier * sizeof *values);
+    for (int i = 0; i < rows * width; i += RASR_STEPS * width) {
+        kernels->depthwise(block->filters, block->bias, block->taps, width, values - earlier + i, at->first + i);
+        kernels->normalise(at->first + i, width);
     }
-    kernels->dense(&block->up, at->first, RELU, at->codes, at->second);
-    kernels->dense(&block->down, at->second, LINEAR, at->codes, at->values);
-    const float *residual = history + (block->taps - 1 - block->ahead) * width;
-    for (int i = 0; i < RASR_STEPS * width; i++) at->values[i] += residual[i];
+    kernels->dense(&block->up, at->first, rows, RELU, at->codes, at->second);
+    kernels->dense(&block->down, at->second, rows, LINEAR, at->codes, at->first);
+    for (int row = rows - 1; row >= 0; row--) { /* from the last, for a row's residual may be the row before */
+        const float *change = at->first + row * width, *residual = values + (row - block->ahead) * width;
+        for (int c = 0; c < width; c += RASR_BLOCK) {
+            float sums[RASR_BLOCK];
+            for (int i = 0; i < RASR_BLOCK; i++) sums[i] = change[c + i] + residual[c + i];
+            memcpy(values + row * width + c, sums, sizeof sums);
+        }
+    }
 }
 
 void rasr_network_run(const rasr_network *network, const rasr_kernels *kernels, float *state, int count,
                       const float *planes, float *scores) {
-    buffers places[RASR_BATCH];
-    for (int i = 0; i < count; i++) {
-        places[i] = buffers_in(network, state, i);
-        slide(places[i].frames, FRAMES_SIZE, planes + i * RASR_BLOCK * FRAME, RASR_BLOCK * FRAME);
-        run_patches(network, kernels, &places[i]);
-    }
-    float *history = buffers_in(network, state, 0).histories;
+    const buffers at = buffers_in(network, state);
+    const int rows = count * RASR_STEPS;
+    float *values = at.window + MAX_TAPS * network->width, *history = at.histories;
+    for (int i = 0; i < count; i++)
+        run_patches(network, kernels, &at, planes + i * RASR_BLOCK * FRAME,
+                    at.second + i * RASR_STEPS * network->input.inputs);
+    kernels->dense(&network->input, at.second, rows, LINEAR, at.codes, values);
     for (const rasr_block *block = network->blocks; block < network->blocks + network->block_count; block++) {
-        for (const buffers *at = places; at < places + count; at++) {
-            slide(history, history_size(network, block), at->values, RASR_STEPS * network->width);
-            run_block(block, kernels, history, at);
-        }
-        history += history_size(network, block);
+        run_block(block, kernels, &at, history, values, rows);
+        history += (block->taps - 1) * network->width;
     }
-    for (const buffers *at = places; at < places + count; at++, scores += RASR_STEPS * network->output.outputs) {
-        for (int step = 0; step < RASR_STEPS; step++)
-            kernels->normalise(at->values + step * network->width, network->width);
-        kernels->dense(&network->output, at->values, LINEAR, at->codes, scores);
-    }
+    for (int row = 0; row < rows; row += RASR_STEPS) kernels->normalise(values + row * network->width, network->width);
+    kernels->dense(&network->output, values, rows, LINEAR, at.codes, scores);
 }

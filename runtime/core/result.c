@@ -3,8 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-#define TALK_ODDS 20.0f  /* against a command, after talk */
-#define NEGLIGIBLE 12.0f /* below the best path, where a share rounds to nothing */
+#include "log_add.h"
+
+#define TALK_ODDS 20.0f /* against a command, after talk */
 
 enum { MAX_HOMOPHONES = 100 };
 
@@ -115,7 +116,8 @@ static bool mean_the_same(const hypothesis *a, const hypothesis *b) {
 /* Paths that mean the same are no competitors, so they are summed. The hypotheses come out best first. */
 static int merge(const rasr_search *search, const rasr_path *paths, int count, hypothesis *all, rasr_scratch *scratch) {
     int distinct = 0;
-    for (int i = 0; i < count && (distinct < search->alternatives || paths[i].score > paths->score - NEGLIGIBLE); i++) {
+    for (int i = 0; i < count && (distinct < search->alternatives || paths[i].score > paths->score - RASR_NEGLIGIBLE);
+         i++) {
         const size_t used = scratch->used;
         hypothesis said = hypothesis_of(search, &paths[i], scratch);
         if (scratch->full) return 0;

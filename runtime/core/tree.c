@@ -3,12 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define NEGLIGIBLE_LOG 12.0f
-
-float rasr_log_add(float a, float b) {
-    float high = a > b ? a : b, gap = fabsf(a - b);
-    return gap < NEGLIGIBLE_LOG ? high + logf(1 + expf(-gap)) : high;
-}
+#include "log_add.h"
 
 static int shared_phones(const rasr_pronunciation *a, const rasr_pronunciation *b) {
     int shared = 0;

@@ -37,7 +37,4 @@ typedef struct {
 bool rasr_tree_build(rasr_tree *tree, int roots, rasr_pronunciation *pronunciations, size_t count);
 void rasr_tree_free(rasr_tree *tree);
 
-/* log(e^a + e^b) */
-float rasr_log_add(float a, float b);
-
 #endif

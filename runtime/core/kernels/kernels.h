@@ -11,7 +11,8 @@
 
 enum {
     RASR_BLOCK = 16,      /* frames in one call */
-    RASR_STEPS = 4,       /* rows in one call of `dense` */
+    RASR_STEPS = 4,       /* rows that a streaming network's kernels take side by side */
+    RASR_MAX_ROWS = 44,   /* in one call of `dense` */
     RASR_SPAN = 64,       /* the most frames in one call of `mixture` */
     RASR_MAX_WIDTH = 128, /* dimensions of a Gaussian */
     RASR_TOP_CODE = 127   /* of an activation: two products then fit 16 bits, so no instruction saturates */
@@ -52,6 +53,11 @@ typedef struct {
     const float *bias;     /* (outputs,) */
     int inputs, outputs;   /* multiples of RASR_BLOCK */
 } rasr_dense;
+
+/* Of a row of its inputs: a value is lowest + step * code. */
+typedef struct {
+    float lowest, step;
+} rasr_coding;
 
 typedef struct {
     const char *name;
@@ -94,14 +100,15 @@ typedef struct {
     /* Rounds `in`, (4 * rows, RASR_BLOCK), to the nearest codes, ties to even, as `rows` rows of quads. */
     void (*pack_quads)(const float *in, int rows, float *out, size_t stride);
 
-    /* out[t] = max(floor, bias + scale * weights . in[t]) for RASR_STEPS rows, each first rounded to codes that span
-     * its own range. `codes` is scratch, (RASR_STEPS, inputs). Every instruction set gives the same bits. */
-    void (*dense)(const rasr_dense *layer, const float *in, float floor, uint8_t *codes, float *out);
+    /* out[t] = max(floor, bias + scale * weights . in[t]) for `rows`, a multiple of RASR_STEPS, each first rounded to
+     * codes that span its own range. `codes` is scratch, (rows, inputs). Every instruction set gives the same bits. */
+    void (*dense)(const rasr_dense *layer, const float *in, int rows, float floor, uint8_t *codes, float *out);
 
-    /* out[c] = bias[c] + the sum of filters[k][c] * in[k][c] over k < taps, for c < width, a multiple of 8. */
+    /* out[t][c] = bias[c] + the sum of filters[k][c] * in[t + k][c] over k < taps, for RASR_STEPS rows and c < width,
+     * a multiple of 8. */
     void (*depthwise)(const float *filters, const float *bias, int taps, int width, const float *in, float *out);
 
-    /* Gives `width` values, a multiple of 8, a mean of 0 and a variance of 1. */
+    /* Gives each of RASR_STEPS rows of `width` values, a multiple of 8, a mean of 0 and a variance of 1. */
     void (*normalise)(float *values, int width);
 } rasr_kernels;
 

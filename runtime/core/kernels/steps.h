@@ -4,84 +4,111 @@
 #define LEAST_RANGE 1e-12f
 #define LEAST_VARIANCE 1e-5f
 
-/* A value is lowest + step * code. */
-typedef struct {
-    float lowest, step;
-} coding;
+/* Each of these takes RASR_STEPS rows side by side, so that no sum waits for the one before it. */
+#define EACH_ROW for (int t = 0; t < RASR_STEPS; t++)
 
-KERNEL coding encode_row(const float *in, int count, uint8_t *codes) {
-    vec low = vec_all(0.0f), high = low;
-    for (int i = 0; i < count; i += LANES) low = vec_min(vec_load(in + i), low), high = vec_max(vec_load(in + i), high);
-    float lows[LANES], highs[LANES], lowest = 0, highest = LEAST_RANGE;
+KERNEL rasr_coding coding_between(vec low, vec high) {
+    float lows[LANES], highs[LANES];
     vec_store(lows, low), vec_store(highs, high);
-    for (int i = 0; i < LANES; i++) {
-        lowest = lows[i] < lowest ? lows[i] : lowest;
-        highest = highs[i] > highest ? highs[i] : highest;
+    for (int half = LANES / 2; half; half /= 2) {
+        for (int i = 0; i < half; i++) {
+            lows[i] = lows[i + half] < lows[i] ? lows[i + half] : lows[i];
+            highs[i] = highs[i + half] > highs[i] ? highs[i + half] : highs[i];
+        }
     }
-    float step = (highest - lowest) / RASR_TOP_CODE, gain = 1 / step;
-    for (int i = 0; i < count; i++) {
-        float rounded = (in[i] - lowest) * gain + ROUNDER;
-        uint32_t bits;
-        memcpy(&bits, &rounded, sizeof bits);
-        codes[i] = bits & RASR_TOP_CODE;
-    }
-    return (coding){lowest, step};
+    return (rasr_coding){lows[0], (highs[0] - lows[0]) / RASR_TOP_CODE};
 }
 
-KERNEL void store_decoded(float *out, ivec sums, coding row, const rasr_dense *layer, int first, float floor) {
+KERNEL void encode(const float *restrict in, int count, uint8_t *restrict codes, rasr_coding *codings) {
+    vec low[RASR_STEPS], high[RASR_STEPS];
+    EACH_ROW low[t] = vec_all(0.0f), high[t] = vec_all(LEAST_RANGE);
+    for (int i = 0; i < count; i += LANES) {
+        EACH_ROW {
+            const vec values = vec_load(in + t * count + i);
+            low[t] = vec_min(values, low[t]), high[t] = vec_max(values, high[t]);
+        }
+    }
+    EACH_ROW codings[t] = coding_between(low[t], high[t]);
+    EACH_ROW {
+        const float lowest = codings[t].lowest, gain = 1 / codings[t].step;
+        for (int block = t * count; block < (t + 1) * count; block += RASR_BLOCK) {
+            for (int i = 0; i < RASR_BLOCK; i++) {
+                float rounded = (in[block + i] - lowest) * gain + ROUNDER;
+                uint32_t bits;
+                memcpy(&bits, &rounded, sizeof bits);
+                codes[block + i] = bits & RASR_TOP_CODE;
+            }
+        }
+    }
+}
+
+#ifndef OWN_WEIGHING
+enum { WEIGHED_AT_ONCE = RASR_BLOCK };
+
+KERNEL void store_decoded(float *out, ivec sums, rasr_coding row, const rasr_dense *layer, int first, float floor) {
     vec offset = vec_mul(vec_load(layer->sums + first), vec_all(row.lowest));
     vec sum = vec_add(vec_mul(ivec_as_floats(sums), vec_all(row.step)), offset);
     vec value = vec_add(vec_mul(sum, vec_load(layer->scale + first)), vec_load(layer->bias + first));
     vec_store(out + first, vec_max(value, vec_all(floor)));
 }
 
-#ifndef OWN_WEIGH_TILE
-/* The sums of one block of outputs at each step, in two halves. */
-KERNEL void weigh_tile(const int8_t *weights, const uint8_t *codes, int inputs, ivec *early, ivec *late) {
-    for (int t = 0; t < RASR_STEPS; t++) early[t] = late[t] = ivec_zero();
-    for (int i = 0; i < inputs; i += 4, weights += 4 * RASR_BLOCK) {
-        ivec w_early = ivec_load(weights), w_late = ivec_load(weights + 4 * LANES);
-        for (int t = 0; t < RASR_STEPS; t++) {
-            ivec quad = ivec_all(codes + t * inputs + i);
-            early[t] = ivec_add_products(early[t], quad, w_early);
-            late[t] = ivec_add_products(late[t], quad, w_late);
+/* The outputs from `first`, as many as are weighed at once or are left. */
+KERNEL void weigh(const rasr_dense *layer, int first, const uint8_t *codes, const rasr_coding *codings, int rows,
+                  float floor, float *out) {
+    const int inputs = layer->inputs;
+    for (int row = 0; row < rows; row += RASR_STEPS) {
+        const int8_t *weights = layer->weights + first * inputs;
+        ivec early[RASR_STEPS], late[RASR_STEPS];
+        EACH_ROW early[t] = late[t] = ivec_zero();
+        for (int i = 0; i < inputs; i += 4, weights += 4 * RASR_BLOCK) {
+            ivec w_early = ivec_load(weights), w_late = ivec_load(weights + 4 * LANES);
+            EACH_ROW {
+                ivec quad = ivec_all(codes + (row + t) * inputs + i);
+                early[t] = ivec_add_products(early[t], quad, w_early);
+                late[t] = ivec_add_products(late[t], quad, w_late);
+            }
+        }
+        EACH_ROW {
+            store_decoded(out + (row + t) * layer->outputs, early[t], codings[row + t], layer, first, floor);
+            store_decoded(out + (row + t) * layer->outputs, late[t], codings[row + t], layer, first + LANES, floor);
         }
     }
 }
 #endif
 
-KERNEL void dense(const rasr_dense *shared, const float *in, float floor, uint8_t *codes, float *out) {
+KERNEL void dense(const rasr_dense *shared, const float *in, int rows, float floor, uint8_t *codes, float *out) {
     const rasr_dense layer = *shared; /* a copy, which no store can be suspected of changing */
-    coding rows[RASR_STEPS];
-    for (int t = 0; t < RASR_STEPS; t++)
-        rows[t] = encode_row(in + t * layer.inputs, layer.inputs, codes + t * layer.inputs);
-    for (int first = 0; first < layer.outputs; first += RASR_BLOCK) {
-        ivec early[RASR_STEPS], late[RASR_STEPS];
-        weigh_tile(layer.weights + first * layer.inputs, codes, layer.inputs, early, late);
-        for (int t = 0; t < RASR_STEPS; t++) {
-            store_decoded(out + t * layer.outputs, early[t], rows[t], &layer, first, floor);
-            store_decoded(out + t * layer.outputs, late[t], rows[t], &layer, first + LANES, floor);
-        }
-    }
+    rasr_coding codings[RASR_MAX_ROWS];
+    for (int row = 0; row < rows; row += RASR_STEPS)
+        encode(in + row * layer.inputs, layer.inputs, codes + row * layer.inputs, codings + row);
+    for (int first = 0; first < layer.outputs; first += WEIGHED_AT_ONCE)
+        weigh(&layer, first, codes, codings, rows, floor, out);
 }
 
 KERNEL void depthwise(const float *filters, const float *bias, int taps, int width, const float *in, float *out) {
     for (int c = 0; c < width; c += LANES) {
-        vec sum = vec_load(bias + c);
+        vec sums[RASR_STEPS];
+        EACH_ROW sums[t] = vec_load(bias + c);
         for (int i = c; i < taps * width; i += width)
-            sum = vec_add(sum, vec_mul(vec_load(filters + i), vec_load(in + i)));
-        vec_store(out + c, sum);
+            EACH_ROW sums[t] = vec_add(sums[t], vec_mul(vec_load(filters + i), vec_load(in + t * width + i)));
+        EACH_ROW vec_store(out + t * width + c, sums[t]);
     }
 }
 
 KERNEL void normalise(float *values, int width) {
-    vec sum = vec_all(0.0f), squares = sum;
-    for (int c = 0; c < width; c += LANES) sum = vec_add(sum, vec_load(values + c));
-    vec mean = vec_all(sum_of_lanes(sum) / width);
+    vec means[RASR_STEPS], squares[RASR_STEPS];
+    EACH_ROW means[t] = squares[t] = vec_all(0.0f);
+    for (int c = 0; c < width; c += LANES) EACH_ROW means[t] = vec_add(means[t], vec_load(values + t * width + c));
+    EACH_ROW means[t] = vec_all(sum_of_lanes(means[t]) / width);
     for (int c = 0; c < width; c += LANES) {
-        vec centred = vec_sub(vec_load(values + c), mean);
-        squares = vec_add(squares, vec_mul(centred, centred));
+        EACH_ROW {
+            const vec centred = vec_sub(vec_load(values + t * width + c), means[t]);
+            squares[t] = vec_add(squares[t], vec_mul(centred, centred));
+        }
     }
-    vec gain = vec_all(1 / sqrtf(sum_of_lanes(squares) / width + LEAST_VARIANCE));
-    for (int c = 0; c < width; c += LANES) vec_store(values + c, vec_mul(vec_sub(vec_load(values + c), mean), gain));
+    EACH_ROW {
+        const vec gain = vec_all(1 / sqrtf(sum_of_lanes(squares[t]) / width + LEAST_VARIANCE));
+        for (float *p = values + t * width; p < values + (t + 1) * width; p += LANES)
+            vec_store(p, vec_mul(vec_sub(vec_load(p), means[t]), gain));
+    }
 }

@@ -9,26 +9,49 @@
 
 KERNEL ivec ivec_add_products(ivec sums, ivec codes, ivec weights) { return _mm256_dpbusd_epi32(sums, codes, weights); }
 
-#define OWN_WEIGH_TILE
-enum { FETCHED_AHEAD = 2048 }; /* bytes: the weights outgrow the core's own caches */
+#define OWN_WEIGHING
+enum { TILES = 3, WEIGHED_AT_ONCE = TILES * RASR_BLOCK };
 
-/* A block of outputs fills one wide register. Two sums take turns, to hide the instruction's latency. */
-KERNEL void weigh_tile(const int8_t *weights, const uint8_t *codes, int inputs, ivec *early, ivec *late) {
-    __m512i sums[2][RASR_STEPS] = {0};
-    for (int i = 0; i < inputs; i += 8) {
-        for (int turn = 0; turn < 2; turn++, weights += 4 * RASR_BLOCK) {
-            const __m512i block = _mm512_loadu_si512(weights);
-            __builtin_prefetch((const void *)((uintptr_t)weights + FETCHED_AHEAD));
-            for (int t = 0; t < RASR_STEPS; t++) {
-                int32_t quad;
-                memcpy(&quad, codes + t * inputs + i + 4 * turn, sizeof quad);
-                sums[turn][t] = _mm512_dpbusd_epi32(sums[turn][t], _mm512_set1_epi32(quad), block);
-            }
+/* A tile of outputs fills one wide register. `tiles` is a constant wherever this is inlined.
+ * The weights outgrow the core's own caches, so it fetches those that come next, `pace` bytes for each quad. */
+KERNEL __attribute__((always_inline)) void weigh_tiles(int tiles, const rasr_dense *layer, int first,
+                                                       const uint8_t *codes, const rasr_coding *codings, float floor,
+                                                       uintptr_t next, size_t pace, float *out) {
+    const ptrdiff_t inputs = layer->inputs;
+    const int8_t *weights = layer->weights + first * inputs;
+    __m512i sums[TILES][RASR_STEPS] = {0};
+    for (ptrdiff_t i = 0; i < inputs; i += 4, weights += 4 * RASR_BLOCK, next += pace) {
+        __builtin_prefetch((const void *)next, 0, 2);
+        for (int t = 0; t < RASR_STEPS; t++) {
+            int32_t quad;
+            memcpy(&quad, codes + t * inputs + i, sizeof quad);
+            for (int tile = 0; tile < tiles; tile++)
+                sums[tile][t] = _mm512_dpbusd_epi32(sums[tile][t], _mm512_set1_epi32(quad),
+                                                    _mm512_loadu_si512(weights + tile * RASR_BLOCK * inputs));
         }
     }
-    for (int t = 0; t < RASR_STEPS; t++) {
-        const __m512i both = _mm512_add_epi32(sums[0][t], sums[1][t]);
-        early[t] = _mm512_castsi512_si256(both), late[t] = _mm512_extracti64x4_epi64(both, 1);
+    for (int tile = 0; tile < tiles; tile++, first += RASR_BLOCK) {
+        const __m512 totals = _mm512_loadu_ps(layer->sums + first), scale = _mm512_loadu_ps(layer->scale + first);
+        const __m512 bias = _mm512_loadu_ps(layer->bias + first);
+        for (int t = 0; t < RASR_STEPS; t++) {
+            const __m512 sum = _mm512_cvtepi32_ps(sums[tile][t]) * codings[t].step + totals * codings[t].lowest;
+            _mm512_storeu_ps(out + t * layer->outputs + first,
+                             _mm512_max_ps(sum * scale + bias, _mm512_set1_ps(floor)));
+        }
+    }
+}
+
+KERNEL void weigh(const rasr_dense *layer, int first, const uint8_t *codes, const rasr_coding *codings, int rows,
+                  float floor, float *out) {
+    const size_t inputs = (size_t)layer->inputs, pace = (size_t)(4 * WEIGHED_AT_ONCE * RASR_STEPS / rows);
+    uintptr_t next = (uintptr_t)layer->weights + (size_t)(first + WEIGHED_AT_ONCE) * inputs;
+    for (int row = 0; row < rows; row += RASR_STEPS, next += pace * inputs / 4) {
+        float *to = out + row * layer->outputs;
+        if (first + WEIGHED_AT_ONCE <= layer->outputs)
+            weigh_tiles(TILES, layer, first, codes + row * inputs, codings + row, floor, next, pace, to);
+        else
+            for (int rest = first; rest < layer->outputs; rest += RASR_BLOCK)
+                weigh_tiles(1, layer, rest, codes + row * inputs, codings + row, floor, next, pace, to);
     }
 }
 
