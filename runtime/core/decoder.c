@@ -53,55 +53,53 @@ static rasr_path path_through(const rasr_decoder *decoder, const rasr_token *tok
     return path;
 }
 
-static int16_t *first_in_state(rasr_decoder *decoder, const rasr_token *token) {
+static int16_t *first_in_state(rasr_decoder *decoder, int32_t state, int32_t call) {
     enum { MASK = sizeof decoder->states / sizeof *decoder->states - 1 };
-    uint32_t key = (uint32_t)token->node * 2 + token->in_blank + (uint32_t)token->call * 7919;
-    for (uint32_t place = key * 2654435761u >> 16;; place++) {
+    for (uint32_t place = ((uint32_t)state + (uint32_t)call * 7919) * 2654435761u >> 16;; place++) {
         int16_t *first = &decoder->states[place & MASK];
         if (!*first) return first;
-        const rasr_token *other = &decoder->coming[*first - 1];
-        if (other->node == token->node && other->call == token->call && other->in_blank == token->in_blank)
-            return first;
+        const rasr_place *other = &decoder->places[*first - 1];
+        if (other->state == state && other->call == call) return first;
     }
 }
 
-/* Sums the token with one of the same words, or else gives it a place in its state if it deserves one. */
-static void pass(rasr_decoder *decoder, rasr_token token) {
-    int16_t *first = first_in_state(decoder, &token);
-    rasr_token *worst = NULL, *same = NULL;
-    int held = 0;
-    for (int next = *first; next && !same; next = decoder->coming[next - 1].sibling, held++) {
-        rasr_token *other = &decoder->coming[next - 1];
-        if (other->history == token.history) same = other;
-        if (!worst || other->score < worst->score) worst = other;
-    }
-    if (same || held == HISTORIES) {
-        rasr_token *other = same ? same : worst;
-        float sum = same ? rasr_log_add(same->score, token.score) : fmaxf(worst->score, token.score);
-        token.sibling = other->sibling;
-        if (token.score > other->score) *other = token;
-        other->score = token.score = sum;
+/* Sums a path with one of the same words, or else gives it a place in its state if it deserves one.
+ * The token is given back if this path is now its best, and NULL if not. */
+static rasr_token *pass(rasr_decoder *decoder, const rasr_token *from, int node, bool in_blank, float score) {
+    const int32_t state = 2 * node + in_blank;
+    int16_t *first = first_in_state(decoder, state, from->call);
+    int chosen = *first, held = 0;
+    while (chosen && decoder->places[chosen - 1].history != from->history)
+        chosen = decoder->places[chosen - 1].sibling, held++;
+    float before = -INFINITY, sum = score;
+    if (chosen) {
+        sum = rasr_log_add(before = decoder->coming[chosen - 1].score, score);
+    } else if (held == HISTORIES) {
+        before = INFINITY;
+        for (int next = *first; next; next = decoder->places[next - 1].sibling)
+            if (decoder->coming[next - 1].score < before) before = decoder->coming[(chosen = next) - 1].score;
+        if (score <= before) return NULL;
+        decoder->places[chosen - 1].history = from->history;
     } else if (decoder->coming_count < RASR_MAX_TOKENS) {
-        token.sibling = *first;
-        decoder->coming[decoder->coming_count++] = token;
-        *first = (int16_t)decoder->coming_count;
+        decoder->places[decoder->coming_count] = (rasr_place){state, from->call, from->history, *first};
+        chosen = *first = (int16_t)++decoder->coming_count;
     } else {
-        return;
+        return NULL;
     }
-    if (token.score > decoder->best) decoder->best = token.score, decoder->cutoff = token.score - decoder->width;
+    if (sum > decoder->best) decoder->best = sum, decoder->cutoff = sum - decoder->width;
+    rasr_token *token = &decoder->coming[chosen - 1];
+    if (score > before) *token = *from, token->node = node, token->in_blank = in_blank;
+    token->score = sum;
+    return score > before ? token : NULL;
 }
 
 /* `score` has no lookahead, and not yet this step's. */
-static void say_phone(rasr_decoder *decoder, const rasr_token *from, const rasr_tree *tree, int number, float score) {
+static inline void say_phone(rasr_decoder *decoder, const rasr_token *from, const rasr_tree *tree, int number,
+                             float score) {
     const rasr_node *node = &tree->nodes[number];
-    score += decoder->scores[node->phone];
-    if (score + node->lookahead < decoder->cutoff) return;
-    rasr_token token = *from;
-    token.score = score + node->lookahead;
-    token.node = number;
-    token.in_blank = false;
-    token.span.end = (int16_t)(decoder->step + 1);
-    pass(decoder, token);
+    score = score + decoder->scores[node->phone] + node->lookahead;
+    rasr_token *token = score < decoder->cutoff ? NULL : pass(decoder, from, number, false, score);
+    if (token) token->span.end = (int16_t)(decoder->step + 1);
 }
 
 /* A phone follows the same phone, `barred`, only through a blank. */
@@ -134,7 +132,7 @@ static void end_words(rasr_decoder *decoder, const rasr_token *token, const rasr
         if (decoder->step > token->span.end + RASR_PAUSE_STEPS)
             path.score -= decoder->task.pause_cost, path.credit -= decoder->task.pause_cost;
         if (path.score + decoder->best_phone < decoder->cutoff) continue;
-        rasr_token next = {path.score, path.credit, path.node, RASR_NONE, token->history, token->link, {0}, 0, true};
+        rasr_token next = {path.score, path.credit, path.node, RASR_NONE, token->history, token->link, {0}, true};
         if (path.last.edge != RASR_NONE) {
             uint64_t word = (uint64_t)path.last.edge << 32 | (uint32_t)tree->ends[end].label;
             next.history = digest_of(token->history, word);
@@ -147,11 +145,11 @@ static void end_words(rasr_decoder *decoder, const rasr_token *token, const rasr
 static void follow(rasr_decoder *decoder, const rasr_token *token) {
     const rasr_tree *tree = tree_of(decoder, token->call);
     const rasr_node *node = &tree->nodes[token->node];
-    rasr_token resting = *token;
-    resting.in_blank = true;
     const bool has_ended = node->first_end < node[1].first_end && decoder->step >= token->span.end + RASR_PAUSE_STEPS;
-    if (!node->phone || has_ended) resting.score += decoder->excess, resting.credit += decoder->excess;
-    if ((resting.score += decoder->scores[0]) >= decoder->cutoff) pass(decoder, resting);
+    const float credit = !node->phone || has_ended ? decoder->excess : 0;
+    const float score = token->score + credit + decoder->scores[0];
+    rasr_token *resting = score < decoder->cutoff ? NULL : pass(decoder, token, token->node, true, score);
+    if (resting) resting->credit += credit;
     if (token->score + decoder->best_phone < decoder->cutoff) return;
 
     int barred = token->in_blank ? 0 : node->phone;
@@ -166,9 +164,9 @@ static void follow(rasr_decoder *decoder, const rasr_token *token) {
 
 /* Drops the links that no token leads back to. A link comes after the one before it, so one pass each way does. */
 static void collect_links(rasr_decoder *decoder) {
-    int16_t *places = decoder->places;
+    int16_t *places = decoder->link_places;
     rasr_link *links = decoder->links;
-    memset(places, 0, sizeof decoder->places);
+    memset(places, 0, sizeof decoder->link_places);
     for (int i = 0; i < decoder->token_count; i++)
         if (decoder->tokens[i].link != RASR_NONE) places[decoder->tokens[i].link] = true;
     for (int i = decoder->link_count - 1; i >= 0; i--)

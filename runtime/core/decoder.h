@@ -32,9 +32,15 @@ typedef struct {
     uint32_t history; /* a digest of the words so far */
     int32_t link;     /* the last of them */
     rasr_span span;   /* of the word under way */
-    int16_t sibling;  /* the next token in the same state */
     bool in_blank;
 } rasr_token;
+
+/* Where a coming token is. This is all that a look-up reads. */
+typedef struct {
+    int32_t state, call; /* twice its node, plus 1 in the blank */
+    uint32_t history;
+    int32_t sibling; /* the next token in the same state, plus 1 */
+} rasr_place;
 
 typedef struct {
     float width;        /* in log probability below the best token */
@@ -59,8 +65,9 @@ typedef struct {
     rasr_token *tokens, *coming, stores[2][RASR_MAX_TOKENS];
     int token_count, coming_count;
     int16_t states[2 * RASR_MAX_TOKENS]; /* a hash table of each state's first coming token, plus 1 */
+    rasr_place places[RASR_MAX_TOKENS];
     rasr_link links[RASR_MAX_LINKS];
-    int16_t places[RASR_MAX_LINKS];
+    int16_t link_places[RASR_MAX_LINKS];
     int link_count;
 
     const float *scores; /* of the step under way */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const rasr_beam BEAM = {30, 300, 0.01f}, WIDE_BEAM = {200, 1500, 0};
+static const rasr_beam BEAM = {26, 200, 0.01f}, WIDE_BEAM = {200, 1500, 0};
 
 /* Half a word is seldom sure, so a partial result is held back only if it is hardly speech at all. */
 #define PARTIAL_THRESHOLD 0.1
