@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-FOLDERS := runtime trainer compiler firmware_bridge profiles corpus
+FOLDERS := runtime trainer compiler evaluation firmware_bridge profiles corpus
 CYTHON_SOURCES := $(shell find $(FOLDERS) -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 CORE := $(shell find runtime/core tests tools/fuzzing -name '*.[ch]')
 
@@ -33,7 +33,7 @@ test-packages: system-packages
 	@tools/install_system_packages.sh "$(PYTHON)" --tests
 
 # Installing builds every module. The next rule compares the times again, to leave those alone.
-.venv/installed: pyproject.toml setup.py compiler/translation.py $(wildcard compiler/include/*) | system-packages
+.venv/installed: pyproject.toml setup.py compiler/building/translation.py $(wildcard compiler/building/include/*) | system-packages
 	test -x .venv/bin/pip || "$(PYTHON)" -m venv .venv
 	rm -rf build/release
 	@echo "Installing rasr in .venv and compiling its runtime. This is done once."

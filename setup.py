@@ -9,14 +9,14 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 
-FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles", "corpus")
+FOLDERS = ("runtime", "trainer", "compiler", "evaluation", "firmware_bridge", "profiles", "corpus")
 PACKAGE_DATA = ["py.typed", "*.pyi", "*.pyx", "*.pxd", "**/*.c", "**/*.h", "**/*.toml", "**/*.gram", "templates/*"]
 PACKAGE_DATA += ["*.rasr", "*.md"]  # the stock models and their cards
 CHECKED = os.environ.get("RASR_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1", "-g1"] if CHECKED else []
 BUILD = Path("build/checked" if CHECKED else "build/release")
 
-translation = runpy.run_path("compiler/translation.py")
+translation = runpy.run_path("compiler/building/translation.py")
 packages = {f"rasr.{folder}": Path(folder) for folder in FOLDERS}
 core_headers = [str(header) for header in Path("runtime/core").rglob("*.h")]
 
@@ -29,16 +29,14 @@ setup(
         Extension(
             module.name,
             module.sources,
-            depends=core_headers if module.name in translation["LINKED"] else ["runtime/core/kernels/kernels.h"],
+            depends=core_headers,
             include_dirs=module.include_folders,
             define_macros=list(translation["MACROS"].items()),
             extra_compile_args=[*translation["C_FLAGS"], *SANITIZERS],
             extra_link_args=SANITIZERS,
             py_limited_api=True,
         )
-        for module in translation["translate"](
-            packages, BUILD / "cython", checked=CHECKED, processes=os.cpu_count() or 1
-        )
+        for module in translation["translate"](packages, BUILD / "cython", checked=CHECKED)
     ],
     options={
         "build": {"build_base": str(BUILD)},

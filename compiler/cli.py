@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from rasr.compiler.bundle import MODEL_FILE
+from rasr.compiler.building.bundle import MODEL_FILE
+from rasr.compiler.building.targets import OLDEST_PYTHON, TARGET_NAMES, target_named
 from rasr.compiler.compilation import BUNDLE_FILE, EXPORT_FILES, OUTPUT_FILES, compile_bank
 from rasr.compiler.inspection import describe
 from rasr.compiler.sdk import SDK_FOLDER
-from rasr.compiler.targets import OLDEST_PYTHON, TARGET_NAMES, target_named
 from rasr.profiles import builtin_grammars
+from rasr.runtime.command.sizes import parse_size
 from rasr.runtime.errors import run_command
 from rasr.runtime.model.container import read
-from rasr.runtime.sizes import parse_size
 from rasr.runtime.stock import model_path
 
 PROGRAM = "rasr-compile"

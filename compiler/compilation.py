@@ -5,22 +5,21 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from rasr.compiler.budget import fit
-from rasr.compiler.bundle import MODEL_FILE, is_bundle, pack_bundle
+from rasr.compiler.building.bundle import MODEL_FILE, is_bundle, pack_bundle
+from rasr.compiler.building.targets import Target
 from rasr.compiler.export import FORMATS, export, writable_formats
 from rasr.compiler.grammar import with_grammars
 from rasr.compiler.sdk import SDK_FOLDER, check_sdk_folder, sdk_files, write_sdk
-from rasr.compiler.sources import STREAMING
-from rasr.compiler.streaming import check_fit, verify_exports
-from rasr.compiler.targets import Target
-from rasr.compiler.verification import verify
+from rasr.compiler.shrinking.budget import fit
+from rasr.compiler.verification.agreement import verify
+from rasr.compiler.verification.streaming import check_fit, verify_exports
 from rasr.runtime.backends import PACKAGES
 from rasr.runtime.backends.seal import SEAL
 from rasr.runtime.errors import RasrError
 from rasr.runtime.files import write_atomically
+from rasr.runtime.files.safeguards import BANK, Kind, as_private_as, check_outputs, locked
 from rasr.runtime.model import container
 from rasr.runtime.recognizer import Model, model_of
-from rasr.runtime.safeguards import BANK, Kind, as_private_as, check_outputs, locked
 
 BUNDLE_FILE = "bundle.tar.xz"
 EXPORT_FILES = {name: str(Path(MODEL_FILE).with_suffix(f".{name}")) for name in FORMATS}
@@ -60,7 +59,7 @@ def compile_bank(
     model_of(bank)  # which also refuses a desk method
     bank_size = bank_path.stat().st_size
     check_outputs({folder / name: kind for name, kind in OUTPUT_KINDS.items()})
-    if streams := STREAMING in bank.description:
+    if streams := "streaming" in bank.description:
         check_sdk_folder(folder / SDK_FOLDER)
     if not target.has_bundle and (bundled_backends or not streams):
         raise RasrError(
@@ -87,10 +86,9 @@ def compile_bank(
     exported = _through_backends(files, say)
     say(verify_exports(model, exported) if streams else str(verify(bank, {MODEL_FILE: model, **exported})))
 
-    stages = [STREAMING] if streams else [settings["stage"] for settings in fitted.description["stages"]]
     bundled = {EXPORT_FILES[name]: exports[name] for name in FORMATS if name in bundled_backends}
     if target.has_bundle:
-        files[BUNDLE_FILE] = pack_bundle(packed, model.method, stages, target, bundled)
+        files[BUNDLE_FILE] = pack_bundle(packed, model.method, target, bundled, streaming=streams)
     sdk = sdk_files(target) if streams else {}
     sources = [bank_path, *map(Path, grammars), *([lexicon] if lexicon else []), folder / MODEL_FILE]
     with as_private_as(sources, folder), locked(folder / MODEL_FILE):

@@ -1,5 +1,6 @@
 """What is in a bank or a model, for `rasr-compile --inspect`."""
 
+import math
 from collections import Counter
 from os import PathLike
 from pathlib import Path
@@ -7,15 +8,14 @@ from textwrap import fill
 
 from tabulate import tabulate
 
-from rasr.compiler.operations import operations_per_frame
-from rasr.compiler.streaming import operations_per_step
-from rasr.compiler.trials import HELD_OUT
+from rasr.compiler.verification.streaming import operations_per_step
+from rasr.compiler.verification.trials import HELD_OUT
 from rasr.runtime import Model
-from rasr.runtime.binding.core import MAX_SECONDS
+from rasr.runtime.methods.native import Engine
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
-from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.native import MAX_SECONDS
 from rasr.runtime.recognizer import model_of
 
 FACT_WIDTH = 100
@@ -28,12 +28,20 @@ def describe(path: str | PathLike[str]) -> str:
         return _laid_out(_streaming_facts(contents), _parts(contents, operations_per_step(contents), path, "step"))
     top, desk = Section(contents, "model", contents.description), "desk" in contents.description
     facts = {
-        "file": f"{contents.source}, format {container.format_of(contents)}",
+        "file": f"{contents.source}, format {contents.format}",
         "method": top.text("method") + (f", for the desk only: {top.text('desk')}" if desk else ""),
         "words": f"{len(top.names('words'))}: {', '.join(top.names('words'))}",
         **({} if desk else _car_facts(contents, model_of(contents))),
     }
     return _laid_out(facts, _parts(contents, {} if desk else operations_per_frame(contents), path, "frame"))
+
+
+def operations_per_frame(contents: Contents) -> dict[str, int]:
+    """For each stage by name, averaged over the frames of audio."""
+    context = Engine(contents).context
+    return {
+        each["name"]: math.ceil(stage.operations) for each, stage in zip(context.settings, context.stages, strict=True)
+    }
 
 
 def _laid_out(facts: dict[str, str], parts: str) -> str:
@@ -45,7 +53,7 @@ def _streaming_facts(contents: Contents) -> dict[str, str]:
     model = model_of(contents)
     phones = Section(contents, "streaming", contents.description["streaming"]).names("phones")
     return {
-        "file": f"{contents.source}, format {container.format_of(contents)}",
+        "file": f"{contents.source}, format {contents.format}",
         "method": f"{model.method}, a streaming network",
         "phones": f"{len(phones)}: {' '.join(phones)}",
         "words": f"{len(model.words)}: {', '.join(model.words)}" if model.words else "",

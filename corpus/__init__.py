@@ -1,1 +1,1 @@
-"""Dictionaries and pronunciations, which the trainer and the compiler share."""
+"""Users' recordings, transcripts and lexicons, and mixing speech with noise."""

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from rasr.corpus import characters
 from rasr.corpus.dictionary import Entries
-from rasr.runtime.binding.pronouncer import MAX_LETTERS, MAX_PHONES, MAX_WAYS, CorePronouncer
 from rasr.runtime.errors import RasrError
+from rasr.runtime.native import MAX_LETTERS, MAX_PHONES, MAX_WAYS, CorePronouncer
 
 MAGIC = b"rasr-pronouncer1"
 SPARE_BYTES = 8

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Self
 
 from rasr.corpus.dictionary import Entries
+from rasr.corpus.lexicon import Lexicon
 from rasr.corpus.pronouncer_data import Phones, numbered_entries, pack_words, spread_evenly
-from rasr.profiles.lexicon import Lexicon
-from rasr.runtime.binding.pronouncer import CorePronouncer
 from rasr.runtime.model.container import Contents
+from rasr.runtime.native import CorePronouncer
 
 
 class Pronouncer:

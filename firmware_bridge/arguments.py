@@ -9,7 +9,7 @@ from pathlib import Path
 from rasr.firmware_bridge.host.agent_archive import AGENT_FILE
 from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD, MAX_REPEATS
 from rasr.runtime.backends import BACKENDS
-from rasr.runtime.sizes import size_argument
+from rasr.runtime.command.sizes import size_argument
 
 PROGRAM = "rasr-bridge"
 ALL_BACKENDS = "all"

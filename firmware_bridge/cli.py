@@ -28,7 +28,7 @@ from rasr.firmware_bridge.wire.messages import Fields
 from rasr.runtime.backends import BACKENDS
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
-from rasr.runtime.safeguards import check_outputs
+from rasr.runtime.files.safeguards import check_outputs
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 EXIT_OVER_LIMIT = 1

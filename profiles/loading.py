@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ValidationError
 
 from rasr.profiles.schema import Condition, Profile, Table, Vehicle
-from rasr.profiles.text import TextError, read_text
+from rasr.runtime.files.text import read_text
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
@@ -58,8 +58,6 @@ def _find(name_or_path: str) -> Path:
 def _parse(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(read_text(path))
-    except TextError as error:
-        raise ProfileError(str(error)) from error
     except tomllib.TOMLDecodeError as error:
         is_escape = "Unescaped" in str(error) or "hex value" in str(error)
         hint = "; write / between the parts of a path" if is_escape else ""

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from rasr.profiles.paths import PathMatcher
+from rasr.runtime.files.paths import PathMatcher
 
 MAX_SPEED_KMH = 300
 MAX_NAME_LENGTH = 64

@@ -8,7 +8,7 @@ A `Listener` finds the utterances in a stream by itself.
 """
 
 from rasr.runtime.errors import RasrError
-from rasr.runtime.listening.listener import Listener
+from rasr.runtime.listener import Listener
 from rasr.runtime.recognizer import Model, Recognizer, Result
 
 __all__ = ["Listener", "Model", "RasrError", "Recognizer", "Result"]

@@ -1,5 +1,5 @@
 """`python3 -m rasr.runtime`: rasr-run, as a bundle has it."""
 
-from rasr.runtime.cli import main
+from rasr.runtime.command.cli import main
 
 raise SystemExit(main())

@@ -6,22 +6,22 @@ from os import PathLike
 from threading import RLock
 from typing import TYPE_CHECKING
 
+from rasr.runtime.audio.feed import Feed
+from rasr.runtime.backends import Backend, open_backend
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
+from rasr.runtime.model.meaning import tag_names
 from rasr.runtime.model.section import Section
-from rasr.runtime.pipeline.assembly import HIGHEST_RATE, LOWEST_RATE
-from rasr.runtime.pipeline.feed import Feed
-from rasr.runtime.search.meaning import tag_names
-from rasr.runtime.search.recognition import HmmRecognition
-from rasr.runtime.search.result import Result
+from rasr.runtime.native import HIGHEST_RATE, LOWEST_RATE
+from rasr.runtime.result import Result
 from rasr.runtime.stock import model_path
+from rasr.runtime.streaming.model import StreamingModel
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
-    from rasr.runtime.streaming.model import StreamingModel
-    from rasr.runtime.streaming.recognition import StreamingRecognition
+    from rasr.runtime.methods.model import HmmModel
 
 __all__ = ["Model", "Recognizer", "Result", "model_of"]
 
@@ -38,56 +38,36 @@ class Model:
 
     def __init__(self, path: str | PathLike[str], *, backend: str = "native") -> None:
         path = model_path(path)
-        contents = container.read(path)
-        self._open(contents)
-        if backend != "native":
-            from rasr.runtime.backends import attach  # A head unit has no use for it.
+        self._open(container.read(path), open_backend(path, backend))
 
-            self._open(attach(contents, path, backend))
-
-    def _open(self, contents: Contents) -> None:
-        self.contents = contents
+    def _open(self, contents: Contents, backend: Backend | None) -> None:
+        self.contents, self.backend = contents, backend
         model = Section(contents, "model", contents.description)
         self.method = model.text("method")
         if "desk" in contents.description:
             raise RasrError(f"{contents.source}: {self.method} is a desk method, for rasr-eval: {model.text('desk')}")
         self.sample_rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
-        self.streaming: StreamingModel | None = None
-        self.lists: tuple[str, ...] = ()
+        self.family: HmmModel | StreamingModel
         if "streaming" in contents.description:
-            self._open_streaming()
+            self.family = StreamingModel(contents, backend)
         else:
-            hmm = HmmRecognition(contents, None, 0)  # making one checks every part
-            self.words, self.conditions, self.grammars = hmm.words, hmm.conditions, hmm.grammars
-            self.memory_bytes, self.threshold = hmm.arena.size, hmm.threshold
+            from rasr.runtime.methods import model as hmms  # The bundles of streaming networks leave it out.
 
-    def _open_streaming(self) -> None:
-        from rasr.runtime.streaming.model import StreamingModel  # The bundles of other models leave it out.
-
-        self.streaming = model = StreamingModel(self.contents)
-        self.words, self.conditions, self.grammars, self.lists = model.words, (), model.grammar_names, model.list_names
-        self.memory_bytes = self.recognition(None, 0, 0).arena.size if self.grammars else 0
-        self.threshold = model.core.threshold
-
-    def recognition(
-        self, sample_rate: int | None, alternatives: int, threshold: float
-    ) -> "HmmRecognition | StreamingRecognition":
-        """What a recogniser or a listener runs."""
-        if self.streaming is None:
-            return HmmRecognition(self.contents, sample_rate, alternatives)
-        from rasr.runtime.streaming.recognition import StreamingRecognition
-
-        return StreamingRecognition(self.streaming, sample_rate, alternatives, threshold)
+            self.family = hmms.HmmModel(contents, backend)
+        family = self.family
+        self.words, self.conditions = family.words, family.conditions
+        self.grammars, self.lists = family.grammars, family.lists
+        self.memory_bytes, self.threshold = family.memory_bytes, family.threshold
 
     def tags(self, grammar: str | None = None) -> tuple[str, ...]:
         """The names that a result's `values` may have under that grammar, or the default one."""
         return tag_names(Recognizer(self, grammar=grammar).recognition.marks)
 
 
-def model_of(contents: Contents) -> Model:
+def model_of(contents: Contents, backend: Backend | None = None) -> Model:
     """A model that is not in a file, for the trainer and the compiler."""
     model = Model.__new__(Model)
-    model._open(contents)
+    model._open(contents, backend)
     return model
 
 
@@ -119,7 +99,7 @@ class Hearer:
         self.model, self._sample_rate = model, sample_rate or model.sample_rate
         self._feed, self._lock = Feed(), RLock()
         self.threshold = (model.threshold if threshold is None else threshold) if reject else None
-        self.recognition = model.recognition(sample_rate, int(alternatives), self.threshold or 0)
+        self.recognition = model.family.recognition(sample_rate, int(alternatives), self.threshold or 0)
         self.grammar, self.speed_kmh = grammar, speed_kmh
 
     @property
@@ -129,7 +109,7 @@ class Hearer:
 
     @grammar.setter
     def grammar(self, name: str | None) -> None:
-        names = self.recognition.grammars
+        names = self.model.grammars
         if name is not None and name not in names:
             known = ", ".join(names) or "none: compile it with --grammar"
             raise RasrError(f"{self.model.contents.source}: has no grammar {name!r}; it has {known}")
@@ -153,12 +133,9 @@ class Hearer:
 
     def set_list(self, name: str, entries: Iterable[str]) -> tuple[str, ...]:
         """Replace an open list, for the utterance under way too. Gives the entries that can't be pronounced."""
-        if self.model.streaming is None or isinstance(self.recognition, HmmRecognition):
-            source = self.model.contents.source
-            raise RasrError(f"{source}: has no open lists; those take a streaming network, such as english")
-        replacement, left_out = self.model.streaming.new_list(name, entries)  # while the audio goes on
+        replacement, left_out = self.model.family.new_list(name, entries)  # while the audio goes on
         with self._lock:
-            self.recognition.core.set_list(name, replacement)
+            self.recognition.set_list(name, replacement)
         return left_out
 
     def _judged(self, hypothesis: Result) -> Result:
@@ -185,8 +162,6 @@ class Recognizer(Hearer):
 
     def partial(self) -> Result | None:
         """A streaming network's words so far, or None. It has no tags, since nothing should act on it."""
-        if isinstance(self.recognition, HmmRecognition):
-            raise RasrError(f"{self.model.contents.source}: gives partial results only through a Listener")
         with self._lock:
             result = self.recognition.partial()
         return result if result.text else None

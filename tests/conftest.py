@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import read_profile
 from rasr.firmware_bridge.emulator.arm64 import QEMU_NAMES
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import pack
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import read_profile
+from rasr.trainer.pipeline.training import train_each
 from rasr.trainer.recipes import load_recipe
-from rasr.trainer.training import train_each
 from tools.synthetic_corpus import synthesise
 
 TINY_WORDS = ("cancel", "navigate", "radio")

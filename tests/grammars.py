@@ -3,11 +3,11 @@
 import numpy as np
 
 from rasr.runtime import Recognizer
+from rasr.runtime.methods.search.grammars import read_grammars
 from rasr.runtime.recognizer import model_of
-from rasr.runtime.search.grammars import read_grammars
-from rasr.trainer.draft import Part
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
 from rasr.trainer.hmm.topology import SILENCE, Topology
+from rasr.trainer.pipeline.builder import Part
 from tests.parts import MEL, SPECTRUM, draft_of
 
 HEADER = "#JSGF V1.0;\n"

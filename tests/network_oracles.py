@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rasr.runtime.pipeline.engine import Engine
-from rasr.runtime.search.assembly import build_decoder
-from rasr.trainer.draft import Part
+from rasr.runtime.methods.native import Engine
+from rasr.runtime.methods.search.assembly import build_decoder
 from rasr.trainer.hmm.topology import Topology
+from rasr.trainer.pipeline.builder import Part
 from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, draft_of
 
 TOPOLOGY = Topology((3, 3))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rasr.runtime.pipeline.engine import Engine
-from rasr.trainer.draft import Draft, Part
+from rasr.runtime.methods.native import Engine
 from rasr.trainer.hmm.mixtures import MixtureSet
+from rasr.trainer.pipeline.builder import Draft, Part
 
 RATE = 8000
 BANDS = 20

@@ -7,9 +7,8 @@ from scipy.special import logsumexp
 
 from rasr.compiler.grammar import with_grammars
 from rasr.runtime import Recognizer
-from rasr.runtime.binding.core import BLOCK_STEPS, CoreModel
 from rasr.runtime.model import container
-from rasr.runtime.pipeline.assembly import STAND_IN
+from rasr.runtime.native import BLOCK_STEPS, CoreModel
 from rasr.runtime.recognizer import model_of
 from rasr.runtime.stock import model_path
 
@@ -45,10 +44,11 @@ class Scripted:
     def __init__(self, contents, **settings):
         self._outputs, self.scores = CoreModel(contents.tensors).outputs, None
         no_blank_cost = {**contents.tensors, "search.blank_cost": np.zeros(1, np.float32).data}
-        scripted = contents._replace(
-            description=contents.description | {STAND_IN: lambda: self._next}, tensors=no_blank_cost
-        )
-        self.recognizer = Recognizer(model_of(scripted), **settings)
+        scripted = contents._replace(tensors=no_blank_cost)
+        self.recognizer = Recognizer(model_of(scripted, self), **settings)
+
+    def new_stream(self):
+        return self._next
 
     def feed(self, scores):
         self.scores = scores

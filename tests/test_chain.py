@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from rasr.corpus.manifest import read_corpus
 from rasr.firmware_bridge.emulator import emulated_unit
-from rasr.trainer.corpus.manifest import read_corpus
 from rasr.trainer.recipes.loading import FOLDER as RECIPES
 
 

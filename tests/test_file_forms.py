@@ -7,12 +7,12 @@ import sys
 import numpy as np
 import pytest
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
+from rasr.evaluation.cli import main as rasr_eval
 from rasr.runtime import Model, Recognizer
-from rasr.runtime.cli import main as rasr_run
+from rasr.runtime.command.cli import main as rasr_run
 from rasr.trainer.cli import main as rasr_train
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples
-from rasr.trainer.evaluation.cli import main as rasr_eval
 from tools.audio_forms import FORMS, plain
 
 RATE = 16_000

@@ -1,31 +1,54 @@
 """Each part of the source imports only what its place in the layout allows."""
 
+import re
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
-from rasr.compiler.sources import imported_names, module_name
-
 ROOT = Path(__file__).parents[1]
-FOLDERS = ("runtime", "trainer", "compiler", "firmware_bridge", "profiles", "corpus")
+FOLDERS = ("runtime", "trainer", "compiler", "evaluation", "firmware_bridge", "profiles", "corpus")
 STANDARD_LIBRARY = {*sys.stdlib_module_names, "_typeshed", "cpython", "cython", "libc"}
 
 # What of ours each part may import, besides itself. A module belongs to the longest name that fits it.
 MAY_IMPORT = {
     "runtime": (),
-    "profiles": (),
+    "profiles": ("runtime",),
     "corpus": ("runtime", "profiles"),
     "trainer": ("runtime", "profiles", "corpus"),
-    "trainer.evaluation": ("trainer", "runtime", "profiles", "corpus", "compiler"),
-    "trainer.study": ("trainer", "runtime", "profiles", "corpus", "compiler"),
     "compiler": ("runtime", "profiles", "corpus"),
-    "firmware_bridge": ("runtime", "trainer.corpus", "trainer.evaluation.scoring"),
+    "evaluation": ("runtime", "profiles", "corpus", "trainer", "compiler"),
+    "firmware_bridge": ("runtime", "corpus", "compiler.building"),
     "firmware_bridge.agent": ("runtime", "firmware_bridge.wire"),
     "firmware_bridge.wire": ("runtime",),
 }
 ON_THE_UNIT = ("runtime", "firmware_bridge.agent", "firmware_bridge.wire")
-DESKTOP_ONLY = ("runtime.audio.desktop", "runtime.audio.microphone", "runtime.backends.desktop")
+DESKTOP_ONLY = ("runtime.audio.desktop", "runtime.audio.microphone", "runtime.backends", "runtime.files")
+
+# Python's parser can't read Cython, but the two languages' imports have one form.
+IMPORT = re.compile(
+    r"""^[ ]* (?:from[ ](?P<origin>[\w.]+)[ ])? c?import[ ]
+    (?P<names> \( [^)]* \) | [\w.*]+ (?:[ ]as[ ]\w+)? (?:,[ ]*[\w.]+ (?:[ ]as[ ]\w+)?)* (?=[ ]*$) )""",
+    re.MULTILINE | re.VERBOSE,
+)
+
+
+def module_name(source: Path, folder: Path, package: str) -> str:
+    """The dotted name of a file under `package`'s folder. A package's own file ends in `.__init__`."""
+    return ".".join((package, *source.relative_to(folder).with_suffix("").parts))
+
+
+def imported_names(source: Path, module: str) -> set[str]:
+    """All that `module` imports or cimports, anywhere in `source`. `from a import b` gives `a` and `a.b`."""
+    imported = set()
+    for statement in IMPORT.finditer(re.sub("#.*", "", source.read_text(encoding="utf-8"))):
+        names = [item.split()[0] for item in statement["names"].strip("()").split(",") if item.strip()]
+        if statement["origin"]:
+            origin = resolve_name(statement["origin"], module.rpartition(".")[0])
+            names = [origin, *(f"{origin}.{name}" for name in names)]
+        imported.update(names)
+    return imported
 
 
 def is_within(name, parts):
@@ -55,9 +78,9 @@ def test_folder_imports_only_what_it_may(folder):
 @pytest.mark.parametrize(
     ("module", "name"),
     [
-        ("rasr.runtime.search.decoder", "numpy"),
-        ("rasr.profiles.schema", "rasr.runtime.errors"),
-        ("rasr.trainer.cli", "rasr.compiler.quantise"),
+        ("rasr.runtime.methods.search.decoder", "numpy"),
+        ("rasr.profiles.schema", "rasr.corpus.words"),
+        ("rasr.trainer.cli", "rasr.compiler.quantising.tables"),
         ("rasr.compiler.cli", "rasr.trainer.tensors"),
         ("rasr.firmware_bridge.cli", "rasr.trainer.hmm"),
         ("rasr.firmware_bridge.agent.server", "rasr.firmware_bridge.host"),
@@ -66,3 +89,20 @@ def test_folder_imports_only_what_it_may(folder):
 )
 def test_import_across_the_layout_is_caught(module, name):
     assert forbidden_imports(module, {name, "os"}) == {name}
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("import a.b as c, d  # and e", {"a.b", "d"}),
+        ("cimport cython", {"cython"}),
+        ("from a.b cimport C, D as E", {"a.b", "a.b.C", "a.b.D"}),
+        ("from a import (\n    b,  # (why)\n    c,\n)", {"a", "a.b", "a.c"}),
+        ("def later():\n    from a import b", {"a", "a.b"}),
+        ("from . import b\nfrom ..c import d", {"top.sub", "top.sub.b", "top.c", "top.c.d"}),
+        ('"""Others may\nimport this module later."""\n# import a', set()),
+    ],
+)
+def test_every_form_of_import_is_found(tmp_path, text, names):
+    (tmp_path / "module.pyx").write_text(text)
+    assert imported_names(tmp_path / "module.pyx", "top.sub.module") == names

@@ -41,14 +41,14 @@ def imm(features, noise, quiet, model, drift):
     return np.transpose(clean)
 
 
-def soft_decision(features, noise, tracked, floor):
+def soft_decision(features, noise, tracked, floor, presence_odds):
     noise_power, last_snr, blended = np.exp(noise), 0, []
     for power, estimate in zip(np.exp(features.T), tracked.T, strict=True):
         posterior = power / noise_power
         prior = np.maximum(0.98 * last_snr + 0.02 * np.maximum(posterior - 1, 0), 0.003)
         v = prior / (1 + prior) * posterior
         gain = np.sqrt(np.pi * v) / (2 * posterior) * ((1 + v) * i0e(v / 2) + v * i1e(v / 2))
-        log_odds = (v - np.log1p(prior)).sum()
+        log_odds = np.log(presence_odds) + (v - np.log1p(prior)).sum()
         absence = expit(-log_odds)
         suppressed = np.maximum(np.log((expit(log_odds) * gain) ** 2 * power), floor)
         blended.append((1 - absence) * estimate + absence * suppressed)

@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from rasr.trainer.corpus.signals import INT16_FULL_SCALE, Samples
+from rasr.corpus.signals import INT16_FULL_SCALE, Samples
 
 WAV_HEADER_BYTES = 44
 LAME_TAG_BYTES = 36

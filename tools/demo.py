@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from rasr.corpus.noises import condition_noise, read_profile
 from rasr.firmware_bridge.emulator import emulated_unit
 from rasr.runtime.errors import run_command
-from rasr.trainer.corpus.noises import condition_noise, read_profile
 from tools.synthetic_corpus import synthesise, write_take
 
 TUTORIALS = [Path(__file__).parents[1] / "docs" / name for name in ("tutorial.md", "recordings.md")]

@@ -16,23 +16,23 @@ import numpy as np
 import soundfile
 
 from rasr.compiler.grammar import with_grammars
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
 from rasr.compiler.shrinking.plan import Plan
 from rasr.compiler.shrinking.shrinker import Shrinker
-from rasr.compiler.trials import without_held_out
+from rasr.compiler.verification.trials import without_held_out
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import read_profile
+from rasr.corpus.signals import load_samples
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.audio import read_audio
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import Contents, pack, read
 from rasr.runtime.recognizer import model_of
 from rasr.trainer import cli
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import read_profile
-from rasr.trainer.corpus.signals import load_samples
+from rasr.trainer.pipeline.training import train_each
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.recipes.loading import FOLDER as RECIPES
 from rasr.trainer.recipes.loading import parse_recipe
-from rasr.trainer.training import train_each
 from tools.synthetic_corpus import SyntheticCorpus, synthesise
 
 SAMPLE_RATE = 8000  # of the stored audio, and by default of the models

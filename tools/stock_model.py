@@ -7,7 +7,7 @@ import argparse
 import json
 from pathlib import Path
 
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model import container
 from rasr.runtime.stock import FOLDER

@@ -17,10 +17,10 @@ from typing import NamedTuple
 import numpy as np
 from joblib import Parallel, delayed
 
+from rasr.corpus.signals import INT16_FULL_SCALE, Samples, as_samples, resample
 from rasr.runtime.audio.wav import decode_wav
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
-from rasr.trainer.corpus.signals import INT16_FULL_SCALE, Samples, as_samples, resample
 
 COMMANDS = ("call", "cancel", "louder", "map", "next", "quieter", "radio", "stop")
 ACCENTS = ("en", "en-us", "en-gb-x-rp")

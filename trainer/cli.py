@@ -8,26 +8,26 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from rasr.corpus.lexicon import read_lexicon
+from rasr.corpus.manifest import corpus_bandwidth_warning, read_corpus
+from rasr.corpus.noises import noise_files, read_profile
+from rasr.corpus.options import add_corpus_options, add_seed_option
 from rasr.profiles import builtin_profiles
-from rasr.profiles.text import warn
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files import write_atomically
+from rasr.runtime.files.text import warn
 from rasr.runtime.model.container import Contents, pack
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.lexicon import read_lexicon
-from rasr.trainer.corpus.manifest import corpus_bandwidth_warning, read_corpus
-from rasr.trainer.corpus.noises import noise_files, read_profile
-from rasr.trainer.corpus.options import add_corpus_options, add_seed_option
-from rasr.trainer.outputs import Outputs
+from rasr.trainer.pipeline.training import train_fleet
 from rasr.trainer.recipes import DEFAULT_METHOD, builtin_methods, load_recipe
 from rasr.trainer.recipes.loading import load_any_recipe
 from rasr.trainer.stages.base import includes
 from rasr.trainer.streaming.examples import usable
 from rasr.trainer.streaming.language import Language
 from rasr.trainer.streaming.recipe import STREAMING, StreamingRecipe
-from rasr.trainer.training import train_fleet
 from rasr.trainer.work import open_journal
 from rasr.trainer.work.cluster import check_dask
+from rasr.trainer.work.outputs import Outputs
 from rasr.trainer.work.workers import map_files
 
 PROGRAM = "rasr-train"

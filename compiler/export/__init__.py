@@ -11,15 +11,12 @@ from importlib.util import find_spec
 from typing import Any
 
 from rasr.compiler.export.graph import Graph
-from rasr.compiler.export.noise import conditions_graph, vts_mmse_graph
-from rasr.compiler.export.states import states_graph
 from rasr.compiler.export.streaming import streaming_graph
 from rasr.compiler.export.weights import ModelStage, stages_of
-from rasr.runtime.backends.parts import exported_stages
 from rasr.runtime.backends.seal import blank_seal, sealed
-from rasr.runtime.binding.core import CoreModel
+from rasr.runtime.methods.search.grammars import section_name
 from rasr.runtime.model.container import Contents, unpack
-from rasr.runtime.search.grammars import section_name
+from rasr.runtime.native import CoreModel
 
 __all__ = ["FORMATS", "export", "writable_formats"]
 
@@ -42,8 +39,13 @@ def export(model: bytes, source: str) -> dict[str, bytes]:
         facts = {"sample_rate": description["sample_rate"], "phones": description["streaming"]["phones"]}
         facts["delay_steps"] = CoreModel(contents.tensors).delay
     else:
-        stages, places = stages_of(contents), exported_stages(description["stages"])
-        graphs, facts = _graphs({job: stages[place] for job, place in places.items()}), _facts(contents, places)
+        stages = stages_of(contents)
+        places = stages[0].context.exported()
+        if "states" not in places:
+            raise contents.damaged("its last stage scores no states")
+        exported = [stages[places[name]] for name in sorted(places, key=lambda name: name != "states")]
+        graphs = [import_module(f"{__name__}.stages.{each.settings['stage']}").graph(each) for each in exported]
+        facts = _facts(contents, stages, places)
     metadata = {
         "rasr_seal": blank_seal(model),
         "rasr_version": version("rasr"),
@@ -54,20 +56,9 @@ def export(model: bytes, source: str) -> dict[str, bytes]:
     return {name: sealed(write(graphs, metadata)) for name, write in writers.items()}
 
 
-def _graphs(stages: Mapping[str, ModelStage]) -> list[Graph]:
-    graphs = [states_graph(stages["states"], stages.get("transform"))]
-    if "selection" in stages:
-        graphs.append(conditions_graph(stages["selection"]))
-    if "vts_mmse" in stages:
-        graphs.append(vts_mmse_graph(stages["vts_mmse"]))
-    return graphs
-
-
-def _facts(contents: Contents, places: Mapping[str, int]) -> dict[str, Any]:
-    description = contents.description
-    graph_at = {
-        place: {"selection": "conditions", "transform": "states"}.get(job, job) for job, place in places.items()
-    }
+def _facts(contents: Contents, stages: Sequence[ModelStage], places: Mapping[str, int]) -> dict[str, Any]:
+    description, graph_at = contents.description, {place: name for name, place in places.items()}
+    graph_at |= {place - 1: name for name, place in places.items() if stages[place].absorbed}
     facts = {key: description[key] for key in ("sample_rate", "words", "conditions", "sets")}
     facts["stages"] = [{**settings, "graph": graph_at.get(at)} for at, settings in enumerate(description["stages"])]
     facts["word_states"] = _word_states(contents)

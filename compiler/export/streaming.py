@@ -15,8 +15,8 @@ from rasr.compiler.export.graph import (
     maximum,
     rounded,
 )
-from rasr.runtime.binding.core import BLOCK_FRAMES, BLOCK_STEPS, FRAME_WIDTH
 from rasr.runtime.model.container import Contents
+from rasr.runtime.native import BLOCK_FRAMES, BLOCK_STEPS, FRAME_WIDTH
 
 STEP_FRAMES = BLOCK_FRAMES // BLOCK_STEPS
 PATCH_FRAMES, PATCH_ROW, PATCH_STRIDE = 6, 16, 8  # the last two count a frame's values

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from rasr.compiler.export.gaussians import Gaussians
 from rasr.compiler.export.graph import Value, as_floats, constant
+from rasr.runtime.methods.native import Engine, Scorer, Table
+from rasr.runtime.methods.pipeline.context import Context
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
-from rasr.runtime.model.table import Table
-from rasr.runtime.pipeline.assembly import Context, build_stages
 
 MOST_STEPS = 255  # between the least and the greatest int8
 ROUNDING = 4 * float(np.finfo(np.float32).eps)  # how far the kernels' arithmetic may put a value off its grid
@@ -23,6 +23,7 @@ class ModelStage(NamedTuple):
     section: Section
     context: Context
     width: int
+    absorbed: "ModelStage | None"  # the stage before it, if its graph does that one's work too
 
     def part(self, name: str) -> "ModelStage":
         """The same stage, with the tensors whose names start with `name`."""
@@ -40,12 +41,12 @@ class ModelStage(NamedTuple):
 
 
 def stages_of(contents: Contents) -> list[ModelStage]:
-    context = Context(contents)
-    widths = [0, *(stage.width for stage in build_stages(contents, context))]
-    return [
-        ModelStage(settings, Section(contents, settings["name"], settings), context, width)
-        for settings, width in zip(contents.description["stages"], widths, strict=False)
-    ]
+    context, stages, width = Engine(contents).context, list[ModelStage](), 0
+    for settings, stage in zip(context.settings, context.stages, strict=True):
+        absorbed = stages[-1] if isinstance(stage, Scorer) and stage.absorbed else None
+        stages.append(ModelStage(settings, Section(contents, settings["name"], settings), context, width, absorbed))
+        width = stage.width
+    return stages
 
 
 def of_set(arrays: NDArray[Any], chosen_set: Value | None) -> Value:

@@ -11,7 +11,7 @@ from rasr.compiler.grammar.rules import Rules
 from rasr.compiler.grammar.sound_pairs import Sentence, Sound, SoundPairs, TooLargeError
 from rasr.compiler.grammar.words import Vocabulary, folded
 from rasr.runtime.errors import RasrError
-from rasr.runtime.search.meaning import WORD, interpret
+from rasr.runtime.model.meaning import WORD, interpret
 
 MOST_ERRORS, MOST_WARNINGS = 10, 3
 SILENT_SIGNS = re.compile(r"(?<=[^\W\d])[-/.,!?]")  # A/C means what AC does

@@ -22,7 +22,7 @@ from rasr.compiler.grammar.syntax import (
     fault,
 )
 from rasr.runtime.errors import RasrError
-from rasr.runtime.search.meaning import EARLY_SPAN_START, ENTER, LATE_TAG, LEAVE, SPAN_START, TAG, TEXT, WORD
+from rasr.runtime.model.meaning import EARLY_SPAN_START, ENTER, LATE_TAG, LEAVE, SPAN_START, TAG, TEXT, WORD
 
 MAX_STEPS = 500_000
 START, END = 0, 1

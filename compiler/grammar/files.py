@@ -7,8 +7,8 @@ from pathlib import Path
 from rasr.compiler.grammar.sentences import parse_sentences
 from rasr.compiler.grammar.syntax import Document, fault, parse
 from rasr.profiles import builtin_grammars
-from rasr.profiles.text import TextError, read_text
 from rasr.runtime.errors import RasrError
+from rasr.runtime.files.text import read_text
 
 MAX_BYTES = 1 << 20
 SUFFIXES = (".gram", ".jsgf")
@@ -44,10 +44,7 @@ def find_import(name: str, importer: Document) -> Path | None:
 def read_document(path: Path) -> Document:
     if path.is_file() and path.stat().st_size > MAX_BYTES:
         raise RasrError(f"{path}: has {path.stat().st_size:,} bytes, where a grammar may have {MAX_BYTES:,}")
-    try:
-        text = _as_declared(path) or read_text(path)
-    except TextError as error:
-        raise RasrError(str(error)) from error
+    text = _as_declared(path) or read_text(path)
     plain = path.suffix.lower() == ".txt" and not JSGF_RULE.search(text)
     return (parse_sentences if plain else parse)(unicodedata.normalize("NFC", text), path)
 

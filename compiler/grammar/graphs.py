@@ -16,12 +16,11 @@ from rasr.compiler.grammar.streaming_graphs import StreamingVocabulary, with_str
 from rasr.compiler.grammar.syntax import Word
 from rasr.compiler.grammar.wake import WAKE_GRAMMAR, wake_grammar
 from rasr.compiler.grammar.words import Vocabulary, number_words
-from rasr.profiles.lexicon import Lexicon, read_lexicon
-from rasr.profiles.text import TextError
+from rasr.corpus.lexicon import Lexicon, read_lexicon
 from rasr.runtime.errors import RasrError
+from rasr.runtime.methods.search.grammars import MAX_GRAMMARS
 from rasr.runtime.model.container import Contents
 from rasr.runtime.recognizer import model_of
-from rasr.runtime.search.grammars import MAX_GRAMMARS
 
 MAX_WORDS = 20_000  # on the arcs of one grammar's automaton
 
@@ -51,10 +50,7 @@ def with_grammars(
         return bank
     if "grammars" in bank.description:
         raise RasrError(f"{bank.source}: has its grammars already; compile others from the bank")
-    try:
-        pronunciations = read_lexicon(lexicon) if lexicon else None
-    except TextError as error:
-        raise RasrError(str(error)) from error
+    pronunciations = read_lexicon(lexicon) if lexicon else None
     if "streaming" in bank.description:
         return _for_streaming(bank, _read_grammars(paths, lists), pronunciations, lists, wake, say)
     if lists or wake:

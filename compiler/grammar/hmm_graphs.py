@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from rasr.compiler.grammar.automaton import Automaton
 from rasr.compiler.grammar.hmm_vocabulary import HmmVocabulary
 from rasr.compiler.grammar.tensors import section, starts_of, tag_arrays
-from rasr.compiler.trials import with_graph_for_trials
+from rasr.compiler.verification.trials import with_graph_for_trials
+from rasr.runtime.methods.search.grammars import section_name
+from rasr.runtime.methods.search.word_loop import UNUSED
 from rasr.runtime.model.container import Contents
-from rasr.runtime.search.grammars import section_name
-from rasr.runtime.search.word_loop import UNUSED
 
 SILENCE = -1
 

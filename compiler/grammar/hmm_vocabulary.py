@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rasr.compiler.grammar.words import UnknownWordError, folded
-from rasr.profiles.lexicon import STATES_PER_PHONE, WORD_EDGE, Lexicon, Pronunciation, entry_key, hurried
+from rasr.corpus.lexicon import STATES_PER_PHONE, WORD_EDGE, Lexicon, Pronunciation, entry_key, hurried
 from rasr.runtime.errors import RasrError
+from rasr.runtime.methods.native import Engine
 from rasr.runtime.model.container import Contents
-from rasr.runtime.pipeline.engine import Engine
 
 # Between the words of a bank that was trained on single words, and so never tuned its own.
 UNTUNED_WORD_COST = 2.0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rasr.compiler.grammar.rules import Rules
 from rasr.compiler.grammar.syntax import Choice, Expression, Loop, Mark, OpenList, Reference, Rule, Series, Word, fault
 from rasr.runtime.errors import RasrError
-from rasr.runtime.search.meaning import TEXT
+from rasr.runtime.model.meaning import TEXT
 
 MAX_ENTRIES = 10_000
 MAX_STEPS = 50 * MAX_ENTRIES

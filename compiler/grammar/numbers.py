@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from rasr.compiler.grammar.syntax import NULL, Choice, Expression, Loop, Mark, Network, Series, Word
-from rasr.runtime.search.meaning import TEXT
+from rasr.runtime.model.meaning import TEXT
 
 GRAMMAR = "numbers"
 EXAMPLES = "<number_16_to_30>, <ordinal_1_to_10>, <digits>, <digits_4>, <digits_3_to_15>, <fm> and <am>"

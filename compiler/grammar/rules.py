@@ -29,7 +29,7 @@ from rasr.compiler.grammar.syntax import (
 )
 from rasr.compiler.grammar.words import Unknown
 from rasr.runtime.errors import RasrError
-from rasr.runtime.search.meaning import SPAN_START, TAG
+from rasr.runtime.model.meaning import SPAN_START, TAG
 
 MAX_FILES = 100
 

@@ -7,7 +7,7 @@ from itertools import chain
 from rasr.compiler.grammar.automaton import Automaton
 from rasr.compiler.grammar.tensors import section, starts_of, tag_arrays, texts
 from rasr.compiler.grammar.words import UnknownWordError
-from rasr.profiles.lexicon import Lexicon
+from rasr.corpus.lexicon import Lexicon
 from rasr.runtime.model.container import Contents
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from rasr.runtime.errors import RasrError
-from rasr.runtime.search.meaning import SPAN_START, TAG
+from rasr.runtime.model.meaning import SPAN_START, TAG
 
 MAX_NESTING = 200
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rasr.compiler.grammar.automaton import Automaton
-from rasr.runtime.search.meaning import LATE_TAG, TAG
+from rasr.runtime.model.meaning import LATE_TAG, TAG
 
 NO_RUN = -1
 

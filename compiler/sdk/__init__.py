@@ -3,8 +3,8 @@
 from importlib.metadata import distribution, version
 from pathlib import Path
 
+from rasr.compiler.building.targets import Target
 from rasr.compiler.sdk.binaries import COMMAND, CORE, FLAGS, binaries, sources_of
-from rasr.compiler.targets import Target
 from rasr.runtime.errors import RasrError
 from rasr.runtime.files import write_atomically
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from rasr.compiler.cross_build import run_tool
-from rasr.compiler.sources import RUNTIME_FOLDER
-from rasr.compiler.targets import Target
+from rasr.compiler.building.cross_build import run_tool
+from rasr.compiler.building.sources import RUNTIME_FOLDER
+from rasr.compiler.building.targets import Target
 from rasr.runtime.files import cache_folder, check_writable, write_atomically
 
 CORE = RUNTIME_FOLDER / "core"

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rasr.compiler.quantise import LARGEST_CODE, QuantisedTable, renormalised
+from rasr.compiler.quantising.tables import LARGEST_CODE, QuantisedTable, renormalised
 from rasr.compiler.shrinking.weights import Floats
 from rasr.runtime.model.container import Contents
 

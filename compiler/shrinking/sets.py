@@ -9,7 +9,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from rasr.compiler.quantise import TABLE_ENDINGS
+from rasr.compiler.quantising.tables import TABLE_ENDINGS
 from rasr.compiler.shrinking.weights import Floats, Integers, Weights
 
 KEPT_SHARE = 0.7  # of the sets, by each level

@@ -2,9 +2,9 @@
 
 from functools import lru_cache, partial
 
-from rasr.compiler.compact import compacted
-from rasr.compiler.filters import has_network, quantised_filters
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.compact import compacted
+from rasr.compiler.quantising.filters import has_network, quantised_filters
+from rasr.compiler.quantising.tables import quantise
 from rasr.compiler.shrinking.bits import coarsened
 from rasr.compiler.shrinking.codewords import pruned_codebook
 from rasr.compiler.shrinking.gaussians import pruned, with_shared_variances

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rasr.compiler.quantise import TABLE_ENDINGS
+from rasr.compiler.quantising.tables import TABLE_ENDINGS
+from rasr.runtime.methods.native import Table
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
-from rasr.runtime.model.table import Table
 
 TABLE_SCALES = tuple(f"{ending}.scale" for ending in TABLE_ENDINGS)
 

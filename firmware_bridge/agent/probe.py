@@ -42,7 +42,7 @@ def measure(job: dict[str, Any]) -> dict[str, Any]:
 
     started = time.perf_counter()
     from rasr.runtime import Model, Recognizer
-    from rasr.runtime.kernels import kernels_in_use
+    from rasr.runtime.native import kernels_in_use
 
     backend: dict[str, Any] = {} if job.get("backend", "native") == "native" else {"backend": job["backend"]}
     try:
@@ -84,7 +84,7 @@ def measure(job: dict[str, Any]) -> dict[str, Any]:
 def fields_of(result: Any) -> dict[str, Any]:
     """What the slot's own rasr-run --json would print, but for the file's name."""
     try:
-        from rasr.runtime.printing import as_json
+        from rasr.runtime.command.printing import as_json
     except ImportError:
         return dict(result._asdict())
     fields: dict[str, Any] = json.loads(as_json("", result, None))
@@ -111,7 +111,7 @@ def hear(recognizer: Any, chunks: list[Any], rate: int) -> tuple[Any, float]:
 def time_stages(new_recognizer: Callable[[], Any], chunks: list[Any]) -> dict[str, float] | None:
     """Seconds in each stage, if the runtime can tell. The least of a few passes leaves out other programs' turns."""
     try:
-        from rasr.runtime.pipeline.stopwatch import Stopwatch
+        from rasr.runtime.methods.native import Stopwatch
     except ImportError:
         return None
     with Stopwatch() as watch:

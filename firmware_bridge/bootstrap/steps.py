@@ -22,8 +22,8 @@ from rasr.firmware_bridge.host.stranger import NoAgent
 from rasr.firmware_bridge.host.unit import QUICK_ATTEMPTS, Unit
 from rasr.firmware_bridge.wire.bundle import BUNDLE_FORMAT, MANIFEST, MODEL, sha256, version_of
 from rasr.firmware_bridge.wire.messages import LINGER_SECONDS, Cause, Fields, Refusal, Request, naming
-from rasr.runtime.archives import pack_files
 from rasr.runtime.errors import RasrError
+from rasr.runtime.files.archives import pack_files
 
 DELIVERY_ATTEMPTS = 4
 RESTART_ATTEMPTS = 40  # about a minute

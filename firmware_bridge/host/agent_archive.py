@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rasr.firmware_bridge import agent, wire
 from rasr.runtime import errors
-from rasr.runtime.safeguards import Kind
+from rasr.runtime.files.safeguards import Kind
 
 AGENT_FILE = "rasr-agent.pyz"
 AGENT_KIND = Kind("a packed agent", lambda opening: opening[:2] == b"PK" and b"rasr/firmware_bridge/agent/" in opening)

@@ -39,7 +39,7 @@ def read_recording(name: str) -> Recording:
 
 def read_corpus_recordings(path: Path) -> list[Recording]:
     # Imported here, as it brings in NumPy, which would slow the start of every command.
-    from rasr.trainer.corpus import manifest, signals
+    from rasr.corpus import manifest, signals
 
     utterances = manifest.read_corpus(path).utterances
     return [_recording(str(each.audio), signals.read_recording(each.audio), each.words) for each in utterances]

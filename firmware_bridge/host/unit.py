@@ -17,8 +17,8 @@ from rasr.firmware_bridge.host.stranger import NoAgent
 from rasr.firmware_bridge.host.transfer import download_model, progress_bar, upload
 from rasr.firmware_bridge.wire.bundle import MODEL
 from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD, Cause, Feature, Fields, Refusal, Request, naming
-from rasr.runtime.archives import pack_files
 from rasr.runtime.errors import RasrError
+from rasr.runtime.files.archives import pack_files
 
 QUICK_ATTEMPTS = 2
 MEASURE_REPLY_BYTES = 4000

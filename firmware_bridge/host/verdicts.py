@@ -26,8 +26,8 @@ def units_model(unit: Unit, copy: Path | None) -> Model | None:
 def error_rate(recordings: Sequence[Recording], results: Sequence[Fields]) -> Fields:
     """Word errors on the unit. A rejected utterance loses its words."""
     # Imported here, as the trainer's modules would slow the start of every command.
-    from rasr.trainer.corpus.words import split_words
-    from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
+    from rasr.corpus.word_errors import ErrorRate, count_errors
+    from rasr.corpus.words import split_words
 
     pairs = zip(recordings, results, strict=True)
     rate = ErrorRate(tuple(count_errors(said.words or (), split_words(result["text"])) for said, result in pairs))

@@ -12,7 +12,7 @@ from rasr.runtime.audio.samples import Audio, DecodeError, Piece, joined
 from rasr.runtime.audio.silence import with_closing_zeros, without_opening_offset
 from rasr.runtime.audio.source import STANDARD_INPUT, open_source
 from rasr.runtime.errors import RasrError
-from rasr.runtime.pipeline.assembly import HIGHEST_RATE, LOWEST_RATE
+from rasr.runtime.methods.pipeline.context import HIGHEST_RATE, LOWEST_RATE
 
 
 class AudioStream:

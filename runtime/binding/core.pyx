@@ -4,23 +4,13 @@ cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libc.string cimport memcpy, memset
 
-from rasr.runtime.binding.meaning cimport as_text, rasr_meaning, tags_and_values
-from rasr.runtime.kernels.dispatch cimport BLOCK, Kernels, chosen_kernels
-
 
 cdef extern from "recognizer.h" nogil:
     enum:
         RASR_BANDS, RASR_PLANES, RASR_STEPS, RASR_MEASURES, RASR_MAX_SECONDS, RASR_MAX_ENTRIES, RASR_RATE
-        RASR_NO_MEMORY, RASR_TOO_LONG
+        RASR_LOWEST_RATE, RASR_HIGHEST_RATE, RASR_NO_MEMORY, RASR_TOO_LONG
 
     ctypedef bint c_bool "bool"
-    ctypedef int rasr_type
-
-    ctypedef struct rasr_tensor:
-        const char* name
-        rasr_type type
-        size_t count
-        const void* data
 
     ctypedef struct rasr_reader:
         const rasr_tensor* tensors
@@ -72,9 +62,6 @@ cdef extern from "recognizer.h" nogil:
         float* measures
         float length
 
-    ctypedef struct rasr_scratch:
-        size_t size
-
     ctypedef struct rasr_outcome:
         rasr_evidence evidence
         rasr_scratch scratch
@@ -113,8 +100,8 @@ cdef extern from "recognizer.h" nogil:
     int rasr_listener_accept(rasr_listener*, const void*, size_t, bint)
     int rasr_listener_finish(rasr_listener*)
 
-
 RATE, MAX_SECONDS, MAX_ENTRIES = RASR_RATE, RASR_MAX_SECONDS, RASR_MAX_ENTRIES
+LOWEST_RATE, HIGHEST_RATE = RASR_LOWEST_RATE, RASR_HIGHEST_RATE
 BLOCK_FRAMES, BLOCK_STEPS, FRAME_WIDTH = BLOCK, RASR_STEPS, RASR_BANDS * RASR_PLANES
 
 cdef enum:

@@ -2,12 +2,10 @@
 
 from libc.string cimport memset
 
-from rasr.runtime.kernels.dispatch cimport BLOCK, Kernels, chosen_kernels
-
 
 cdef extern from "planes.h" nogil:
     enum:
-        RASR_RATE, RASR_HOP, RASR_WINDOW, RASR_BANDS, RASR_PLANES
+        RASR_HOP, RASR_WINDOW
     float RASR_PRE_EMPHASIS
 
     ctypedef struct rasr_spectrum:
@@ -22,8 +20,7 @@ cdef extern from "planes.h" nogil:
     double rasr_band_hertz(int)
     bint rasr_planes(rasr_levels*, const float*, void*)
 
-
-RATE, HOP, WINDOW, BANDS, PLANES = RASR_RATE, RASR_HOP, RASR_WINDOW, RASR_BANDS, RASR_PLANES
+HOP, WINDOW, BANDS, PLANES = RASR_HOP, RASR_WINDOW, RASR_BANDS, RASR_PLANES
 PRE_EMPHASIS = RASR_PRE_EMPHASIS
 BAND_HZ = tuple([rasr_band_hertz(band) for band in range(RASR_BANDS)])
 

@@ -10,6 +10,12 @@ cdef extern from "rasr.h" nogil:
         size_t value_count
 
 
+cdef extern from "scratch.h" nogil:
+    ctypedef struct rasr_scratch:
+        size_t size
+        bint full
+
+
 cdef inline str as_text(const char* text):
     return text.decode("utf-8", "replace")
 

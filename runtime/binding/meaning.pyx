@@ -8,9 +8,6 @@ cdef extern from "meaning.h":
         const char* text
         const char* word
 
-    ctypedef struct rasr_scratch:
-        bint full
-
     bint rasr_scratch_grow(rasr_scratch*)
     void rasr_scratch_free(rasr_scratch*)
     rasr_meaning rasr_interpret(const rasr_mark*, size_t, rasr_scratch*)

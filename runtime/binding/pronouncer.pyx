@@ -31,13 +31,12 @@ cdef extern from "text/words.h":
     bint rasr_pronounce_noting(const rasr_pronouncer *, const char *, rasr_ways *, rasr_on_guess *, void *)
     bint rasr_fold(const rasr_characters *, const char *, rasr_text *)
 
-
 MAX_WAYS = RASR_MAX_WAYS
 MAX_PHONES = RASR_MAX_PHONES
 MAX_LETTERS = RASR_MAX_LETTERS
 
 
-cdef str as_text(const uint32_t *characters, int length):
+cdef str utf32_text(const uint32_t *characters, int length):
     return (<const char *>characters)[: 4 * length].decode("utf-32-le", "replace")
 
 
@@ -46,7 +45,7 @@ cdef tuple as_phones(const uint8_t *phones, int length):
 
 
 cdef void note_guess(void *on_guess, const uint32_t *word, int length, const uint8_t *phones, int count) noexcept:
-    (<object>on_guess)(as_text(word, length), as_phones(phones, count))
+    (<object>on_guess)(utf32_text(word, length), as_phones(phones, count))
 
 
 @cython.final
@@ -74,4 +73,4 @@ cdef class CorePronouncer:
         cdef rasr_text folded
         if not rasr_fold(&self.pronouncer.characters, text, &folded):
             return ""
-        return as_text(folded.characters, folded.length)
+        return utf32_text(folded.characters, folded.length)

@@ -10,11 +10,6 @@ enum { HISTORIES = 4, /* in one state */ BINS = 64, LINKS_FOR_A_STEP = RASR_MAX_
 #define WIDENING 2.0f /* in a step, of a beam that the number of tokens has narrowed */
 #define CLOSE 2.0f    /* below the best token */
 
-static uint32_t digest_of(uint32_t history, uint64_t word) {
-    const uint64_t digest = (history + word + 1) * 0x9E3779B97F4A7C15u;
-    return (uint32_t)(digest ^ digest >> 32);
-}
-
 void rasr_decoder_start(rasr_decoder *decoder, rasr_task task, float score) {
     decoder->task = task;
     decoder->width = task.beam.width;
@@ -135,7 +130,7 @@ static void end_words(rasr_decoder *decoder, const rasr_token *token, const rasr
         rasr_token next = {path.score, path.credit, path.node, RASR_NONE, token->history, token->link, {0}, true};
         if (path.last.edge != RASR_NONE) {
             uint64_t word = (uint64_t)path.last.edge << 32 | (uint32_t)tree->ends[end].label;
-            next.history = digest_of(token->history, word);
+            next.history = rasr_followed_by(token->history, word);
             decoder->links[next.link = decoder->link_count++] = path.last;
         }
         start_words(decoder, next, barred);
@@ -162,23 +157,11 @@ static void follow(rasr_decoder *decoder, const rasr_token *token) {
     end_words(decoder, token, tree, barred);
 }
 
-/* Drops the links that no token leads back to. A link comes after the one before it, so one pass each way does. */
 static void collect_links(rasr_decoder *decoder) {
-    int16_t *places = decoder->link_places;
-    rasr_link *links = decoder->links;
-    memset(places, 0, sizeof decoder->link_places);
+    int32_t *places = memset(decoder->link_places, 0, sizeof decoder->link_places);
     for (int i = 0; i < decoder->token_count; i++)
         if (decoder->tokens[i].link != RASR_NONE) places[decoder->tokens[i].link] = true;
-    for (int i = decoder->link_count - 1; i >= 0; i--)
-        if (places[i] && links[i].previous != RASR_NONE) places[links[i].previous] = true;
-    int kept = 0;
-    for (int i = 0; i < decoder->link_count; i++) {
-        if (!places[i]) continue;
-        if (links[i].previous != RASR_NONE) links[i].previous = places[links[i].previous];
-        links[kept] = links[i];
-        places[i] = (int16_t)kept++;
-    }
-    decoder->link_count = kept;
+    decoder->link_count = rasr_compact_links(decoder->links, sizeof *decoder->links, decoder->link_count, places);
     for (int i = 0; i < decoder->token_count; i++)
         if (decoder->tokens[i].link != RASR_NONE) decoder->tokens[i].link = places[decoder->tokens[i].link];
 }

@@ -5,9 +5,10 @@
 #ifndef RASR_DECODER_H
 #define RASR_DECODER_H
 
+#include "backpointers.h"
 #include "grammar.h"
 
-enum { RASR_MAX_TOKENS = 4096, RASR_MAX_LINKS = 8192, RASR_NONE = -1 };
+enum { RASR_MAX_TOKENS = 4096, RASR_MAX_LINKS = 8192 };
 enum { RASR_PAUSE_STEPS = 8 }; /* of blank after a word, from which on it is a pause */
 
 /* When a word was said, from its first phone to past its last, and the path's scores there, less their credit. */
@@ -67,7 +68,7 @@ typedef struct {
     int16_t states[2 * RASR_MAX_TOKENS]; /* a hash table of each state's first coming token, plus 1 */
     rasr_place places[RASR_MAX_TOKENS];
     rasr_link links[RASR_MAX_LINKS];
-    int16_t link_places[RASR_MAX_LINKS];
+    int32_t link_places[RASR_MAX_LINKS];
     int link_count;
 
     const float *scores; /* of the step under way */

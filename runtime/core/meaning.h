@@ -1,4 +1,4 @@
-/* What a sentence means, from the marks along its path. runtime/search/meaning.py lists the kinds of mark. */
+/* What a sentence means, from the marks along its path. runtime/model/meaning.py lists the kinds of mark. */
 #ifndef RASR_MEANING_H
 #define RASR_MEANING_H
 

@@ -27,8 +27,9 @@ class Section:
         if not holds:
             raise self.damaged(cause)
 
-    def number(self, key: str, low: float, high: float) -> float:
-        value = self._settings.get(key)
+    def number(self, key: str, low: float, high: float, before: float | None = None) -> float:
+        """`before` is what holds for the models that were stored before there was such a setting."""
+        value = self._settings.get(key, before)
         if not isinstance(value, int | float) or not low <= value <= high:
             raise self.damaged(f"{key} is not a number from {low} to {high}")
         return value

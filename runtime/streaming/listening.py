@@ -3,19 +3,22 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from rasr.runtime.binding.core import CoreListener
-from rasr.runtime.search.result import Result
-from rasr.runtime.streaming.recognition import StreamingRecognition, result_of
+from rasr.runtime.native import CoreListener, CoreRecognizer
+from rasr.runtime.result import Result
+from rasr.runtime.streaming.results import result_of
 
 
 class StreamingListening:
     """What a `Listener` runs for such a model. It is for one thread at a time."""
 
     def __init__(
-        self, recognition: StreamingRecognition, pause_seconds: float | None, on_wake: Callable[[Result], object] | None
+        self, recognizer: CoreRecognizer, pause_seconds: float | None, on_wake: Callable[[Result], object] | None
     ) -> None:
-        self._core, self._on_wake = CoreListener(recognition.core, pause_seconds or 0), on_wake
-        self.open, self.partial = self._core.open, recognition.partial
+        self._core, self._on_wake = CoreListener(recognizer, pause_seconds or 0), on_wake
+        self._recognizer, self.open = recognizer, self._core.open
+
+    def partial(self) -> Result:
+        return result_of(self._recognizer.result(False))
 
     def accept(self, samples: memoryview, floats: bool) -> Iterator[Result]:
         return self._results(self._core.accept(samples, floats))

@@ -1,17 +1,17 @@
 """Recognition by a streaming network, which keeps up with the audio."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from rasr.runtime.binding.core import MAX_SECONDS, RATE, CoreRecognizer
 from rasr.runtime.errors import RasrError
-from rasr.runtime.pipeline.arena import Arena
-from rasr.runtime.pipeline.assembly import STAND_IN
-from rasr.runtime.search.confidence import NO_SPEECH, NOT_A_COMMAND, UNSURE
-from rasr.runtime.search.result import Alternative, Result, Word
-from rasr.runtime.streaming.model import StreamingModel
+from rasr.runtime.model.arena import Arena
+from rasr.runtime.native import MAX_SECONDS, RATE, CoreList, CoreRecognizer
+from rasr.runtime.result import Result
+from rasr.runtime.streaming.listening import StreamingListening
+from rasr.runtime.streaming.results import result_of
 
-REASONS = (None, NO_SPEECH, NOT_A_COMMAND, UNSURE)  # as `rasr_rejection`
+if TYPE_CHECKING:
+    from rasr.runtime.streaming.model import StreamingModel
 
 
 class StreamingRecognition:
@@ -19,15 +19,14 @@ class StreamingRecognition:
 
     max_seconds, sets, chosen_set = MAX_SECONDS, 1, 0
 
-    def __init__(self, model: StreamingModel, sample_rate: int | None, alternatives: int, threshold: float) -> None:
-        self._model, self._source, self.grammars = model, model.contents.source, model.grammar_names
+    def __init__(self, model: "StreamingModel", sample_rate: int | None, alternatives: int, threshold: float) -> None:
+        self._model, self._source, self.grammars = model, model.contents.source, model.grammars
         if not self.grammars:
             raise RasrError(
                 f"{self._source}: has no sentences yet; give it some, as in: "
                 "rasr-compile english --grammar car --target host -o out"
             )
-        new_backend = model.contents.description.get(STAND_IN)
-        backend = new_backend() if callable(new_backend) else None
+        backend = model.backend.new_stream() if model.backend else None
         self.core = CoreRecognizer(model.core, sample_rate or RATE, alternatives, threshold, backend)
         self.arena = Arena(self._source)
         self.arena.size += self.core.size
@@ -38,6 +37,14 @@ class StreamingRecognition:
 
     def set_speed(self, speed_kmh: float | None) -> None:
         """One network serves every speed."""
+
+    def set_list(self, name: str, entries: CoreList) -> None:
+        self.core.set_list(name, entries)
+
+    def listening(
+        self, sample_rate: int, pause_seconds: float | None, rejects: bool, on_wake: Callable[[Result], object] | None
+    ) -> StreamingListening:
+        return StreamingListening(self.core, pause_seconds, on_wake)
 
     def accept(self, samples: memoryview, floats: bool) -> None:
         if not self.core.accept(samples, floats):
@@ -51,14 +58,3 @@ class StreamingRecognition:
 
     def finish(self) -> Result:
         return result_of(self.core.result(True))
-
-
-def result_of(fields: Mapping[str, Any]) -> Result:
-    (confidence, start, end, snr_db), (tags, values) = fields["figures"], fields["meaning"]
-    return Result(fields["text"], confidence, start, end, None, snr_db)._replace(
-        words=tuple([Word(*word) for word in fields["words"]]),
-        tags=tags,
-        values=values,
-        alternatives=tuple([Alternative(*each) for each in fields["alternatives"]]),
-        reason=REASONS[fields["rejection"]],
-    )

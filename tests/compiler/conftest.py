@@ -1,7 +1,7 @@
 import pytest
 
-from rasr.compiler.budget import fit
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
+from rasr.compiler.shrinking.budget import fit
 from rasr.runtime.model.container import pack, read
 from tests.compiler.banks import random_bank
 

@@ -9,20 +9,20 @@ import numpy as np
 import pytest
 import soundfile
 
-from rasr.compiler.budget import fit
 from rasr.compiler.export import export
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
+from rasr.compiler.shrinking.budget import fit
 from rasr.compiler.shrinking.plan import Plan
 from rasr.compiler.shrinking.shrinker import Shrinker
-from rasr.compiler.trials import Trial, hear, held_out_trials
+from rasr.compiler.verification.trials import Trial, hear, held_out_trials
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
 from rasr.firmware_bridge.emulator import arm64_python
 from rasr.firmware_bridge.wire.bundle import open_bundle
 from rasr.runtime import RasrError
-from rasr.runtime.model.container import format_of, pack, read
+from rasr.runtime.command.sizes import parse_size
+from rasr.runtime.model.container import pack, read
 from rasr.runtime.recognizer import model_of
-from rasr.runtime.sizes import parse_size
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples
 from tests.compiler.banks import SAMPLE_RATE, random_bank
 
 
@@ -61,7 +61,6 @@ def test_the_command_makes_the_same_model_again_verifies_its_exports_and_it_runs
     speaking_bank, shrunk, tmp_path
 ):
     model, steps = shrunk
-    assert format_of(model) == 2
     (tmp_path / "bank").write_bytes(pack(speaking_bank))
     command = [sys.executable, "-c", "from rasr.compiler.cli import main; main()", "bank", "--target", "arm64"]
     command += ["--max-size", str(len(pack(quantise(speaking_bank))) // 2), "-o", "out"]

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pytest
 
-from rasr.compiler import targets
+from rasr.compiler.building import targets
+from rasr.compiler.building.cross_build import cross_build
+from rasr.compiler.building.sources import needed_modules
+from rasr.compiler.building.targets import MACHINES, target_named
 from rasr.compiler.compilation import compile_bank
-from rasr.compiler.cross_build import cross_build
-from rasr.compiler.sources import RUNTIME_FOLDER, needed_modules
-from rasr.compiler.targets import MACHINES, target_named
 from rasr.firmware_bridge.emulator import arm64_python
 from rasr.firmware_bridge.wire.bundle import open_bundle
 from tests.compiler.banks import write_tones
@@ -91,9 +91,7 @@ def test_manifest_says_what_the_unit_needs(bank, target):
 @pytest.mark.skipif(not shutil.which("readelf"), reason="readelf, of binutils, is not installed")
 @pytest.mark.parametrize("target", MACHINES)
 def test_libraries_are_for_the_target_and_ask_for_no_glibc_after_2_17(target, tmp_path):
-    # Every module for the head unit's processor. The same sources need the same functions on the other.
-    stages = [source.stem for source in RUNTIME_FOLDER.rglob("*.pyx")] if target == "arm64" else ["gaussians"]
-    libraries = cross_build(needed_modules(stages, backends=True)[1], target_named(target))
+    libraries = cross_build(needed_modules(streaming=False)[1], target_named(target))
     assert {int.from_bytes(library[18:20], "little") for library in libraries.values()} == {ELF_MACHINES[target]}
     for name, library in libraries.items():
         (tmp_path / name).write_bytes(library)

@@ -6,9 +6,10 @@ import pytest
 
 from rasr.compiler import compilation
 from rasr.compiler.cli import main
-from rasr.runtime import Model, RasrError, Recognizer, archives
+from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.audio import read_audio
 from rasr.runtime.backends import BACKENDS
+from rasr.runtime.files import archives
 from rasr.runtime.model.container import pack
 from tests.compiler.banks import random_bank, write_tones
 

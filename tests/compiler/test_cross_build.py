@@ -4,14 +4,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from rasr.compiler import cross_build as module
-from rasr.compiler.cross_build import cross_build
-from rasr.compiler.targets import python_headers, target_named
+from rasr.compiler.building import cross_build as module
+from rasr.compiler.building.cross_build import cross_build
+from rasr.compiler.building.targets import python_headers, target_named
 from rasr.runtime import RasrError
 from rasr.runtime.files import cache_folder
 
 ARM64 = target_named("arm64")
-PROBE = "rasr.runtime.probe"
+PROBE = "rasr.runtime.native"
 
 
 @pytest.fixture

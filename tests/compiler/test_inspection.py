@@ -3,8 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from rasr.compiler.inspection import describe
-from rasr.compiler.operations import operations_per_frame
+from rasr.compiler.inspection import describe, operations_per_frame
 from rasr.runtime import Model
 from rasr.runtime.model.container import pack, read
 from tests.compiler.banks import BANDS, GAUSSIANS_PER_STATE, STATES_PER_WORD, WIDTH, WORDS, random_bank

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
 from rasr.runtime import RasrError, Recognizer
 from rasr.runtime.audio import read_audio
 from rasr.runtime.model.container import pack

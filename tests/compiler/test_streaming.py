@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from rasr.compiler import cli, compilation
-from rasr.compiler.sources import STREAMING, needed_modules
-from rasr.compiler.streaming import verify_exports
+from rasr.compiler.verification.streaming import verify_exports
+from rasr.corpus.listings import list_entries
+from rasr.corpus.signals import load_samples
 from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.recognizer import model_of
-from rasr.trainer.corpus.listings import list_entries
-from rasr.trainer.corpus.signals import load_samples
 
 WITHOUT_TORCH = "import sys; sys.modules.update(torch=None, pocketsphinx=None); from rasr.compiler.cli import main"
 
@@ -71,9 +70,3 @@ def test_inspection_counts_the_networks_operations(out, capsys):
     assert cli.main(["--inspect", str(out / "model.rasr")]) == 0
     patches, blocks = 11 * 96 * 48 + 11 * 48 * 192, 11 * (2 * 192 * 288 + 7 * 192)
     assert f"{patches + blocks + 192 * 48:,}" in capsys.readouterr().out
-
-
-def test_only_a_streaming_models_bundle_has_the_core():
-    assert "rasr.runtime.binding.core" in needed_modules([STREAMING])[1]
-    others = [name for part in needed_modules(["spectrum"]) for name in part]
-    assert not any(name.endswith("binding.core") or "streaming" in name for name in others)

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from rasr.compiler.grammar import with_grammars
-from rasr.compiler.quantise import quantise
-from rasr.compiler.trials import Trial, held_out_trials
-from rasr.compiler.verification import Agreement, verify
+from rasr.compiler.quantising.tables import quantise
+from rasr.compiler.verification.agreement import Agreement, verify
+from rasr.compiler.verification.trials import Trial, held_out_trials
+from rasr.corpus.mixing import speech_level
 from rasr.runtime import RasrError, Result
 from rasr.runtime.model.container import pack, read
 from rasr.runtime.recognizer import model_of
-from rasr.trainer.corpus.mixing import speech_level
 from tests.compiler.banks import random_bank, with_tensor
 from tests.conftest import TINY_WORDS
 

@@ -14,9 +14,10 @@ from rasr.firmware_bridge.host.profiling import percentile
 from rasr.firmware_bridge.host.unit import Unit, connect
 from rasr.firmware_bridge.host.verdicts import agreement
 from rasr.runtime import Model, RasrError, Recognizer
-from rasr.runtime.kernels import available_kernels
+from rasr.runtime.methods.native import Stopwatch
 from rasr.runtime.model import container
-from rasr.runtime.pipeline.stopwatch import Stopwatch
+from rasr.runtime.native import available_kernels
+from rasr.runtime.recognizer import model_of
 from tests.firmware_bridge.fakes import FIXTURES, bundle_files, pack, write_bundle
 
 MODEL, CLEAN, NOISY = (FIXTURES / name for name in ("esniff.rasr", "clean.wav", "noisy.wav"))
@@ -104,8 +105,7 @@ def test_a_runtime_that_runs_but_mishears_its_self_test_is_not_kept(cable, tmp_p
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.rasr")), ids=lambda path: path.stem)
 def test_timing_the_stages_changes_no_result(path):
     model = Model(path)
-    with Stopwatch() as watch:
-        timed = Recognizer(model)
+    timed = Recognizer(model_of(model.contents, watch := Stopwatch()))
     plain = Recognizer(model)
     for audio in (NOISY, CLEAN):
         assert recognise(timed, audio) == recognise(plain, audio)

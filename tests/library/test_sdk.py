@@ -10,13 +10,13 @@ import pytest
 import soundfile
 
 from rasr.compiler import cli
+from rasr.compiler.building.targets import target_named
 from rasr.compiler.grammar import with_grammars
 from rasr.compiler.sdk import HEADER, sdk_files, write_sdk
-from rasr.compiler.targets import target_named
-from rasr.runtime.cli import main
+from rasr.corpus.signals import load_samples
+from rasr.runtime.command.cli import main
 from rasr.runtime.model.container import pack
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.signals import load_samples
 from tests.streaming import RATE, english
 from tools.benchmark.english.library import EMULATORS
 

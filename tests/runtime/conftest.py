@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from rasr.compiler.grammar import with_grammars
-from rasr.runtime.kernels import available_kernels
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import condition_noise, read_profile
+from rasr.corpus.signals import load_samples
 from rasr.runtime.model import container
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import condition_noise, read_profile
-from rasr.trainer.corpus.signals import load_samples
+from rasr.runtime.native import available_kernels
 from tools.benchmark.streams import make_stream
 
 RATE = 16000

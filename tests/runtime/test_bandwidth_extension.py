@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from rasr.runtime.compensation.bandwidth_extension import heard_shares
+from rasr.runtime.methods.native import heard_shares
 from rasr.runtime.model import container
 from rasr.trainer.stages.bandwidth_extension import FRAME_STEP, regressions, sum_of_products
 from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, burst_in_noise, features, heard

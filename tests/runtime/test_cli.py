@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from rasr.runtime.cli import main
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.mixing import pad, speech_level
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.mixing import pad, speech_level
+from rasr.runtime.command.cli import main
 
 RATE = 16000
 PATIENCE_SECONDS = 120  # so that a fault fails the test, and doesn't hang it

@@ -6,9 +6,7 @@ from scipy.fft import dct
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
-from rasr.runtime.pipeline.engine import Engine
-from rasr.runtime.search.decoder import Decoder
-from rasr.runtime.search.graph import Graph
+from rasr.runtime.methods.native import Decoder, Engine, Graph, Scores
 from rasr.trainer.hmm.lda import splice
 from rasr.trainer.hmm.tied_mixtures import TiedMixtures
 from rasr.trainer.stages.codebooks import stream_arrays
@@ -41,8 +39,9 @@ def decoded_lead(*stages):
     indices = {"sources": [0, 0], "targets": [1, 1], "words": [0, 1], "states": [0, 1], "starts": [0, 1, 2]}
     arrays = {key: np.zeros(2) for key in ("weights", "beginnings", "endings", "stay", "leave")}
     graph = Graph(as_section(arrays | {key: np.array(each) for key, each in indices.items()}, nodes=2), 2, 2)
-    words, margin, _ = Decoder(graph, engine.scorer, engine.utterance, engine.context.arena, 1e6, 1).decode()
-    return -margin if words[0][0] else margin
+    arena = engine.context.arena
+    margin, _ = (decoder := Decoder([graph], Scores(engine.scorer, engine.utterance, arena, 1), arena, 1e6)).decode()
+    return -margin if decoder.steps[0].word else margin
 
 
 def test_the_energy_runs_from_the_quiet_frames_to_the_loudest():

@@ -3,7 +3,7 @@ import pytest
 from scipy.fft import dct
 
 from rasr.runtime import RasrError
-from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.methods.native import Engine
 from rasr.trainer.recipes.loading import parse_recipe
 from tests import enhancement_oracles as expected
 from tests.oracles import mel_filters, power_spectrum

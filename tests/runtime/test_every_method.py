@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 import soundfile
 
+from rasr.compiler.building.targets import target_named
 from rasr.compiler.compilation import compile_bank
-from rasr.compiler.quantise import quantise
-from rasr.compiler.targets import target_named
+from rasr.compiler.quantising.tables import quantise
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
 from rasr.firmware_bridge.emulator import arm64_python
 from rasr.runtime import RasrError, Recognizer
 from rasr.runtime.model import container
 from rasr.runtime.recognizer import model_of
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples
 from rasr.trainer.recipes import car_methods
 from tools.fuzzing.damage import damaged
 

@@ -36,5 +36,7 @@ def test_a_stored_file_gives_its_stored_results(path):
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
-def test_a_stored_file_is_written_back_byte_for_byte(path):
-    assert container.pack(container.read(path)) == path.read_bytes()
+def test_a_stored_file_is_written_back_byte_for_byte(path, monkeypatch):
+    contents = container.read(path)
+    monkeypatch.setattr(container, "FORMAT_VERSION", contents.format)
+    assert container.pack(contents) == path.read_bytes()

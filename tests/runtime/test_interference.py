@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from rasr.corpus.mixing import speech_level
+from rasr.corpus.noises import recorded_noise
+from rasr.corpus.signals import resample
 from rasr.runtime import Listener, Model, Recognizer
-from rasr.runtime.pipeline.engine import Engine
-from rasr.trainer.corpus.mixing import speech_level
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.signals import resample
+from rasr.runtime.methods.native import Engine
 from rasr.trainer.recipes import car_methods
 from tools.benchmark.interference import beep, chime, with_dropouts
 from tools.benchmark.streams import listen

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from rasr.corpus.listings import list_entries
+from rasr.corpus.signals import load_samples, resample
 from rasr.runtime import Listener, Model, RasrError, Recognizer
-from rasr.runtime.listening.endpointer import Endpointer
-from rasr.runtime.listening.segments import PAUSE_SECONDS
-from rasr.runtime.pipeline.arena import Arena
-from rasr.runtime.search.confidence import unprompted_prior
-from rasr.trainer.corpus.listings import list_entries
-from rasr.trainer.corpus.signals import load_samples, resample
+from rasr.runtime.methods.listening import PAUSE_SECONDS
+from rasr.runtime.methods.search.confidence import unprompted_prior
+from rasr.runtime.model.arena import Arena
+from rasr.runtime.native import Endpointer
 from tools.benchmark.streams import changing_noise, listen, make_stream
 
 RATE = 16000

@@ -44,7 +44,7 @@ def test_other_files_are_refused(tmp_path):
 def test_a_newer_format_or_stage_says_to_upgrade(tiny_bank, tmp_path, monkeypatch):
     contents = container.read(tiny_bank)
     with monkeypatch.context() as patch:
-        patch.setattr(container, "format_of", lambda _: container.FORMAT_VERSION + 1)
+        patch.setattr(container, "FORMAT_VERSION", container.FORMAT_VERSION + 1)
         newer = container.pack(contents)
     assert "upgrade" in refusal(tmp_path / "newer", newer)
     contents.description["stages"][2]["stage"] = "telepathy"

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.methods.native import Engine
 from rasr.trainer.hmm.mixtures import mixture_arrays
 from tests import combination_oracles as rules
 from tests.combination_oracles import TERMS

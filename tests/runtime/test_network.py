@@ -8,23 +8,23 @@ import tarfile
 import numpy as np
 import pytest
 
-from rasr.compiler.bundle import pack_bundle
-from rasr.compiler.filters import quantised_filters
-from rasr.compiler.targets import target_named
+from rasr.compiler.building.bundle import pack_bundle
+from rasr.compiler.building.targets import target_named
+from rasr.compiler.quantising.filters import quantised_filters
 from rasr.firmware_bridge.emulator import arm64_python
 from rasr.runtime import RasrError
+from rasr.runtime.methods.native import Engine
 from rasr.runtime.model import container
-from rasr.runtime.pipeline.engine import Engine
 from tests.network_oracles import DELAY, TOPOLOGY, Scoring, input_codes, network_scores, random_network
 from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, burst_in_noise, features, heard
 
 # Gives the scores for the log-mel frames in a file, with only what a bundle has.
 ON_THE_UNIT = """
 import json, pathlib
-from rasr.runtime.kernels import kernels_in_use
+from rasr.runtime.native import kernels_in_use
 from rasr.runtime.model import container
-from rasr.runtime.pipeline.engine import Engine
-from rasr.runtime.search.assembly import build_decoder
+from rasr.runtime.methods.native import Engine
+from rasr.runtime.methods.search.assembly import build_decoder
 
 model = container.read(pathlib.Path("model.rasr"))
 engine = Engine(model)
@@ -115,8 +115,7 @@ def test_an_impossible_network_is_refused(change, cause):
 @pytest.mark.usefixtures("qemu")
 def test_every_arm64_kernel_gives_the_same_bits(tmp_path):
     model, pairs = quantised_filters(random_network(), 6), random_pairs()
-    stages = [each["stage"] for each in model.description["stages"]]
-    (tmp_path / "bundle").write_bytes(pack_bundle(container.pack(model), "random", stages, target_named("arm64")))
+    (tmp_path / "bundle").write_bytes(pack_bundle(container.pack(model), "random", target_named("arm64")))
     (tmp_path / "pairs").write_bytes(pairs.tobytes())
     with tarfile.open(tmp_path / "bundle") as bundle:
         bundle.extractall(tmp_path, filter="data")

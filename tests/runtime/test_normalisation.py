@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 from scipy.stats import norm
 
-from rasr.runtime.pipeline.engine import Engine
+from rasr.runtime.methods.native import Engine
 from tests import feature_oracles
 from tests.parts import LEVELS, MEL, RATE, SPECTRUM, burst_in_noise, draft_of, features, heard
 

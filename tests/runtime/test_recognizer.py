@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples, resample
 from rasr.runtime import Model, RasrError, Recognizer
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples, resample
 
 RATE = 16000
 

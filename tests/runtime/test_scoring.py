@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
 from rasr.runtime import RasrError
-from rasr.runtime.kernels import kernels_in_use
+from rasr.runtime.methods.native import Mixtures
+from rasr.runtime.model.arena import Arena
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
-from rasr.runtime.pipeline.arena import Arena
-from rasr.runtime.scoring.mixtures import Mixtures
-from rasr.trainer.hmm.frames import Frames
+from rasr.runtime.native import kernels_in_use
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
+from rasr.trainer.native import Frames
 from rasr.trainer.tensors import named_tensors
 from tests import oracles
 from tests.parts import random_mixtures

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from rasr.runtime.pipeline.engine import Engine
-from rasr.runtime.search.assembly import build_decoder
-from rasr.trainer.draft import Part
+from rasr.runtime.methods.native import Engine
+from rasr.runtime.methods.search.assembly import build_decoder
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
 from rasr.trainer.hmm.topology import Topology
+from rasr.trainer.pipeline.builder import Part
 from tests import oracles
 from tests.parts import MEL, SPECTRUM, draft_of
 
@@ -29,7 +29,9 @@ def decode(graph, values, beam=1e5, scale=1):
     draft.sections["search"] = Part({"nodes": graph.nodes, "beam": beam, "acoustic_scale": scale}, graph.arrays(STAY))
     engine = Engine(draft.contents())
     engine.utterance.load(np.array([values], np.float32))
-    return build_decoder(draft.contents(), engine).decode()
+    decoder = build_decoder(draft.contents(), engine)
+    margins = decoder.decode()
+    return [(step.word, step.start, step.end) for step in decoder.steps], *margins
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from rasr.runtime.pipeline.engine import Engine
-from rasr.trainer.corpus.mixing import Noise, mix
+from rasr.corpus.mixing import Noise, mix
+from rasr.runtime.methods.native import Engine
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
 from tests import oracles

@@ -4,10 +4,10 @@ import json
 import shutil
 from pathlib import Path
 
+from rasr.corpus.manifest import read_corpus
 from rasr.runtime import Model
-from rasr.runtime.cli import main
+from rasr.runtime.command.cli import main
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.manifest import read_corpus
 
 
 def test_it_hears_real_speakers_that_it_was_not_trained_on(real_data, monkeypatch, capsys):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from rasr.runtime import RasrError
-from rasr.runtime.model.container import Contents, format_of
+from rasr.runtime.methods.native import Table
+from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
-from rasr.runtime.model.table import Table
 
 SETS, STORED_ROWS, ROWS, COLUMNS = 2, 5, 9, 11
 
@@ -48,11 +48,6 @@ def opened(arrays, rows):
 def test_a_table_gives_the_values_that_it_stands_for(bits, tied):
     arrays, values = stored_table(bits, tied)
     np.testing.assert_allclose(opened(arrays, values.shape[1]).floats(), values, atol=1e-5)
-
-
-@pytest.mark.parametrize(("bits", "tied", "version"), [(8, False, 1), (8, True, 2), (3, False, 2)])
-def test_only_a_packed_or_tied_table_needs_format_2(bits, tied, version):
-    assert format_of(contents_of(stored_table(bits, tied)[0])) == version
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
+from rasr.corpus.manifest import read_corpus
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.manifest import read_corpus
 
 OPENING = """
 import sys, threading

@@ -32,7 +32,7 @@ def priors():
 
 def imm_stage(priors, speech, soft=False, drift=0.002):
     arrays = priors[speech].arrays() if speech == "sldm" else static_arrays(priors[speech].gmm)
-    return "imm", {"speech": speech, "soft": soft, "drift": drift}, {**arrays, "floor": FLOOR}
+    return "imm", {"speech": speech, "soft": soft, "drift": drift, "presence_odds": 1 / 16}, {**arrays, "floor": FLOOR}
 
 
 @pytest.mark.parametrize("speech", ["gmm", "sldm"])
@@ -41,7 +41,7 @@ def test_imm_matches_numpy(each_kernel, priors, speech, soft):
     frames, noise, quiet = findings()
     expected = oracles.imm(frames, noise, quiet, priors[speech], 0.002)
     if soft:
-        expected = oracles.soft_decision(frames, noise, expected, FLOOR)
+        expected = oracles.soft_decision(frames, noise, expected, FLOOR, 1 / 16)
     found = features(NOISY, *FRONT, imm_stage(priors, speech, soft))
     np.testing.assert_allclose(found, np.maximum(expected, FLOOR[:, None]), atol=5e-3)
 

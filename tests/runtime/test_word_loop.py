@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from rasr.compiler.grammar import with_grammars
+from rasr.corpus.manifest import read_corpus
 from rasr.runtime import Model, RasrError, Recognizer
+from rasr.runtime.methods.search.path import Step
+from rasr.runtime.methods.search.word_loop import UNUSED
 from rasr.runtime.recognizer import model_of
-from rasr.runtime.search.path import Step
-from rasr.runtime.search.word_loop import UNUSED
-from rasr.trainer.corpus.manifest import read_corpus
 from tests.grammars import HEADER, frames_of, hear, recognizer_of, toy_bank
 from tools.benchmark.wrong_commands import Bench, Trials
 

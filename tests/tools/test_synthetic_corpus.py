@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
+from rasr.corpus.manifest import read_corpus
+from rasr.evaluation.scenarios import needs_padding
 from rasr.runtime.errors import RasrError
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.evaluation.scenarios import needs_padding
 from tools.synthetic_corpus import synthesise
 
 needs_espeak = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="espeak-ng is not installed")

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import read_profile
+from rasr.corpus.signals import load_samples
 from rasr.runtime import RasrError, Recognizer
 from rasr.runtime.recognizer import model_of
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import read_profile
-from rasr.trainer.corpus.signals import load_samples
+from rasr.trainer.pipeline.training import train_each
 from rasr.trainer.recipes.loading import parse_recipe
 from rasr.trainer.stages.heq import QUANTILES, Heq
-from rasr.trainer.training import train_each
 
 
 def recipe_of(*stages):

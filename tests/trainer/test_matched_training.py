@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import white_noise
 from rasr.runtime import RasrError
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import white_noise
-from rasr.trainer.material.mixer import Mixer, Mixing
-from rasr.trainer.material.recordings import load_recordings
+from rasr.trainer.data.mixer import Mixer, Mixing
+from rasr.trainer.data.recordings import load_recordings
 from rasr.trainer.recipes import load_recipe
 from rasr.trainer.recipes.loading import parse_recipe
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
+from rasr.corpus.manifest import read_corpus
+from rasr.evaluation.runner import evaluate
+from rasr.evaluation.scenarios import CLEAN
 from rasr.runtime import Model
 from rasr.runtime.model import container
 from rasr.trainer.cli import main
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.evaluation.runner import evaluate
-from rasr.trainer.evaluation.scenarios import CLEAN
 from tools.synthetic_corpus import synthesise
 
 RECORDED = ("seat", "team", "mice", "time", "sign", "knee")

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 import soundfile
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import condition_noise, read_profile
+from rasr.corpus.signals import load_samples
+from rasr.evaluation.runner import evaluate
+from rasr.evaluation.scenarios import CLEAN, Scenario
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.model import container
 from rasr.trainer.cli import main
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import condition_noise, read_profile
-from rasr.trainer.corpus.signals import load_samples
-from rasr.trainer.evaluation.runner import evaluate
-from rasr.trainer.evaluation.scenarios import CLEAN, Scenario
 
 NOISE_TRAINED = ["multi", "bank", "bank-snr", "bank-vts", "esniff"]
 

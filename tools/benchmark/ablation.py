@@ -11,12 +11,12 @@ from typing import Any
 
 from tabulate import tabulate
 
-from rasr.trainer.corpus.manifest import Corpus, read_corpus
-from rasr.trainer.evaluation.scenarios import CLEAN
-from rasr.trainer.evaluation.scoring import pooled
+from rasr.corpus.manifest import Corpus, read_corpus
+from rasr.corpus.word_errors import pooled
+from rasr.evaluation.scenarios import CLEAN
+from rasr.trainer.pipeline.summary import with_interval
 from rasr.trainer.recipes import Recipe, parse_recipe
 from rasr.trainer.recipes.loading import FOLDER as RECIPES
-from rasr.trainer.summary import with_interval
 from tools.benchmark.workbench import Workbench, percent
 
 HELD_OUT_EVERY = 4

@@ -10,13 +10,13 @@ import numpy as np
 from hmmlearn.hmm import GMMHMM
 from threadpoolctl import threadpool_limits
 
-from rasr.runtime.pipeline.engine import Engine
-from rasr.trainer.corpus.manifest import Corpus
-from rasr.trainer.corpus.signals import load_samples
-from rasr.trainer.draft import Draft, Part
+from rasr.corpus.manifest import Corpus
+from rasr.corpus.signals import load_samples
+from rasr.runtime.methods.native import Engine
+from rasr.trainer.data.noisy_copies import heard_by
 from rasr.trainer.hmm.baum_welch import Example, Hmm, flat_hmm, gather, path_alignment, reestimate
 from rasr.trainer.hmm.topology import SILENCE, Edge, Topology, WordGraph
-from rasr.trainer.material.takes import heard_by
+from rasr.trainer.pipeline.builder import Draft, Part
 from rasr.trainer.recipes import load_recipe
 from rasr.trainer.tensors import Arrays, Floats
 

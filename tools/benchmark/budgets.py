@@ -12,15 +12,15 @@ import matplotlib
 from matplotlib.figure import Figure
 from tabulate import tabulate
 
-from rasr.compiler.budget import fit
+from rasr.compiler.shrinking.budget import fit
+from rasr.corpus.word_errors import ErrorRate, pooled
+from rasr.evaluation.page.drawing import COLOURS, house_style
+from rasr.evaluation.runner import evaluate
+from rasr.runtime.command.sizes import parse_size
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.model import container
 from rasr.runtime.recognizer import model_of
-from rasr.runtime.sizes import parse_size
-from rasr.trainer.evaluation.page.drawing import COLOURS, house_style
-from rasr.trainer.evaluation.runner import evaluate
-from rasr.trainer.evaluation.scoring import ErrorRate, pooled
-from rasr.trainer.summary import with_interval
+from rasr.trainer.pipeline.summary import with_interval
 from tools.benchmark.workbench import Workbench
 
 METHODS = ("esniff", "bank-vts")

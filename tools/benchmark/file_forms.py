@@ -12,12 +12,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from tabulate import tabulate
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import recorded_noise
+from rasr.corpus.signals import Samples, as_samples, resample
+from rasr.evaluation.scenarios import CLEAN, Playback, Scenario
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.audio import Audio, bandwidth_warning, read_utterance
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.signals import Samples, as_samples, resample
-from rasr.trainer.evaluation.scenarios import CLEAN, Playback, Scenario
 from tools.audio_forms import FORMS, Saver, plain
 from tools.benchmark.workbench import CABINS
 

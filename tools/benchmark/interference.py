@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rasr.trainer.corpus.signals import Samples
+from rasr.corpus.signals import Samples
 from rasr.trainer.tensors import Floats
 
 PITCH_HZ = (440, 2000)

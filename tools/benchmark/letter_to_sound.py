@@ -5,7 +5,7 @@ import zlib
 
 from rasr.corpus.dictionary import english_dictionary
 from rasr.corpus.pronunciation import Pronouncer
-from rasr.trainer.evaluation.scoring import align
+from rasr.corpus.word_errors import align
 from rasr.trainer.letter_to_sound import fit_pronouncer
 
 HELD_OUT_SHARE = 20  # one word in so many

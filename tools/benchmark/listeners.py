@@ -8,8 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
+from rasr.corpus.signals import Samples, resample
 from rasr.runtime import Model, Recognizer
-from rasr.trainer.corpus.signals import Samples, resample
 from tools.benchmark.cost.sphinx_run import SPHINX_RATE, new_decoder, transcribe
 
 

@@ -15,14 +15,14 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.mixing import Noise
+from rasr.corpus.noises import condition_noise, read_profile, recorded_noise
+from rasr.corpus.signals import Samples
+from rasr.corpus.word_errors import ErrorRate, count_errors
+from rasr.evaluation.scenarios import CLEAN, Playback
 from rasr.profiles import builtin_profiles
 from rasr.runtime import Listener, Model, Recognizer, Result
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.mixing import Noise
-from rasr.trainer.corpus.noises import condition_noise, read_profile, recorded_noise
-from rasr.trainer.corpus.signals import Samples
-from rasr.trainer.evaluation.scenarios import CLEAN, Playback
-from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
 from tools.benchmark.listeners import as_pcm
 from tools.benchmark.streams import Stream, changing_noise, listen, make_stream, match
 from tools.benchmark.tables import Rows, print_section

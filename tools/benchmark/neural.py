@@ -11,16 +11,16 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from tabulate import tabulate
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.word_errors import ErrorRate, WordErrors, pooled
+from rasr.evaluation.runner import new_hearer
+from rasr.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
+from rasr.evaluation.scores import Score
 from rasr.runtime import Model
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.evaluation.runner import new_hearer
-from rasr.trainer.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
-from rasr.trainer.evaluation.scores import Score
-from rasr.trainer.evaluation.scoring import ErrorRate, WordErrors, pooled
-from rasr.trainer.summary import with_interval
+from rasr.trainer.pipeline.summary import with_interval
 from tools.benchmark.listeners import Hearer, hear_in_turn, ours, pocketsphinx
-from tools.benchmark.saying_no import SNR_DB, accepted, scored
+from tools.benchmark.rejection import SNR_DB, accepted, scored
 from tools.benchmark.whisper import Whisper
 from tools.benchmark.workbench import CABINS, UNHEARD, Trained, Workbench, percent
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import psutil
 
+from rasr.corpus.manifest import read_corpus
 from rasr.runtime.errors import run_command
-from rasr.trainer.corpus.manifest import read_corpus
 from tools.benchmark.baum_welch import against_hmmlearn
 from tools.benchmark.tables import Rows, print_section
 

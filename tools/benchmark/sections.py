@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from rasr.compiler.building.targets import target_named
 from rasr.compiler.compilation import BUNDLE_FILE, compile_bank
-from rasr.compiler.targets import target_named
+from rasr.corpus.mixing import mix, pad
+from rasr.corpus.noises import white_noise
+from rasr.corpus.word_errors import pooled
+from rasr.evaluation.scenarios import CLEAN
+from rasr.evaluation.scores import Score
 from rasr.firmware_bridge.emulator import arm64_python
 from rasr.profiles import builtin_profiles
 from rasr.runtime import Model
 from rasr.runtime.files import write_atomically
-from rasr.trainer.corpus.mixing import mix, pad
-from rasr.trainer.corpus.noises import white_noise
-from rasr.trainer.evaluation.scenarios import CLEAN
-from rasr.trainer.evaluation.scores import Score
-from rasr.trainer.evaluation.scoring import pooled
+from rasr.trainer.pipeline.summary import with_interval
 from rasr.trainer.recipes import car_methods
 from rasr.trainer.recipes.loading import FOLDER as RECIPES
-from rasr.trainer.summary import with_interval
 from tools.benchmark.listeners import as_pcm, hear_in_turn, ours, pocketsphinx
 from tools.benchmark.tables import Rows
 from tools.benchmark.workbench import Workbench, percent

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rasr.corpus.mixing import PADDING_SECONDS, Noise, speech_level
+from rasr.corpus.signals import Samples
 from rasr.runtime import Listener, Result
-from rasr.trainer.corpus.mixing import PADDING_SECONDS, Noise, speech_level
-from rasr.trainer.corpus.signals import Samples
 
 STRETCH_SECONDS = (5, 15)  # of one noise at one level
 CHANGE_SECONDS = 0.25  # about as long as a window takes to open a crack

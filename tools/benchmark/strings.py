@@ -13,15 +13,15 @@ import numpy as np
 from tabulate import tabulate
 
 from rasr.compiler.grammar import with_grammars
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
+from rasr.corpus.manifest import Corpus
+from rasr.corpus.mixing import mix, pad, speech_level
+from rasr.corpus.signals import Samples, load_samples
+from rasr.corpus.word_errors import ErrorRate, count_errors
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.model import container
 from rasr.runtime.recognizer import model_of
-from rasr.trainer.corpus.manifest import Corpus
-from rasr.trainer.corpus.mixing import mix, pad, speech_level
-from rasr.trainer.corpus.signals import Samples, load_samples
-from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
-from rasr.trainer.summary import with_interval
+from rasr.trainer.pipeline.summary import with_interval
 from tools.benchmark.workbench import CABINS, Workbench
 
 DIGITS, SHUFFLES, SNR_DB = 7, 3, 10

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from rasr.trainer.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
-from rasr.trainer.evaluation.scores import Score
-from rasr.trainer.summary import with_interval
+from rasr.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
+from rasr.evaluation.scores import Score
+from rasr.trainer.pipeline.summary import with_interval
 from tools.benchmark.workbench import WHITE, Workbench
 
 METHODS = ("sar-hmm", "ar-slds")

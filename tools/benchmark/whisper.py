@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from rasr.trainer.corpus.signals import Samples, resample
+from rasr.corpus.signals import Samples, resample
 from tools.benchmark.listeners import as_pcm
 
 ANSWERS = Path(__file__).with_name("whisper_answers")

@@ -12,21 +12,21 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
+from rasr.corpus.lexicon import Lexicon
+from rasr.corpus.manifest import Corpus, read_corpus
+from rasr.corpus.mixing import Noise
+from rasr.corpus.noises import read_profile, recorded_noise, white_noise
+from rasr.corpus.word_errors import ErrorRate
+from rasr.evaluation.runner import evaluate
+from rasr.evaluation.scenarios import Playback, Scenario, plan_scenarios
+from rasr.evaluation.scores import Score
+from rasr.evaluation.systems import Entrant
 from rasr.profiles import Profile
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model import container
-from rasr.trainer.corpus.lexicon import Lexicon
-from rasr.trainer.corpus.manifest import Corpus, read_corpus
-from rasr.trainer.corpus.mixing import Noise
-from rasr.trainer.corpus.noises import read_profile, recorded_noise, white_noise
-from rasr.trainer.evaluation.entrants import Entrant
-from rasr.trainer.evaluation.runner import evaluate
-from rasr.trainer.evaluation.scenarios import Playback, Scenario, plan_scenarios
-from rasr.trainer.evaluation.scores import Score
-from rasr.trainer.evaluation.scoring import ErrorRate
+from rasr.trainer.pipeline.training import sharing_order, train_each
 from rasr.trainer.recipes import Recipe, load_recipe
-from rasr.trainer.training import sharing_order, train_each
 
 CABINS = ("ev_drive_a", "ev_drive_b", "idle_fan")
 KNOWN = ("ev_drive_a", "idle_fan", "street", "cafe")

@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rasr.compiler import cli as compiler
+from rasr.corpus.manifest import Utterance, read_corpus
+from rasr.corpus.mixing import PADDING_SECONDS, Noise, is_trimmed, mix, pad, speech_level
+from rasr.corpus.noises import recorded_noise
+from rasr.corpus.signals import Samples, load_samples
 from rasr.runtime import Listener, Model, Recognizer
-from rasr.trainer.corpus.manifest import Utterance, read_corpus
-from rasr.trainer.corpus.mixing import PADDING_SECONDS, Noise, is_trimmed, mix, pad, speech_level
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.signals import Samples, load_samples
-from rasr.trainer.material.endpoints import find_speech
-from rasr.trainer.material.sounds import Maker
+from rasr.trainer.data.endpoints import find_speech
+from rasr.trainer.data.sounds import Maker
 from tools.benchmark.interference import beep, chime, with_dropouts
 from tools.benchmark.streams import listen
 from tools.benchmark.tables import Rows, print_section

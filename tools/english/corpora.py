@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from rasr.corpus.listings import Entry, list_entries
 from rasr.runtime.files import write_atomically
-from rasr.trainer.corpus.listings import Entry, list_entries
 
 NOISES = ("street", "cafe", "wind", "rain")  # the benchmark's cabins may not be shipped
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")

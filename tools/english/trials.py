@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rasr.compiler.grammar import with_grammars
+from rasr.corpus.listings import Entry
+from rasr.corpus.mixing import speech_level
+from rasr.corpus.signals import Samples, load_samples
+from rasr.corpus.words import split_words
+from rasr.runtime.methods.search.grammars import MAX_GRAMMARS
 from rasr.runtime.model.container import Contents
-from rasr.runtime.search.grammars import MAX_GRAMMARS
-from rasr.trainer.corpus.listings import Entry
-from rasr.trainer.corpus.mixing import speech_level
-from rasr.trainer.corpus.signals import Samples, load_samples
-from rasr.trainer.corpus.words import split_words
 from rasr.trainer.streaming.examples import held_out_voices
 from tools.english.corpora import training_speech
 

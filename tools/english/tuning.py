@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import log_expit
 
+from rasr.corpus.mixing import mix
+from rasr.corpus.noises import recorded_noise
+from rasr.evaluation.scenarios import CLEAN, Scenario
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.stock import model_path
 from rasr.runtime.streaming.model import StreamingModel
 from rasr.runtime.streaming.recognition import StreamingRecognition
-from rasr.trainer.corpus.mixing import mix
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.evaluation.scenarios import CLEAN, Scenario
 from rasr.trainer.streaming.recipe import Search
 from rasr.trainer.tensors import Floats, named_tensors
 from tools.benchmark.tables import Rows, print_section

@@ -13,15 +13,15 @@ import numpy as np
 from scipy.special import logit
 
 from rasr.compiler.grammar import wake, with_grammars
+from rasr.corpus.mixing import mix, pad
+from rasr.corpus.noises import recorded_noise
 from rasr.corpus.pronunciation import Pronouncer
+from rasr.corpus.signals import Samples, load_samples
 from rasr.runtime import Listener
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
 from rasr.runtime.recognizer import model_of
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.mixing import mix, pad
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.signals import Samples, load_samples
 from tools.benchmark.tables import Rows, print_section
 from tools.benchmark.workbench import CABINS
 from tools.english.trials import RATE, held_out_prose, words_of

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from rasr.runtime import Model, RasrError, Recognizer, Result
 from rasr.runtime.audio import Audio, read_audio
+from rasr.runtime.command.printing import as_json
+from rasr.runtime.model.arena import MAX_ARENA_BYTES
 from rasr.runtime.model.container import Contents, read, unpack
-from rasr.runtime.pipeline.arena import MAX_ARENA_BYTES
-from rasr.runtime.printing import as_json
 from rasr.runtime.recognizer import model_of
-from rasr.runtime.search.result import Word
+from rasr.runtime.result import Word
 
 FIXTURES = Path(__file__).parents[2] / "tests/fixtures"
 SOURCE = "fuzzed.rasr"

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from rasr.corpus.word_errors import ErrorRate, WordErrors
+from rasr.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
+from rasr.evaluation.scores import Score
 from rasr.runtime import Model, Recognizer
-from rasr.trainer.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
-from rasr.trainer.evaluation.scores import Score
-from rasr.trainer.evaluation.scoring import ErrorRate, WordErrors
 from rasr.trainer.recipes import load_recipe
 from tools.benchmark.workbench import Workbench
 from tools.papers.lab import Lab

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rasr.trainer.corpus.mixing import Noise
-from rasr.trainer.evaluation.scenarios import plan_scenarios
+from rasr.corpus.mixing import Noise
+from rasr.evaluation.scenarios import plan_scenarios
 from tools.benchmark.workbench import CABINS
 from tools.papers.lab import Lab
 from tools.papers.tables import Tables, comparison

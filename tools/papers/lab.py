@@ -8,10 +8,10 @@ from string import ascii_lowercase
 
 import soundfile
 
+from rasr.corpus.lexicon import read_lexicon
+from rasr.corpus.manifest import Corpus
+from rasr.corpus.noises import white_noise
 from rasr.profiles import Profile
-from rasr.trainer.corpus.lexicon import read_lexicon
-from rasr.trainer.corpus.manifest import Corpus
-from rasr.trainer.corpus.noises import white_noise
 from tools.benchmark.workbench import WHITE, Workbench
 
 WHITE_RATE = 16000

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from statistics import mean
 
-from rasr.trainer.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
-from rasr.trainer.evaluation.scoring import pooled
+from rasr.corpus.word_errors import pooled
+from rasr.evaluation.scenarios import CLEAN, Scenario, plan_scenarios
 from tools.benchmark.workbench import CABINS, WHITE, Workbench, percent
 from tools.papers.lab import Lab
 from tools.papers.recipes import PLAIN_NOISE, variant

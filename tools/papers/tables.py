@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from rasr.trainer.evaluation.scoring import ErrorRate, pooled
-from rasr.trainer.summary import with_interval
+from rasr.corpus.word_errors import ErrorRate, pooled
+from rasr.trainer.pipeline.summary import with_interval
 from tools.benchmark.workbench import percent
 
 Table = tuple[str, list[list[str]]]  # a title, and rows of which the first is the header

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rasr.trainer.hmm.gmm import MAX_FRAMES
-from rasr.trainer.job import Job
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.tensors import Features
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_array
 
-from rasr.runtime.compensation.imm_filter import ImmFilter
-from rasr.runtime.pipeline.arena import Arena
+from rasr.runtime.methods.native import ImmFilter
+from rasr.runtime.model.arena import Arena
 from rasr.trainer.hmm.gmm import VARIANCE_FLOOR, likeliest_gaussians
 from rasr.trainer.hmm.mixtures import MIN_FRAMES_TO_MOVE, MixtureSet
 from rasr.trainer.tensors import Arrays, Features, Floats, Integers, as_section

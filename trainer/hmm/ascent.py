@@ -11,11 +11,11 @@ from pydantic import Field
 
 from rasr.trainer.hmm.adam import Adam
 from rasr.trainer.hmm.baum_welch import Example
-from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.minibatches import Track, minibatches
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.mmi import Contest, MixtureOffsets
 from rasr.trainer.hmm.summable import Summable
+from rasr.trainer.native import Frames
 from rasr.trainer.settings import Settings
 from rasr.trainer.tensors import Features, Floats
 from rasr.trainer.work import overlapping_sums

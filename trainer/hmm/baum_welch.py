@@ -7,11 +7,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from rasr.trainer.hmm.forward_backward import forward_backward
-from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.hmm.topology import SILENCE, Topology
+from rasr.trainer.native import Frames, forward_backward
 from rasr.trainer.tensors import Features, Floats
 from rasr.trainer.work import sum_shards
 

@@ -4,10 +4,9 @@ from libc.math cimport log
 
 import numpy as np
 
-from rasr.runtime.kernels.dispatch cimport BLOCK
-from rasr.runtime.scoring.codebook cimport Codebook
+from rasr.runtime.native cimport BLOCK
+from rasr.runtime.methods.native cimport Codebook
 
-cdef double NEGLIGIBLE = 1e-3  # of a frame
 
 
 def count_frames(
@@ -44,7 +43,7 @@ def count_frames(
             log_likelihood += total[lane] + log(mixed)
             for codeword in range(size):
                 share = weights[state, codeword] * codebook.shares[codeword, lane]
-                if share >= NEGLIGIBLE * mixed:
+                if share >= NEGLIGIBLE_FRAMES * mixed:
                     share /= mixed
                     counts[state, codeword] += share
                     add_scaled(&sums[codeword, 0], &companions[frame, 0], share, companions.shape[1])

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from rasr.trainer.data.recordings import Recordings
 from rasr.trainer.hmm.topology import Topology
-from rasr.trainer.material.recordings import Recordings
 
 STATE_RANGE = (3, 30)
 

@@ -4,8 +4,8 @@ from libc.math cimport INFINITY, exp, log
 
 import numpy as np
 
-from rasr.runtime.kernels.dispatch cimport BLOCK, Kernels, chosen_kernels
-from rasr.runtime.search.graph cimport Graph
+from rasr.runtime.native cimport BLOCK, Kernels, chosen_kernels
+from rasr.runtime.methods.native cimport Graph
 
 cdef double NEGLIGIBLE = 1e-250  # a smaller share of a frame's probability is dropped, before it turns subnormal
 cdef const Kernels* kernels = chosen_kernels()

@@ -4,10 +4,10 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from rasr.runtime.kernels.dispatch cimport BLOCK, SPAN
-from rasr.runtime.scoring.mixtures cimport Mixtures
+from rasr.runtime.native cimport BLOCK, SPAN
+from rasr.runtime.methods.native cimport Mixtures
 
-cdef float NEGLIGIBLE = 1e-3  # of a frame
+cdef float NEGLIGIBLE_FRAMES = 1e-3
 
 
 cdef class Frames:
@@ -57,7 +57,7 @@ cdef class Frames:
             for state in range(self.mixtures.count):
                 first = 0
                 while first < self.count:
-                    if fabs(weights[first, state]) < NEGLIGIBLE:
+                    if fabs(weights[first, state]) < NEGLIGIBLE_FRAMES:
                         first += 1
                         continue
                     self.mixtures.share(0, state, &self.rows[0, first], self.rows.shape[1])
@@ -73,11 +73,11 @@ cdef class Frames:
         cdef float* gradient
         cdef double* row
         cdef double share
-        if fabs(weight) < NEGLIGIBLE:
+        if fabs(weight) < NEGLIGIBLE_FRAMES:
             return
         for gaussian in range(first, self.mixtures.starts[state + 1]):
             share = weight * self.mixtures.posteriors[gaussian - first, lane]
-            if fabs(share) >= NEGLIGIBLE:
+            if fabs(share) >= NEGLIGIBLE_FRAMES:
                 row = &moments[gaussian, 0]
                 row[0] += share
                 for index in range(width):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.mixtures import MixtureSet
+from rasr.trainer.native import Frames
 from rasr.trainer.tensors import Features, Integers
 
 MAX_FRAMES = 30_000

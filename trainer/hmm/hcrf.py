@@ -11,13 +11,12 @@ import numpy as np
 
 from rasr.trainer.hmm.adam import Adam
 from rasr.trainer.hmm.baum_welch import Example, Hmm
-from rasr.trainer.hmm.forward_backward import forward_backward
-from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.minibatches import Track, minibatches
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.mmi import accuracy, anchored
 from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.hmm.topology import WordGraph
+from rasr.trainer.native import Frames, forward_backward
 from rasr.trainer.tensors import Floats
 from rasr.trainer.work import sum_shards
 

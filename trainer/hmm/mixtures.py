@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from rasr.runtime.pipeline.arena import Arena
-from rasr.runtime.scoring.mixtures import Mixtures
+from rasr.runtime.methods.native import Mixtures
+from rasr.runtime.model.arena import Arena
 from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.tensors import Arrays, Floats, Integers, as_section
 

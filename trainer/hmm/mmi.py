@@ -6,10 +6,9 @@ from functools import cache
 import numpy as np
 
 from rasr.trainer.hmm.baum_welch import Example, Hmm
-from rasr.trainer.hmm.forward_backward import forward_backward
-from rasr.trainer.hmm.frames import Frames
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
 from rasr.trainer.hmm.topology import SILENCE, Topology, WordGraph
+from rasr.trainer.native import Frames, forward_backward
 from rasr.trainer.tensors import Features, Floats
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
-from rasr.profiles.lexicon import hurried
+from rasr.corpus.lexicon import hurried
 from rasr.trainer.hmm.topology import Chain, Edge, Topology
 
 

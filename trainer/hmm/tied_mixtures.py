@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rasr.runtime.pipeline.arena import Arena
-from rasr.runtime.scoring.codebook import Codebook
-from rasr.trainer.hmm.codewords import count_frames
+from rasr.runtime.methods.native import Codebook
+from rasr.runtime.model.arena import Arena
+from rasr.trainer.native import count_frames
 from rasr.trainer.tensors import Arrays, Features, Floats, Integers, as_section
 from rasr.trainer.work import map_shards
 

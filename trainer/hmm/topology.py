@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from rasr.runtime.search.graph import Graph
+from rasr.runtime.methods.native import Graph
 from rasr.trainer.tensors import Arrays, Floats, as_section
 
 SILENCE = range(3)

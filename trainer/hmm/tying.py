@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rasr.trainer.corpus.lexicon import Pronunciation
+from rasr.corpus.lexicon import Pronunciation
 from rasr.trainer.hmm.mixtures import Moments
 from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.tensors import Floats

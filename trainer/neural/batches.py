@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rasr.trainer.hmm.topology import SILENCE
-from rasr.trainer.neural.lessons import Lesson
+from rasr.trainer.neural.examples import Lesson
 from rasr.trainer.tensors import Features
 
 BATCH_FRAMES = 1200  # in all the voices

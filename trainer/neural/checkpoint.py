@@ -7,8 +7,8 @@ from pathlib import Path
 
 import torch
 
-from rasr.profiles.text import warn
 from rasr.runtime.files import write_atomically
+from rasr.runtime.files.text import warn
 
 DIGEST_BYTES = 32
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
-from rasr.runtime.scoring.network import PLANES
+from rasr.runtime.methods.native import PLANES
 from rasr.trainer.settings import Settings
 
 Channels = Annotated[int, Field(ge=4, le=256, multiple_of=4)]

@@ -11,14 +11,14 @@ from torch.nn import functional
 
 from rasr.trainer.hmm.mmi import Contest
 from rasr.trainer.hmm.topology import SILENCE
-from rasr.trainer.job import Job
 from rasr.trainer.neural.batches import NO_STATE, Batch, batches
 from rasr.trainer.neural.checkpoint import Checkpoint, Part
 from rasr.trainer.neural.design import Design, Teaching
-from rasr.trainer.neural.lessons import Lesson, Lessons
+from rasr.trainer.neural.examples import Lesson, Lessons
 from rasr.trainer.neural.loop import Round, own_torch, train_rounds
 from rasr.trainer.neural.model import Model
 from rasr.trainer.neural.optimiser import Optimiser
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.work.release import release_digest
 
 SMOOTHING = 0.05  # of the frames' targets

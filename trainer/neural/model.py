@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from rasr.runtime.scoring.network import TOP_CODE
+from rasr.runtime.methods.native import TOP_CODE
 from rasr.trainer.neural.design import LayerShape
 from rasr.trainer.tensors import Arrays, Floats
 
@@ -17,7 +17,7 @@ DROPOUT = 0.1
 
 
 class Layer(nn.Module):
-    """As runtime/scoring/layer.pyx, on (rows, frames, bands, channels), with batch normalisation.
+    """As runtime/methods/scoring/layer.pyx, on (rows, frames, bands, channels), with batch normalisation.
 
     It takes `centre` from its input, and if it keeps its input's shape it adds that to its sums.
     """

@@ -6,16 +6,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from rasr.trainer.corpus.signals import Samples
-from rasr.trainer.draft import Part
+from rasr.corpus.signals import Samples
+from rasr.trainer.data.endpoints import find_speech
+from rasr.trainer.data.recordings import Recording
+from rasr.trainer.data.sounds import random_sound
 from rasr.trainer.hmm.baum_welch import Hmm, StatePath
 from rasr.trainer.hmm.topology import SHORT_PAUSE, SILENCE
-from rasr.trainer.job import Job
-from rasr.trainer.material.endpoints import find_speech
-from rasr.trainer.material.recordings import Recording
-from rasr.trainer.material.sounds import random_sound
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.word_models import likeliest_paths, train_guide
 from rasr.trainer.tensors import Floats
-from rasr.trainer.word_models import likeliest_paths, train_guide
 from rasr.trainer.work import keep_items, picked
 
 Item = TypeVar("Item")

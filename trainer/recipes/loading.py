@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from rasr.profiles.text import TextError, read_text
 from rasr.runtime.errors import RasrError
+from rasr.runtime.files.text import read_text
 from rasr.trainer import stages
 from rasr.trainer.recipes.recipe import Recipe
 from rasr.trainer.stages.base import Stage
@@ -52,8 +52,6 @@ def load_any_recipe(name_or_path: str) -> Recipe | StreamingRecipe:
         raise RasrError(f"{name_or_path}: no such method or file; rasr-train --list-methods shows the methods")
     try:
         document = tomllib.loads(read_text(path))
-    except TextError as error:
-        raise RasrError(str(error)) from error
     except tomllib.TOMLDecodeError as error:
         raise RasrError(f"{path}: is not valid TOML: {error}") from error
     if "network" not in document:

@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import SerializeAsAny, model_validator
 
-from rasr.trainer.job import Search
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.data.mixer import Mixing
+from rasr.trainer.pipeline.run import Search
 from rasr.trainer.settings import Settings
 from rasr.trainer.stages.base import Form, Stage, includes
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from rasr.runtime.compensation.bandwidth_extension import heard_shares
-from rasr.trainer.draft import Part
+from rasr.runtime.methods.native import heard_shares
+from rasr.trainer.data.recordings import NARROW_BAND_RATE
 from rasr.trainer.hmm.lda import splice
-from rasr.trainer.job import Job
-from rasr.trainer.material.recordings import NARROW_BAND_RATE
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Arrays, Features, Floats
 from rasr.trainer.work import sum_shards

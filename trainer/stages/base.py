@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import ClassVar
 
-from rasr.trainer.draft import Part
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.data.mixer import Mixing
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.settings import Settings
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.stages.base import Form, Stage
 
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from rasr.trainer.draft import Part
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.tied_mixtures import TiedMixtures, fit_tied_mixtures
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.word_models import GUIDE_GAUSSIANS, likeliest_paths, train_hmm
 from rasr.trainer.stages.base import FEATURES, Form, Stage, includes
 from rasr.trainer.stages.cepstra import Cepstra
 from rasr.trainer.tensors import Arrays, Features, Integers
-from rasr.trainer.word_models import GUIDE_GAUSSIANS, likeliest_paths, train_hmm
 
 CODEWORDS_PER_DIMENSION = 16  # at most: the three values of the energy need few
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from rasr.trainer.draft import Draft, Part
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.lda import splice
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.builder import Draft, Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.stages.cms import Cms
 from rasr.trainer.stages.codebooks import aligned_frames, stream_arrays, train_codebook

@@ -5,14 +5,14 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from rasr.trainer.draft import Part
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.baum_welch import Example
 from rasr.trainer.hmm.mixtures import mixture_arrays
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.word_models import train_hmm
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.tensors import Arrays
-from rasr.trainer.word_models import train_hmm
 
 
 class CompensatedScorer(Stage):

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 from pydantic import Field
 
-from rasr.trainer.draft import Part
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.ascent import Parameters, Schedule, ascend
 from rasr.trainer.hmm.lda import smooth_courses, splice, whitener
 from rasr.trainer.hmm.mixtures import mixture_arrays
 from rasr.trainer.hmm.mmi import Contest
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.stages.gaussians import Gaussians
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from pydantic import Field
 
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.hcrf import train_field
 from rasr.trainer.hmm.mixtures import mixture_arrays
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.stages.gaussians import Gaussians
 

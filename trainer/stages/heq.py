@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rasr.runtime.features import heq
+from rasr.runtime.methods import native
 from rasr.trainer.stages.normalisation import Normaliser
 from rasr.trainer.tensors import Arrays, Floats
 
@@ -12,7 +12,7 @@ QUANTILES = 100
 class Heq(Normaliser):
     """Gives each value the distribution of a standard Gaussian."""
 
-    most_background = heq.Heq.MOST_BACKGROUND
+    most_background = native.Heq.MOST_BACKGROUND
 
     def starting_point(self, frames: Floats, weights: Floats) -> Arrays:
         shares = (np.arange(QUANTILES) + 0.5) / QUANTILES

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from rasr.trainer.draft import Part
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.dynamics.clean_speech import clean_utterances
 from rasr.trainer.dynamics.clusters import fit_clusters, static_arrays
 from rasr.trainer.hmm.gmm import fit_gmm
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 
 
@@ -22,6 +22,7 @@ class Imm(Stage):
 
     speech: Literal["gmm", "sldm"] = "sldm"
     soft: bool = False
+    presence_odds: float = Field(default=1 / 16, ge=1e-4, le=1e4)  # p(H1) / p(H0) in the paper's eq. 20
     clusters: int = Field(default=128, ge=1, le=1024)
     drift: float = Field(default=0.001, ge=0, le=1)  # the variance of the noise's step in one frame, in log power
 
@@ -35,5 +36,5 @@ class Imm(Stage):
         frames = np.hstack(utterances)
         gmm = fit_gmm(frames, self.clusters)
         arrays = fit_clusters(utterances, gmm).arrays() if self.speech == "sldm" else static_arrays(gmm)
-        settings = self.model_dump(include={"speech", "soft", "drift"})
+        settings = self.model_dump(include={"speech", "soft", "presence_odds", "drift"})
         job.draft.add_stage(self.stage, Part(settings, {**arrays, "floor": frames.min(axis=1)}, shapes_training=False))

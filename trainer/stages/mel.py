@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from rasr.trainer.draft import Part
-from rasr.trainer.job import Job
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 
 USABLE_BAND = 0.95  # of the Nyquist frequency: above it, recorders and resamplers differ

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from rasr.runtime.errors import RasrError
-from rasr.trainer.draft import Part
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.mmi import Contest
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
 from rasr.trainer.neural import torch_lack
+from rasr.trainer.neural.denominator import WithOtherWord
 from rasr.trainer.neural.design import Design, LayerShape, Teaching
-from rasr.trainer.neural.lessons import Lessons
-from rasr.trainer.neural.rivals import WithOtherWord
+from rasr.trainer.neural.examples import Lessons
 from rasr.trainer.neural.sources import aligned_commands
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.stages.mel import Mel
 from rasr.trainer.tensors import Arrays

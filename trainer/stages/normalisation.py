@@ -6,12 +6,12 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from rasr.runtime.features import normalisation
-from rasr.runtime.pipeline.utterance import Utterance
-from rasr.trainer.draft import Part
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
-from rasr.trainer.material.takes import Take
+from rasr.runtime.methods import native
+from rasr.runtime.methods.native import Utterance
+from rasr.trainer.data.mixer import Mixing
+from rasr.trainer.data.noisy_copies import Take
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Arrays, Features, Floats
 
@@ -22,7 +22,7 @@ class Normaliser(Stage):
     """Over the whole utterance or, if `running`, over a window on the stream that starts from the training set."""
 
     takes = (Form.CEPSTRA, Form.VECTORS)
-    most_background: ClassVar[float] = normalisation.Normaliser.MOST_BACKGROUND
+    most_background: ClassVar[float] = native.Normaliser.MOST_BACKGROUND
 
     running: bool = False
     window_seconds: float = Field(default=2, ge=0.1, le=600)  # the time constant of the running form
@@ -51,5 +51,5 @@ class Normaliser(Stage):
 
     def _weighted_frames(self, _: Take, utterance: Utterance) -> tuple[Features, Features]:
         weights = np.empty(utterance.count, np.float32)
-        normalisation.weigh_frames(utterance, weights.data, self.most_background)
+        native.weigh_frames(utterance, weights.data, self.most_background)
         return np.array(utterance.features), weights

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.data.mixer import Mixing
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Stage
 from rasr.trainer.stages.cms import Cms
 from rasr.trainer.stages.compensated import CompensatedScorer

@@ -3,13 +3,13 @@
 import numpy as np
 from pydantic import Field
 
-from rasr.trainer.draft import Part
 from rasr.trainer.hmm.lda import discriminant_projection, smooth_courses, splice
 from rasr.trainer.hmm.topology import SILENCE
-from rasr.trainer.job import Job
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.word_models import likeliest_paths, train_guide
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Features
-from rasr.trainer.word_models import likeliest_paths, train_guide
 from rasr.trainer.work import keep_items
 
 TAKES_PER_WORD = 600

@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field
 from scipy.fft import dct
 
-from rasr.runtime.pipeline.utterance import Utterance
-from rasr.trainer.draft import Part
+from rasr.runtime.methods.native import Utterance
+from rasr.trainer.data.layout import nearest_step
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
-from rasr.trainer.job import Job
-from rasr.trainer.material.layout import nearest_step
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Features
 from rasr.trainer.tuning.snr_map import MAP_SNRS_DB, learn_snr_map, map_of_steps

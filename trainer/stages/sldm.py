@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field
 from scipy.fft import idct
 
-from rasr.trainer.draft import Part
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.dynamics.autoregressions import fit_autoregressions, steps_of
 from rasr.trainer.dynamics.clean_speech import clean_utterances
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.stages.cepstra import Cepstra
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.stages.base import Form, Stage
 
 
 class Uss(Stage):
     takes = (Form.SPECTRUM,)
     streams = True
+
+    whiten: bool = True
 
     def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
         if earlier[-1].stage != "spectrum":

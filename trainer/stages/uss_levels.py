@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from rasr.trainer.material.mixer import Mixing
+from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.stages.base import Stage, includes
 from rasr.trainer.stages.levels import Levels
 

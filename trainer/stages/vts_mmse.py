@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from rasr.trainer.draft import Part
+from rasr.trainer.data.mixer import Mixing
+from rasr.trainer.data.noisy_copies import Take
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import Mixing
-from rasr.trainer.material.takes import Take
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.stages.selection import quiet_frames
 from rasr.trainer.tensors import Floats

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.signal import lfilter
 
-from rasr.runtime.binding import frontend
-from rasr.runtime.binding.frontend import BANDS, PLANES
+from rasr.runtime import native
+from rasr.runtime.native import BANDS, PLANES
 from rasr.trainer.streaming.features import FRAME_RATE, speech_level
 from rasr.trainer.streaming.noises import Noises
 from rasr.trainer.streaming.recipe import Augmentation
@@ -52,7 +52,7 @@ class Augmenter:
         for _ in range(rng.integers(1, 4) if rng.random() < settings.dropout_share else 0):
             first = rng.integers(frames)
             power[first : first + rng.integers(1, 9 if first >= start else 40)] = 0
-        planes = np.frombuffer(frontend.planes(np.log(power + SILENCE).data), np.float32)
+        planes = np.frombuffer(native.planes(np.log(power + SILENCE).data), np.float32)
         return planes.reshape(frames, BANDS, PLANES)[prelude:]
 
     def _placed(self, voice: Features, frames: int, start: int, rng: Generator) -> Features:

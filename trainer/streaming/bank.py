@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rasr.runtime.binding.core import MAX_SECONDS, RATE
 from rasr.runtime.model.container import Contents
+from rasr.runtime.native import MAX_SECONDS, RATE
 from rasr.trainer.streaming.language import Language
 from rasr.trainer.streaming.model import Network
 from rasr.trainer.streaming.recipe import StreamingRecipe

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from rasr.runtime.binding.frontend import BANDS, PLANES
+from rasr.runtime.native import BANDS, PLANES
 from rasr.trainer.streaming.augmentation import Augmenter
 from rasr.trainer.streaming.features import FRAME_RATE, FeatureStore
 from rasr.trainer.streaming.graphs import PhoneGraph, Transcript, fit_bigram, numerator

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rasr.trainer.corpus.manifest import Corpus, Utterance, leave_out
+from rasr.corpus.manifest import Corpus, Utterance, leave_out
 from rasr.trainer.streaming.batches import Example
 from rasr.trainer.streaming.language import Language
 

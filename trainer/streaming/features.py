@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from rasr.runtime.binding import frontend
-from rasr.runtime.binding.frontend import BANDS, HOP, PRE_EMPHASIS, RATE
-from rasr.trainer.corpus.mixing import ACTIVE_POWER_SHARE, SPEECH_BAND_HZ
-from rasr.trainer.corpus.signals import Samples, load_samples
+from rasr.corpus.mixing import ACTIVE_POWER_SHARE, SPEECH_BAND_HZ
+from rasr.corpus.signals import Samples, load_samples
+from rasr.runtime import native
+from rasr.runtime.native import BANDS, HOP, PRE_EMPHASIS, RATE
 from rasr.trainer.tensors import Features
 
 FRAME_RATE = RATE // HOP
-BAND_HZ = np.array(frontend.BAND_HZ, np.float32)
+BAND_HZ = np.array(native.BAND_HZ, np.float32)
 EMPHASIS = np.abs(1 - PRE_EMPHASIS * np.exp(-2j * np.pi * BAND_HZ / RATE)).astype(np.float32) ** 2
 # Weighs mel power as the mixing rule's band-pass weighs samples.
 IN_BAND = 1 / (1 + (SPEECH_BAND_HZ[0] / BAND_HZ) ** 8 + (BAND_HZ / SPEECH_BAND_HZ[1]) ** 8) / EMPHASIS
@@ -24,7 +24,7 @@ KEPT_MARGIN_FRAMES = 20
 
 def mel_power(samples: Samples) -> Features:
     """(frames, bands)"""
-    logs = np.frombuffer(frontend.log_mel(np.ascontiguousarray(samples, np.float32).data), np.float32)
+    logs = np.frombuffer(native.log_mel(np.ascontiguousarray(samples, np.float32).data), np.float32)
     return np.exp(logs.reshape(-1, BANDS))
 
 
@@ -37,7 +37,7 @@ def speech_level(power: Features) -> float:
 def stored_frames(audio: Path) -> bytes:
     """A recording's frames as a `FeatureStore` keeps them, less any long quiet at its ends."""
     samples = load_samples(audio, RATE)
-    power = mel_power(np.pad(samples, (0, max(frontend.WINDOW - len(samples), 0))))
+    power = mel_power(np.pad(samples, (0, max(native.WINDOW - len(samples), 0))))
     levels = power.sum(axis=1)
     least = max(SOUND_POWER_SHARE * levels.max(), BACKGROUND_RATIO * np.percentile(levels, BACKGROUND_PERCENTILE))
     if len(sound := np.flatnonzero(levels >= least)):

@@ -14,11 +14,11 @@ from torch.utils.data import DataLoader
 from rasr.trainer.neural.checkpoint import Checkpoint
 from rasr.trainer.neural.loop import Round, own_torch, train_rounds
 from rasr.trainer.neural.optimiser import Optimiser
-from rasr.trainer.progress import track
 from rasr.trainer.streaming.batches import Batch, Batches
 from rasr.trainer.streaming.model import Network
 from rasr.trainer.streaming.objective import Objective
 from rasr.trainer.streaming.recipe import Schedule
+from rasr.trainer.work.progress import track
 
 ROUND_BATCHES = 100
 CORES_PER_MIXER, MOST_MIXERS = 4, 16

@@ -7,9 +7,9 @@ from itertools import accumulate, chain
 import numpy as np
 
 from rasr.corpus.dictionary import english_dictionary
+from rasr.corpus.lexicon import Lexicon
 from rasr.corpus.pronunciation import Pronouncer
 from rasr.runtime.errors import RasrError
-from rasr.trainer.corpus.lexicon import Lexicon
 from rasr.trainer.letter_to_sound import fit_pronouncer
 from rasr.trainer.streaming.graphs import Ways
 from rasr.trainer.tensors import named_tensors

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from rasr.runtime.binding.frontend import BANDS, PLANES
+from rasr.runtime.native import BANDS, PLANES
 from rasr.trainer.streaming.batches import STEP_FRAMES
 from rasr.trainer.streaming.recipe import Shape
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
+from rasr.corpus.noises import condition_noise, white_noise
 from rasr.profiles import Profile, builtin_profiles, load_profile
-from rasr.runtime.binding.frontend import BANDS, RATE
-from rasr.trainer.corpus.noises import condition_noise, white_noise
+from rasr.runtime.native import BANDS, RATE
 from rasr.trainer.streaming.features import BAND_HZ, EMPHASIS, FRAME_RATE, IN_BAND, FeatureStore, mel_power
 from rasr.trainer.streaming.responses import colour, drift, gain, paced, wandering, warped
 from rasr.trainer.tensors import Features

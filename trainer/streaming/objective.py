@@ -8,8 +8,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from rasr.trainer.native import occupancies
 from rasr.trainer.streaming.batches import Batch
-from rasr.trainer.streaming.forward_backward import occupancies
 from rasr.trainer.streaming.graphs import PhoneGraph, denominator
 from rasr.trainer.streaming.model import Network
 from rasr.trainer.tensors import Features, Floats

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import softmax
 from tabulate import tabulate
 
-from rasr.runtime.binding import frontend
-from rasr.runtime.binding.core import BLOCK_FRAMES, FRAME_WIDTH, CoreModel
-from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
+from rasr.corpus.word_errors import ErrorRate, count_errors
+from rasr.runtime import native
+from rasr.runtime.native import BLOCK_FRAMES, FRAME_WIDTH, CoreModel
+from rasr.trainer.native import occupancies
 from rasr.trainer.streaming.batches import STEP_FRAMES, Example
 from rasr.trainer.streaming.features import FeatureStore, speech_level
-from rasr.trainer.streaming.forward_backward import occupancies
 from rasr.trainer.streaming.graphs import PhoneGraph, denominator
 from rasr.trainer.streaming.noises import Noises
 from rasr.trainer.tensors import Features, Floats
@@ -56,7 +56,7 @@ def phone_errors(
 
 
 def _likeliest_phones(model: CoreModel, loop: PhoneGraph, power: Features) -> list[int]:
-    planes = np.frombuffer(frontend.planes(np.log(power, dtype=np.float32).data), np.float32).reshape(-1, FRAME_WIDTH)
+    planes = np.frombuffer(native.planes(np.log(power, dtype=np.float32).data), np.float32).reshape(-1, FRAME_WIDTH)
     planes = np.pad(planes, ((0, model.delay * STEP_FRAMES + BLOCK_FRAMES), (0, 0)))
     scores = np.frombuffer(model.network_scores(planes.data), np.float32).reshape(-1, model.outputs)
     likelihoods = np.asarray(softmax(scores[:, : model.units], axis=1), np.float32)

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from rasr.corpus.manifest import Corpus
+from rasr.corpus.noises import check_recordings
 from rasr.profiles import Profile
-from rasr.runtime.binding.core import CoreModel
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
+from rasr.runtime.native import CoreModel
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.manifest import Corpus
-from rasr.trainer.corpus.noises import check_recordings
 from rasr.trainer.neural.loop import own_torch
-from rasr.trainer.progress import track
+from rasr.trainer.pipeline.summary import TRUSTED_SPEAKERS
 from rasr.trainer.streaming.bank import bank_of
 from rasr.trainer.streaming.batches import Batch, Batches, Example
 from rasr.trainer.streaming.examples import split_examples
@@ -27,7 +27,7 @@ from rasr.trainer.streaming.noises import Noises
 from rasr.trainer.streaming.recipe import StreamingRecipe
 from rasr.trainer.streaming.summary import StreamingSummary, phone_errors
 from rasr.trainer.streaming.weights import load_tensors
-from rasr.trainer.summary import TRUSTED_SPEAKERS
+from rasr.trainer.work.progress import track
 from rasr.trainer.work.workers import map_files
 
 TALKER_FRAMES = 3 * FRAME_RATE  # babble is made of sentences, where there are any

@@ -6,12 +6,12 @@ from itertools import chain, islice
 import numpy as np
 from scipy.optimize import minimize
 
-from rasr.runtime.search.confidence import posterior
-from rasr.trainer.draft import Part
-from rasr.trainer.job import Job
+from rasr.runtime.methods.search.confidence import posterior
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.tensors import Floats
-from rasr.trainer.tuning.decoys import calibration_trials
 from rasr.trainer.tuning.filler import fit_filler
+from rasr.trainer.tuning.negatives import calibration_trials
 from rasr.trainer.tuning.trials import Outcome, play
 
 THRESHOLD = 0.5

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from rasr.runtime.search.filler import MEASURES
+from rasr.runtime.methods.native import MEASURES
 from rasr.trainer.tensors import Arrays, Floats, Integers
 from rasr.trainer.tuning.trials import Outcome
 

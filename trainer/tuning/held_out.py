@@ -1,7 +1,7 @@
 """Keeps a few held-out recordings in the bank, by which the compiler chooses its steps and proves its work.
 
 Speech and noise are kept apart, with a plan for mixing them: a little audio then gives many trials.
-docs/format.md gives the tensors, and `rasr.compiler.trials` reads them.
+docs/format.md gives the tensors, and `rasr.compiler.verification.trials` reads them.
 """
 
 from collections import Counter
@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rasr.trainer.corpus.mixing import PADDING_SECONDS, Noise, speech_level
-from rasr.trainer.corpus.signals import Samples
-from rasr.trainer.draft import Part
-from rasr.trainer.job import Job
-from rasr.trainer.material.recordings import MAX_SECONDS, Recording
+from rasr.corpus.mixing import PADDING_SECONDS, Noise, speech_level
+from rasr.corpus.signals import Samples
+from rasr.trainer.data.recordings import MAX_SECONDS, Recording
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 
 MAX_RECORDINGS = 60
 MAX_SPEECH_SECONDS = 40

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rasr.trainer.draft import Part
-from rasr.trainer.job import Job
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.tuning.held_out import add_held_out
 from rasr.trainer.tuning.trials import play, random_trials
 

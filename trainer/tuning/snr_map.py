@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rasr.trainer.draft import Part
-from rasr.trainer.job import Job
-from rasr.trainer.material.layout import CLEAN_STEP, Layout, nearest_step
+from rasr.trainer.data.layout import CLEAN_STEP, Layout, nearest_step
+from rasr.trainer.pipeline.builder import Part
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.tensors import Floats, Integers
 from rasr.trainer.tuning.trials import play, random_trials
 

@@ -7,15 +7,14 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
+from rasr.corpus.signals import Samples
+from rasr.corpus.word_errors import WordErrors, count_errors
+from rasr.runtime.methods.native import Engine, Filler
+from rasr.runtime.methods.search.assembly import build_decoder
 from rasr.runtime.model.container import Contents
-from rasr.runtime.pipeline.engine import Engine
-from rasr.runtime.search.assembly import build_decoder
-from rasr.runtime.search.filler import Filler
-from rasr.trainer.corpus.signals import Samples
-from rasr.trainer.evaluation.scoring import WordErrors, count_errors
-from rasr.trainer.job import Job
-from rasr.trainer.material.mixer import CLEAN_SHARE, SNR_RANGE_DB
-from rasr.trainer.material.recordings import MAX_SECONDS, Recording
+from rasr.trainer.data.mixer import CLEAN_SHARE, SNR_RANGE_DB
+from rasr.trainer.data.recordings import MAX_SECONDS, Recording
+from rasr.trainer.pipeline.run import Job
 from rasr.trainer.tensors import Floats
 from rasr.trainer.work import keep_items
 
@@ -98,14 +97,15 @@ class _Hearer:
         self._engine.reset()
         self._engine.accept(audio.data.cast("B"), True)
         self._engine.finish()
-        heard, rival_margin, silence_margin = self._decoder.decode()
-        errors = count_errors([str(word) for word in words], [str(word) for word, _, _ in heard])
+        rival_margin, silence_margin = self._decoder.decode()
+        heard = [step.word for step in self._decoder.steps]
+        errors = count_errors([str(word) for word in words], [str(word) for word in heard])
         utterance = self._engine.utterance
         outcome = Outcome(errors, rival_margin, silence_margin, utterance.condition, utterance.snr_db)
         if self._filler is None:
             return outcome
-        evidence = np.array(self._filler.evidence(self._decoder.graph, self._decoder.steps(), rival_margin))
-        return replace(outcome, evidence=evidence, wrong_words=wrong_words(words, [word for word, _, _ in heard]))
+        evidence = np.array(self._filler.evidence(self._decoder.graph, self._decoder.steps, rival_margin))
+        return replace(outcome, evidence=evidence, wrong_words=wrong_words(words, heard))
 
 
 def wrong_words(spoken: Sequence[int], heard: Sequence[int]) -> tuple[bool, ...]:

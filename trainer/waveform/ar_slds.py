@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rasr.runtime.model.section import Section
+from rasr.trainer.native import Inference
 from rasr.trainer.stages.ar_slds import MAX_ITERATIONS, MAX_SHORTLIST
-from rasr.trainer.waveform.expectation_correction import Inference
 from rasr.trainer.waveform.first_guess import RATIOS, Fit, Spectra
 from rasr.trainer.waveform.sar_hmm import Chain
 from rasr.trainer.waveform.segments import MIN_VARIANCE, Segments

@@ -9,11 +9,7 @@ from libc.math cimport INFINITY, exp
 
 import numpy as np
 
-from rasr.trainer.waveform.gaussian cimport copy, merge
-from rasr.trainer.waveform.kalman cimport Kalman, Powers, Regime
-from rasr.trainer.waveform.switches cimport log_add
-
-cdef double NEGLIGIBLE = 1e-9  # a posterior that the backward pass follows no further
+cdef double LEAST_POSTERIOR = 1e-9  # a posterior that the backward pass follows no further
 
 
 @cython.final
@@ -72,7 +68,7 @@ cdef class Inference:
         with nogil:
             for segment in range(self.count - 1, -1, -1):
                 for state in range(self.states):
-                    if not posterior[segment + 1, state] > NEGLIGIBLE:
+                    if not posterior[segment + 1, state] > LEAST_POSTERIOR:
                         continue
                     for moves in range(2):
                         weights[moves] = self.enter(segment, state, moves)

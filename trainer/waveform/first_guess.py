@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal.windows import tukey
 
+from rasr.trainer.native import filter_switches
 from rasr.trainer.tensors import Floats
 from rasr.trainer.waveform.sar_hmm import Chain
 from rasr.trainer.waveform.segments import MIN_VARIANCE, Segments
-from rasr.trainer.waveform.switches import filter_switches
 
 RATIOS = 10 ** (np.arange(-40, 71, 2) / 10)  # of a gain to the noise
 NOISES = 10 ** (np.arange(-60, 1, 1.5) / 10)  # in an utterance of unit power

@@ -9,8 +9,6 @@ from libc.math cimport M_PI, log
 
 import numpy as np
 
-from rasr.trainer.waveform.gaussian cimport copy, dot, invert, multiply
-
 cdef double PRODUCT_RANGE = 1e100
 
 

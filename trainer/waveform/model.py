@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from rasr.corpus.signals import Samples
 from rasr.runtime.model.container import Contents
 from rasr.runtime.model.section import Section
-from rasr.trainer.corpus.signals import Samples
-from rasr.trainer.material.recordings import NARROW_BAND_RATE, WIDE_BAND_RATE
+from rasr.trainer.data.recordings import NARROW_BAND_RATE, WIDE_BAND_RATE
 from rasr.trainer.stages.sar_hmm import MAX_ORDER, MAX_STATES, SEGMENT_MS_RANGE
 from rasr.trainer.waveform.ar_slds import NoisyChains
 from rasr.trainer.waveform.sar_hmm import Chain

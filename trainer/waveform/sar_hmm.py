@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rasr.trainer.native import correct_switches, filter_switches
 from rasr.trainer.tensors import Floats
 from rasr.trainer.waveform.segments import MIN_VARIANCE, Segments
-from rasr.trainer.waveform.switches import correct_switches, filter_switches
 
 MIN_STAY = 0.01  # so that a word may last longer than any example did
 RIDGE = 1e-9  # relative; pure tones and silence leave the normal equations singular

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rasr.trainer.corpus.signals import Samples, is_silent
+from rasr.corpus.signals import Samples, is_silent
 from rasr.trainer.tensors import Floats
 
 MIN_VARIANCE = 1e-10  # of an utterance with unit power; keeps digital silence from being infinitely likely

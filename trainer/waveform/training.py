@@ -8,21 +8,21 @@ import numpy as np
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
+from rasr.corpus.lexicon import Lexicon
+from rasr.corpus.manifest import Corpus
+from rasr.corpus.word_errors import ErrorRate, count_errors
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents
-from rasr.trainer.corpus.lexicon import Lexicon
-from rasr.trainer.corpus.manifest import Corpus
-from rasr.trainer.evaluation.scoring import ErrorRate, count_errors
-from rasr.trainer.material.recordings import Recordings, load_recordings
-from rasr.trainer.progress import track
+from rasr.trainer.data.recordings import Recordings, load_recordings
+from rasr.trainer.pipeline.summary import held_out_facts, with_interval
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.stages.sar_hmm import SarHmm
-from rasr.trainer.summary import held_out_facts, with_interval
 from rasr.trainer.tensors import named_tensors
 from rasr.trainer.waveform.model import WaveformModel, segment_length
 from rasr.trainer.waveform.sar_hmm import Chain, first_chain
 from rasr.trainer.waveform.segments import cut
 from rasr.trainer.work import map_shards
+from rasr.trainer.work.progress import track
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ Work on a whole corpus goes through `sum_shards`, `keep_items` or `keep_columns`
 may go through `map_shards`. Shards never depend on the number of workers, so neither do the outcomes.
 """
 
-from rasr.trainer.work.journal import (
+from rasr.trainer.work.array_store import picked
+from rasr.trainer.work.cache import (
     Journal,
     Progress,
     keep_columns,
@@ -13,7 +14,6 @@ from rasr.trainer.work.journal import (
     overlapping_sums,
     sum_shards,
 )
-from rasr.trainer.work.shelf import picked
 from rasr.trainer.work.threads import map_shards
 
 __all__ = [

@@ -31,6 +31,7 @@ KERNEL void weigh_floats(const rasr_layer *layer, const float *in, size_t stride
     }
 }
 
+#ifndef OWN_WEIGHING
 /* Not fused, so that plain C rounds as the vector instructions do. */
 KERNEL void store_scaled(float *out, ivec sums, const rasr_layer *layer, int output) {
     vec scaled = vec_mul(ivec_as_floats(sums), vec_all(layer->scale[output]));
@@ -60,6 +61,7 @@ KERNEL void weigh_quads(const rasr_layer *layer, const float *in, size_t stride,
         }
     }
 }
+#endif
 
 /* Adding ROUNDER leaves the nearest integer in a float's lowest byte. */
 KERNEL void pack_quads(const float *in, int rows, float *out, size_t stride) {

@@ -55,6 +55,38 @@ KERNEL void weigh(const rasr_dense *layer, int first, const uint8_t *codes, cons
     }
 }
 
+/* A block of frames fills one too. The last outputs overlap the ones before them. */
+KERNEL __attribute__((always_inline)) void weigh_outputs(int group, const rasr_layer *layer, const float *in,
+                                                         size_t stride, float *out) {
+    const size_t length = (size_t)4 * layer->taps * layer->rows;
+    for (int next = 0; next < layer->outputs; next += group) {
+        const int first = next + group <= layer->outputs ? next : layer->outputs - group;
+        const int8_t *filter = (const int8_t *)layer->filters + first * length;
+        __m512i sums[8] = {0};
+        for (int k = 0; k < layer->taps; k++) {
+            const float *row = in + k * layer->dilation;
+            for (int d = 0; d < layer->rows; d++, row += stride, filter += 4) {
+                const __m512i codes = _mm512_loadu_si512(row);
+                for (int r = 0; r < group; r++) {
+                    int32_t quad;
+                    memcpy(&quad, filter + r * length, sizeof quad);
+                    sums[r] = _mm512_dpbusd_epi32(sums[r], codes, _mm512_set1_epi32(quad));
+                }
+            }
+        }
+        for (int r = 0; r < group; r++)
+            _mm512_storeu_ps(out + (first + r) * RASR_BLOCK,
+                             _mm512_cvtepi32_ps(sums[r]) * layer->scale[first + r] + layer->bias[first + r]);
+    }
+}
+
+KERNEL void weigh_quads(const rasr_layer *layer, const float *in, size_t stride, float *out) {
+    if (layer->outputs >= 8)
+        weigh_outputs(8, layer, in, stride, out);
+    else
+        weigh_outputs(4, layer, in, stride, out);
+}
+
 #include "algorithms.h"
 
 const rasr_kernels *rasr_vnni_kernels(void) {

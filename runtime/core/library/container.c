@@ -48,19 +48,25 @@ static void read_tensor(rasr_container *container, cursor *at, const char *body,
     const rasr_type type = skip(at, "F32") ? RASR_F32 : skip(at, "I32") ? RASR_I32 : skip(at, "I8") ? RASR_I8 : RASR_U8;
     if (type == RASR_U8) expect(at, "U8");
     expect(at, "\",\"shape\":[");
-    do number(at);
-    while (skip(at, ","));
+    uint32_t shape[RASR_MAX_RANK] = {0};
+    uint64_t items = 1;
+    for (int axis = 0; axis < RASR_MAX_RANK && (!axis || skip(at, ",")); axis++) {
+        const uint64_t size = number(at);
+        at->lost |= !size || size > body_size / items;
+        if (!at->lost) items *= shape[axis] = (uint32_t)size;
+    }
     expect(at, "],\"data_offsets\":[");
     const uint64_t start = number(at);
     expect(at, ",");
     const uint64_t end = number(at);
     expect(at, "]}");
     const size_t item = type == RASR_F32 || type == RASR_I32 ? 4 : 1;
-    at->lost |= start > end || end > body_size || start % item || container->count == RASR_MAX_TENSORS;
+    at->lost |= start + items * item != end || end > body_size || start % item || container->count == RASR_MAX_TENSORS;
     if (at->lost || length >= RASR_NAME_BYTES) return;
     char *kept = memcpy(container->names[container->count], name, length);
     kept[length] = 0;
-    container->tensors[container->count++] = (rasr_tensor){kept, type, (size_t)(end - start) / item, body + start};
+    memcpy(container->shapes[container->count], shape, sizeof shape);
+    container->tensors[container->count++] = (rasr_tensor){kept, type, (size_t)items, body + start};
 }
 
 static uint32_t crc_of(uint32_t table[SLICES][256], uint32_t crc, const char *bytes, size_t size) {
@@ -94,7 +100,7 @@ bool rasr_is_container(const char *bytes, size_t size) {
 }
 
 rasr_status rasr_container_read(rasr_container *container, const char *bytes, size_t size, const char **cause) {
-    *cause = "not a rasr model";
+    *cause = "not a rasr bank or model";
     if (!rasr_is_container(bytes, size)) return RASR_DAMAGED;
     char digits[CHECKSUM_DIGITS + 1];
     snprintf(digits, sizeof digits, "%08lx", (unsigned long)rasr_container_checksum(bytes, size));
@@ -107,15 +113,18 @@ rasr_status rasr_container_read(rasr_container *container, const char *bytes, si
     if (length < RASR_OPENING_BYTES || length > size - LENGTH_BYTES || length % 4) return RASR_DAMAGED;
     cursor at = {bytes + RASR_OPENING_BYTES, bytes + LENGTH_BYTES + length, false};
     expect(&at, "\",\"rasr_format\":\"");
-    if (number(&at) > RASR_FORMAT && !at.lost) {
-        *cause = "is from a newer rasr; upgrade the library to open it";
+    const uint64_t format = number(&at);
+    if (format > RASR_FORMAT && !at.lost) {
+        *cause = "is from a newer rasr; upgrade rasr to open it";
         return RASR_UNSUPPORTED;
     }
     expect(&at, "\",\"rasr_description\":\"");
-    rest_of_text(&at);
+    container->format = (uint32_t)format;
+    container->description = at.next - 1;
+    container->description_size = rest_of_text(&at) + 2;
     expect(&at, "}");
     container->count = 0;
     while (skip(&at, ",\"")) read_tensor(container, &at, at.end, size - LENGTH_BYTES - (size_t)length);
     expect(&at, "}");
-    return at.lost ? RASR_DAMAGED : RASR_OK;
+    return at.lost || !format ? RASR_DAMAGED : RASR_OK;
 }

@@ -51,7 +51,8 @@ static char *aligned(char *memory) { return memory + -(uintptr_t)memory % CACHE_
 static rasr_status read_file(FILE *file, char **bytes, size_t *size, rasr_message *cause) {
     char opening[RASR_OPENING_BYTES];
     const size_t first = fread(opening, 1, sizeof opening, file);
-    if (!ferror(file) && !rasr_is_container(opening, first)) return refuse(RASR_DAMAGED, cause, "not a rasr model", "");
+    if (!ferror(file) && !rasr_is_container(opening, first))
+        return refuse(RASR_DAMAGED, cause, "not a rasr bank or model", "");
     const long length = ferror(file) || fseek(file, 0, SEEK_END) ? -1 : ftell(file);
     if (length < 0 || fseek(file, 0, SEEK_SET))
         return refuse(RASR_UNREADABLE, cause, "is not a file that can be read", "");

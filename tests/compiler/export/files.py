@@ -3,11 +3,11 @@
 import numpy as np
 
 from rasr.compiler.export import export
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
 from rasr.runtime import Recognizer
 from rasr.runtime.model import container
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples
 
 RATE = 16000
 

@@ -16,8 +16,8 @@ from ai_edge_litert import schema_py_generated as schema
 import rasr.runtime
 from rasr.compiler.grammar import with_grammars
 from rasr.runtime import Model
+from rasr.runtime.methods.native import Engine
 from rasr.runtime.model import container
-from rasr.runtime.pipeline.engine import Engine
 from tests.compiler.banks import random_bank
 from tests.compiler.export.files import exported, noisy_words, results
 

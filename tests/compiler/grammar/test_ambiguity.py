@@ -11,7 +11,7 @@ import pytest
 from rasr.compiler.grammar import graphs, sound_pairs, with_grammars
 from rasr.runtime import RasrError
 from rasr.runtime.model import container
-from rasr.runtime.search.meaning import interpret
+from rasr.runtime.model.meaning import interpret
 
 BANK = container.read(Path(__file__).parents[2] / "fixtures/format-1/phones.bank")
 SOUNDS = {"mat": "M AE T", "matt": "M AE T", "mats": "M AE T S", "sat": "S AE T", "cat": "K AE T", "pat": "P AE T"}

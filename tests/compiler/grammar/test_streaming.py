@@ -9,7 +9,7 @@ from rasr.compiler.grammar import graphs, with_grammars
 from rasr.corpus.pronunciation import Pronouncer
 from rasr.runtime import RasrError
 from rasr.runtime.model.container import Contents
-from rasr.runtime.search.meaning import interpret
+from rasr.runtime.model.meaning import interpret
 from tests.grammars import toy_bank
 from tests.pronouncers import english, sounds
 

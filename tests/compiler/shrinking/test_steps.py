@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.cluster.vq import kmeans2
 
-from rasr.compiler.compact import compacted
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.compact import compacted
+from rasr.compiler.quantising.tables import quantise
 from rasr.compiler.shrinking.bits import coarsened
 from rasr.compiler.shrinking.codewords import pruned_codebook
 from rasr.compiler.shrinking.gaussians import pruned, with_shared_variances
@@ -18,7 +18,7 @@ from rasr.compiler.shrinking.shrinker import Shrinker
 from rasr.compiler.shrinking.weights import Weights
 from rasr.runtime import Recognizer
 from rasr.runtime.audio import read_audio
-from rasr.runtime.model.container import format_of, pack, read
+from rasr.runtime.model.container import pack, read
 from rasr.runtime.recognizer import model_of
 from rasr.trainer.hmm.mixtures import mixture_arrays
 from tests.compiler.banks import random_bank, with_tensor
@@ -160,9 +160,3 @@ def test_compensation_before_a_network_is_pruned():
     ]
     assert model.tensors["vts_mmse.log_peaks"].shape == (1, 16)
     assert np.isfinite(heard(model).confidence)
-
-
-def test_only_fewer_bits_and_tied_variances_need_format_2():
-    shrinker = Shrinker(random_bank())
-    plans = [Plan(gaussians=2, variances=1), Plan(mean_bits=3), Plan(variance_bits=3), Plan(variances=4)]
-    assert [format_of(shrinker.shrink(plan)[0]) for plan in plans] == [1, 2, 2, 2]

@@ -9,8 +9,8 @@ import sys
 import numpy as np
 import pytest
 
+from rasr.corpus.signals import load_samples
 from rasr.runtime.model.container import pack
-from rasr.trainer.corpus.signals import load_samples
 from tests.streaming import compiled
 
 DEVICE = 'pcm.cabin {{ type file; slave.pcm {{ type null }}; file "/dev/null"; infile "{}"; format raw }}'

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from rasr.compiler.grammar import with_grammars
+from rasr.corpus.listings import list_entries
+from rasr.corpus.mixing import mix
+from rasr.corpus.noises import recorded_noise
+from rasr.corpus.signals import load_samples, resample
 from rasr.runtime import Listener, Model, RasrError, Recognizer
-from rasr.runtime.cli import main
+from rasr.runtime.command.cli import main
 from rasr.runtime.model.container import pack
 from rasr.runtime.recognizer import model_of
-from rasr.trainer.corpus.listings import list_entries
-from rasr.trainer.corpus.mixing import mix
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.signals import load_samples, resample
 from tests.streaming import RATE, compiled, english
 
 

@@ -4,20 +4,19 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from rasr.runtime.binding import frontend
-from rasr.runtime.binding.core import FRAME_WIDTH, CoreModel
-from rasr.runtime.kernels import available_kernels
+from rasr.runtime import native
+from rasr.runtime.native import FRAME_WIDTH, CoreModel, available_kernels
 from tests.streaming import english
 
 SAMPLES = np.random.default_rng(0).normal(0, 0.1, 9000).astype(np.float32)
 
 
 def log_mel(samples):
-    return np.frombuffer(frontend.log_mel(samples), np.float32).reshape(-1, frontend.BANDS)
+    return np.frombuffer(native.log_mel(samples), np.float32).reshape(-1, native.BANDS)
 
 
 def planes(samples):
-    return np.frombuffer(frontend.planes(log_mel(samples)), np.float32).reshape(-1, FRAME_WIDTH)
+    return np.frombuffer(native.planes(log_mel(samples)), np.float32).reshape(-1, FRAME_WIDTH)
 
 
 @pytest.mark.usefixtures("each_kernel")
@@ -37,7 +36,7 @@ def test_planes_do_not_depend_on_the_gain_or_on_later_audio():
 def test_a_dropout_leaves_the_running_levels_alone():
     frames = log_mel(SAMPLES)
     with_gap = np.insert(frames, 20, np.tile(log_mel(np.zeros(512, np.float32)), (30, 1)), axis=0)
-    found = np.frombuffer(frontend.planes(with_gap), np.float32).reshape(-1, FRAME_WIDTH)
+    found = np.frombuffer(native.planes(with_gap), np.float32).reshape(-1, FRAME_WIDTH)
     assert not found[20:50].any()
     np.testing.assert_array_equal(np.delete(found, range(20, 50), axis=0), planes(SAMPLES))
 

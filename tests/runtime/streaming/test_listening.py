@@ -5,8 +5,7 @@ import pytest
 
 from rasr.compiler.grammar import with_grammars
 from rasr.runtime import Listener, Model, RasrError
-from rasr.runtime.binding.core import BLOCK_STEPS
-from rasr.runtime.pipeline.assembly import STAND_IN
+from rasr.runtime.native import BLOCK_STEPS
 from rasr.runtime.recognizer import model_of
 from tests.streaming import RATE, STEP_SAMPLES, compiled, english, units_of
 
@@ -31,7 +30,10 @@ class Cabin:
         loud = np.repeat(np.where(np.not_equal(units, 0) & ~dips, 0.1, 0.001), STEP_SAMPLES)
         self.samples = np.float32(loud * np.random.default_rng(0).normal(size=len(loud)))
         self._units, self._fed, self.woken = np.maximum(units, 0), 0, []
-        self.model = model_of(contents._replace(description=contents.description | {STAND_IN: lambda: self._next}))
+        self.model = model_of(contents, self)
+
+    def new_stream(self):
+        return self._next
 
     def listen(self, press_at=None, **settings):
         """Each result with the time at which it came."""

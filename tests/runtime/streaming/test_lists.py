@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from rasr.runtime import RasrError, Recognizer
-from rasr.runtime.list_files import read_lists
+from rasr.runtime.command.list_files import read_lists
 from tests.streaming import Scripted, compiled, spoken
 
 RULES = "public <a> = call <contacts> {name} | play <stations> {station}; <contacts> = mum; <stations> = <VOID>;"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rasr.corpus.pronouncer_data import MAGIC, SPARE_BYTES, pack_words
-from rasr.runtime.binding.pronouncer import MAX_PHONES, MAX_WAYS, CorePronouncer
+from rasr.runtime.native import MAX_PHONES, MAX_WAYS, CorePronouncer
 from tests.pronouncers import english
 
 TEXTS = ("Pat O\u2019Neil's Rd.", "José Blintworth-Søn", "98.5 FM", "$1,000.50 3rd A/C", "zy" * 32, "\ufb03 Иван")

@@ -2,10 +2,10 @@
 
 import pytest
 
+from rasr.corpus.lexicon import read_lexicon
 from rasr.corpus.pronunciation import Pronouncer
-from rasr.profiles.lexicon import read_lexicon
+from rasr.corpus.word_errors import align
 from rasr.runtime import RasrError
-from rasr.trainer.evaluation.scoring import align
 from rasr.trainer.letter_to_sound import fit_pronouncer
 from tests.pronouncers import cmudict, english, sample, sounds
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from rasr.trainer.hmm.forward_backward import forward_backward
 from rasr.trainer.hmm.topology import Topology
+from rasr.trainer.native import forward_backward
 from tests import oracles
 
 TOPOLOGY = Topology((2, 3))

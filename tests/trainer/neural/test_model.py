@@ -7,8 +7,8 @@ from scipy.special import softmax
 
 from rasr.trainer.neural.batches import NO_STATE, batches
 from rasr.trainer.neural.design import Design
+from rasr.trainer.neural.examples import Lesson, cut_short, retimed, taking_turns
 from rasr.trainer.neural.fitting import disagreement
-from rasr.trainer.neural.lessons import Lesson, cut_short, retimed, taking_turns
 from rasr.trainer.neural.model import Model
 from rasr.trainer.neural.muon import Muon
 from rasr.trainer.neural.sources import Source

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from rasr.compiler.grammar import with_grammars
-from rasr.compiler.quantise import quantise
+from rasr.compiler.quantising.tables import quantise
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
+from rasr.evaluation.study.design import load_recipes
 from rasr.runtime import RasrError, Recognizer
 from rasr.runtime.model import container
 from rasr.runtime.recognizer import model_of
 from rasr.trainer import cli
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples
-from rasr.trainer.material.endpoints import find_speech
+from rasr.trainer.data.endpoints import find_speech
 from rasr.trainer.neural.checkpoint import Checkpoint
 from rasr.trainer.recipes import parse_recipe
-from rasr.trainer.study.design import load_recipes
 
 RATE = 16000
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import torch
 
-from rasr.runtime.binding.core import CoreModel
+from rasr.runtime.native import CoreModel
 from rasr.trainer.streaming.graphs import denominator, fit_bigram, numerator
 from rasr.trainer.streaming.model import Network, _Depthwise
 from rasr.trainer.streaming.objective import sequence_loss

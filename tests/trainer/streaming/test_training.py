@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
 from rasr.runtime import Recognizer
 from rasr.runtime.model import container
 from rasr.runtime.recognizer import model_of
 from rasr.trainer import cli
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples
 from rasr.trainer.neural.checkpoint import Checkpoint
 from rasr.trainer.streaming import fitting
 from rasr.trainer.streaming.examples import held_out_voices

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rasr.trainer.evaluation.scoring import WordErrors
+from rasr.corpus.word_errors import WordErrors
 from rasr.trainer.tuning.confidence import fit_confidence
 from rasr.trainer.tuning.trials import Outcome
 

@@ -3,12 +3,12 @@ import pytest
 import soundfile
 from scipy.special import softmax
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
+from rasr.evaluation import cli as evaluation
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.model import container
 from rasr.trainer import cli
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.signals import load_samples
-from rasr.trainer.evaluation import cli as evaluation
 from rasr.trainer.tuning.filler import fit_log_odds
 from rasr.trainer.tuning.trials import wrong_words
 from tools.synthetic_corpus import synthesise

@@ -1,6 +1,6 @@
 import numpy as np
 
-from rasr.trainer.material.layout import nearest_step
+from rasr.trainer.data.layout import nearest_step
 from rasr.trainer.tuning.snr_map import MAP_SNRS_DB, best_steps
 
 NEAREST = [nearest_step(snr_db) for snr_db in MAP_SNRS_DB]

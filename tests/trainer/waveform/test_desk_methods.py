@@ -9,13 +9,14 @@ import soundfile
 from scipy.signal import lfilter
 
 from rasr.compiler import cli as rasr_compile
+from rasr.evaluation import cli as rasr_eval
+from rasr.evaluation import page
+from rasr.evaluation import systems as entrants
+from rasr.evaluation.study import cli as rasr_study
 from rasr.runtime import RasrError
-from rasr.runtime import cli as rasr_run
+from rasr.runtime.command import cli as rasr_run
 from rasr.runtime.model import container
 from rasr.trainer import cli as rasr_train
-from rasr.trainer.evaluation import cli as rasr_eval
-from rasr.trainer.evaluation import entrants, page
-from rasr.trainer.study import cli as rasr_study
 from rasr.trainer.tensors import named_tensors
 from rasr.trainer.waveform import WaveformModel, ar_slds
 

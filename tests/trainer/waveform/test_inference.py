@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 
+from rasr.trainer.native import Inference, correct_switches, filter_switches
 from rasr.trainer.waveform.ar_slds import adapt
-from rasr.trainer.waveform.expectation_correction import Inference
 from rasr.trainer.waveform.first_guess import Fit, Spectra
 from rasr.trainer.waveform.sar_hmm import Chain, first_chain
 from rasr.trainer.waveform.segments import Segments
-from rasr.trainer.waveform.switches import correct_switches, filter_switches
 from tests import waveform_oracles as exact
 
 

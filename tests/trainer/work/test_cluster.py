@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 from distributed import Client, LocalCluster
 
-from rasr.trainer import workshop
+from rasr.trainer.pipeline import trainer as workshop
+from rasr.trainer.work import cache as journal
 from rasr.trainer.work import cluster as cluster_module
-from rasr.trainer.work import journal, sum_shards, workers
+from rasr.trainer.work import sum_shards, workers
 from rasr.trainer.work.workers import PROCESSES, Workers
 
 

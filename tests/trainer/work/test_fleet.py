@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from rasr.trainer.material.mixer import Mixer
-from rasr.trainer.work import journal
+from rasr.trainer.data.mixer import Mixer
+from rasr.trainer.work import cache as journal
 
 
 def count_calls(monkeypatch, owner, name, stop_at=None):

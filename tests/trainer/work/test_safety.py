@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 import soundfile
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.noises import read_profile
 from rasr.runtime.model import container
 from rasr.runtime.stock import model_path
-from rasr.trainer import cli, workshop
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.noises import read_profile
+from rasr.trainer import cli
+from rasr.trainer.pipeline import trainer as workshop
+from rasr.trainer.pipeline.training import train_each
 from rasr.trainer.recipes import load_recipe
-from rasr.trainer.training import train_each
 from rasr.trainer.work import workers
 
 

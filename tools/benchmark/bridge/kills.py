@@ -29,8 +29,8 @@ from rasr.firmware_bridge.wire.authentication import KEY_FILE, UNIT_KEY_BYTES, f
 from rasr.firmware_bridge.wire.frames import FrameReader
 from rasr.firmware_bridge.wire.messages import OFFSET
 from rasr.firmware_bridge.wire.sounds import SAMPLE_RATE, Sound
-from rasr.runtime.archives import pack_files
 from rasr.runtime.errors import RasrError
+from rasr.runtime.files.archives import pack_files
 from tools.benchmark.bridge.lines import DirectLine, pseudo_terminal
 
 FORK = multiprocessing.get_context("fork")

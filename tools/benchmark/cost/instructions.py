@@ -4,8 +4,8 @@ import subprocess
 import tarfile
 from collections.abc import Sequence
 
+from rasr.compiler.building.targets import target_named
 from rasr.compiler.compilation import BUNDLE_FILE, compile_bank
-from rasr.compiler.targets import target_named
 from rasr.firmware_bridge.emulator import arm64_python
 from tools.benchmark.cost.rig import Rig
 from tools.benchmark.tables import Rows

@@ -9,11 +9,12 @@ from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
-from rasr.compiler.operations import operations_per_frame
+from rasr.compiler.inspection import operations_per_frame
 from rasr.runtime import Model, Recognizer
-from rasr.runtime.kernels import available_kernels
+from rasr.runtime.methods.native import Stopwatch
 from rasr.runtime.model import container
-from rasr.runtime.pipeline.stopwatch import Stopwatch
+from rasr.runtime.native import available_kernels
+from rasr.runtime.recognizer import model_of
 from tools.benchmark.cost.rig import Rig, by_turns
 from tools.benchmark.tables import Rows
 
@@ -58,8 +59,7 @@ def kernels(rig: Rig) -> Rows:
 def stage_seconds(rig: Rig, path: Path) -> dict[str, float]:
     """Over all the files."""
     model, seconds = Model(path), Counter[str]()
-    with Stopwatch() as watch:
-        recognizer = Recognizer(model)
+    recognizer = Recognizer(model_of(model.contents, watch := Stopwatch()))
     watch.lap("")
     for samples in rig.audio:
         recognizer.accept(samples.data)

@@ -14,10 +14,9 @@ import onnxruntime
 from onnx import TensorProto, helper, numpy_helper
 
 from rasr.runtime.backends.parts import NETWORK_FRAMES
+from rasr.runtime.methods.native import PLANES, TOP_CODE, Engine, Network
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
-from rasr.runtime.pipeline.engine import Engine
-from rasr.runtime.scoring.network import PLANES, TOP_CODE, Network
 from tools.benchmark.cost.kernels import ROUNDS, stage_seconds
 from tools.benchmark.cost.rig import Rig, by_turns
 from tools.benchmark.tables import Rows

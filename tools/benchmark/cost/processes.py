@@ -15,7 +15,7 @@ from tools.benchmark.streams import changing_noise
 from tools.benchmark.tables import Rows
 from tools.benchmark.workbench import CABINS
 
-RASR_RUN = "import sys\nfrom rasr.runtime.cli import main\nsys.exit(main())"
+RASR_RUN = "import sys\nfrom rasr.runtime.command.cli import main\nsys.exit(main())"
 # A child's ru_maxrss starts from its parent's, so it has to tell its own.
 TELL_MEMORY = "import atexit, os\natexit.register(lambda: os.write(2, open('/proc/self/status', 'rb').read()))\n"
 NOISE_FILE, NOISE_SECONDS = "noise.wav", 3600

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from rasr.corpus.manifest import read_corpus
+from rasr.corpus.mixing import mix, speech_level
+from rasr.corpus.noises import recorded_noise
+from rasr.corpus.signals import Samples, load_samples
+from rasr.evaluation.scenarios import Playback
+from rasr.evaluation.streams import measure_streams
 from rasr.runtime import Listener, Model, Recognizer
-from rasr.trainer.corpus.manifest import read_corpus
-from rasr.trainer.corpus.mixing import mix, speech_level
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.signals import Samples, load_samples
-from rasr.trainer.evaluation.scenarios import Playback
-from rasr.trainer.evaluation.streams import measure_streams
 from tools.benchmark.english.sections import orders_under_test, ten_words
 from tools.benchmark.english.systems import RATE, Bench, corpus_of, played, recognise
 from tools.benchmark.tables import Rows

@@ -7,11 +7,11 @@ from itertools import islice
 
 import numpy as np
 
+from rasr.corpus.listings import list_entries
+from rasr.corpus.manifest import Corpus, read_corpus
+from rasr.corpus.word_errors import ErrorRate, WordErrors, count_errors, pooled
 from rasr.runtime import Model, Recognizer
-from rasr.trainer.corpus.listings import list_entries
-from rasr.trainer.corpus.manifest import Corpus, read_corpus
-from rasr.trainer.evaluation.scoring import ErrorRate, WordErrors, count_errors, pooled
-from rasr.trainer.summary import with_interval
+from rasr.trainer.pipeline.summary import with_interval
 from tools.benchmark.cost.sphinx_run import transcribe
 from tools.benchmark.english.systems import RATE, Bench, Pcm, Sphinx, corpus_of, played, recognise, values_of
 from tools.benchmark.tables import Rows

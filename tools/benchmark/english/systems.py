@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 from pocketsphinx import Decoder
 
 from rasr.compiler.grammar import with_grammars
+from rasr.corpus.listings import Entry
+from rasr.corpus.manifest import Corpus, Utterance
+from rasr.corpus.noises import recorded_noise
+from rasr.corpus.words import split_words
+from rasr.evaluation.scenarios import Playback, Scenario
 from rasr.runtime import Model, Recognizer, Result
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model import container
+from rasr.runtime.model.meaning import Tags
 from rasr.runtime.model.section import Section
-from rasr.runtime.search.meaning import Tags
 from rasr.runtime.stock import model_path
-from rasr.trainer.corpus.listings import Entry
-from rasr.trainer.corpus.manifest import Corpus, Utterance
-from rasr.trainer.corpus.noises import recorded_noise
-from rasr.trainer.corpus.words import split_words
-from rasr.trainer.evaluation.scenarios import Playback, Scenario
+from rasr.runtime.streaming.model import StreamingModel
 from tools.benchmark.cost.sphinx_run import transcribe
 from tools.benchmark.listeners import as_pcm
 from tools.benchmark.workbench import CABINS
@@ -91,10 +92,10 @@ def corpus_of(entries: Sequence[Entry]) -> Corpus:
 
 def values_of(model: Model, words: Sequence[str]) -> dict[str, str] | None:
     """What another recogniser's words mean in the model's first grammar. None if they are no sentence of it."""
-    assert model.streaming
+    assert isinstance(model.family, StreamingModel)
     section, paths = Section(model.contents, "grammar.0", {}), {0: list[int]()}
     sources, targets, labels = (section.tensor(key, "i", None) for key in ("sources", "targets", "words"))
-    tags = Tags(section, model.streaming.marks[0], len(sources), len(finals := section.floats("finals", None)))
+    tags = Tags(section, model.family.marks[0], len(sources), len(finals := section.floats("finals", None)))
     for word in words:
         edges = (edge for edge, source in enumerate(sources) if source in paths and model.words[labels[edge]] == word)
         paths = {targets[edge]: [*paths[sources[edge]], edge] for edge in edges}

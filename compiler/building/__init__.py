@@ -1,0 +1,1 @@
+"""The runtime's binaries for a target, and the bundle that carries them."""

@@ -1,0 +1,1 @@
+"""A bank's floats as small integers."""

@@ -1,0 +1,66 @@
+"""What a plan costs in accuracy: measured if the bank carries speech, and otherwise guessed."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rasr.compiler.shrinking.plan import Plan
+from rasr.compiler.shrinking.weights import Floats
+from rasr.compiler.verification.agreement import LEAST_PERCENT_WITHIN_A_BUDGET, Agreement
+from rasr.compiler.verification.trials import Trial, hear, held_out_trials, on_trial
+from rasr.runtime import Result
+from rasr.runtime.model.container import Contents
+
+# In utterances misheard, as a share. It is infinite for a model that is not to be offered.
+Judge = Callable[[Plan, Contents], float]
+
+SAFETY_PERCENT = 2  # so that a back end's own rounding can't take a chosen model below the needed agreement
+LUCK_DISCOUNT = 0.5
+# Each kind's cost at level 1, and the factor for each further level.
+USUAL_COSTS = {
+    "snr_steps": (0.0002, 1.6),
+    "conditions": (0.0005, 1.5),
+    "mean_bits": (0.0002, 3.2),
+    "variance_bits": (0.0001, 3.0),
+    "variances": (0.001, 2.2),
+    "gaussians": (0.002, 1.5),
+    "priors": (0.002, 1.6),
+    "projection_bits": (0.001, 3.5),
+    "filter_bits": (0.001, 4.0),
+}
+MOST_UNMEASURED_COST = 0.08
+
+
+def judge_for(bank: Contents) -> Judge:
+    trials = held_out_trials(bank)
+    if not trials:
+        return _usual_cost
+    expected = hear(on_trial(bank, bank), trials)
+    before = _belief_in_truth(trials, expected)
+
+    def measured_cost(_: Plan, model: Contents) -> float:
+        """The fall in the belief in the right words. That shows harm long before a few trials show more errors.
+
+        A smaller model that seems better on a trial was mostly lucky, so a gain counts for less than a loss.
+        """
+        heard = hear(on_trial(model, bank), trials)
+        if not Agreement.of(trials, expected, heard).reaches(LEAST_PERCENT_WITHIN_A_BUDGET + SAFETY_PERCENT):
+            return math.inf
+        falls = before - _belief_in_truth(trials, heard)
+        return float(np.maximum(falls, LUCK_DISCOUNT * falls).mean())
+
+    return measured_cost
+
+
+def _belief_in_truth(trials: Sequence[Trial], results: Sequence[Result]) -> Floats:
+    """A wrong guess leaves the truth at most the rest of the probability, and less than its own."""
+    confidences = np.array([result.confidence for result in results])
+    right = [result.text == trial.text for result, trial in zip(results, trials, strict=True)]
+    return np.where(right, confidences, np.minimum(confidences, 1 - confidences))
+
+
+def _usual_cost(plan: Plan, _: Contents) -> float:
+    levels = plan._asdict()
+    cost = sum(first * factor ** (levels[kind] - 1) for kind, (first, factor) in USUAL_COSTS.items() if levels[kind])
+    return cost if cost <= MOST_UNMEASURED_COST else math.inf

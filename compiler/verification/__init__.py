@@ -1,0 +1,1 @@
+"""Proof that what was compiled still recognises what the bank does."""

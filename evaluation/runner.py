@@ -1,0 +1,88 @@
+"""Playing a corpus to models, on every core."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from joblib import cpu_count
+from tqdm import tqdm
+
+from rasr.corpus.manifest import Corpus
+from rasr.corpus.signals import Samples, resample
+from rasr.evaluation.scenarios import Playback, Scenario
+from rasr.evaluation.scores import Hearing, Score
+from rasr.runtime import Model, Recognizer
+from rasr.runtime.errors import RasrError
+from rasr.trainer.waveform import WaveformModel
+
+AnyModel = Model | WaveformModel
+
+
+def evaluate(
+    models: Mapping[str, AnyModel],
+    corpus: Corpus,
+    scenarios: Sequence[Scenario],
+    *,
+    padded: bool | None = None,
+    seed: int = 0,
+    grammar: str | None = None,
+) -> list[Score]:
+    """A forced-choice score for each named model in each scenario, ordered by model and then scenario.
+
+    `padded` and `seed` are those of `Playback`. A terminal on standard error gets a progress bar.
+    """
+    results = play(models, Playback(corpus, padded=padded, seed=seed), scenarios, grammar)
+    heard = list(tqdm(results, "Scoring", total=len(corpus.utterances), unit="file", leave=False, disable=None))
+    return [
+        Score.of_hearings(name, scenario, corpus, [utterance[name][position] for utterance in heard])
+        for name in models
+        for position, scenario in enumerate(scenarios)
+    ]
+
+
+def play(
+    models: Mapping[str, AnyModel], playback: Playback, scenarios: Sequence[Scenario], grammar: str | None = None
+) -> Iterator[dict[str, list[Hearing]]]:
+    """For each utterance in turn, what each model heard in each scenario. A mixture is made once for all of them."""
+    corpus, hearers = playback.corpus, _Hearers(models, playback.sample_rate, grammar)
+    playbacks = {name: playback_for(model, playback) for name, model in models.items()}
+    by_padding = {each.padded: each for each in playbacks.values()}
+
+    def transcribe(index: int) -> dict[str, list[Hearing]]:
+        try:
+            audio = {padded: list(each.versions(index, scenarios)) for padded, each in by_padding.items()}
+            return {name: list(map(hear, audio[playbacks[name].padded])) for name, hear in hearers.named.items()}
+        except RasrError as error:
+            raise RasrError(f"{corpus.path}, row {corpus.utterances[index].row}: {error}") from error
+
+    pool = ThreadPoolExecutor(cpu_count())
+    try:
+        yield from pool.map(transcribe, range(len(corpus.utterances)))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def playback_for(model: AnyModel, playback: Playback) -> Playback:
+    """Waveform models have no states for silence, so they are scored without padding, as in their paper."""
+    return playback.unpadded() if isinstance(model, WaveformModel) else playback
+
+
+def new_hearer(model: AnyModel, sample_rate: int, grammar: str | None = None) -> Callable[[Samples], Hearing]:
+    """A function from one utterance at `sample_rate` to the model's best guess. It serves one thread."""
+    if isinstance(model, WaveformModel):
+        return lambda samples: Hearing(model.hear(resample(samples, sample_rate, model.sample_rate)))
+    recognizer = Recognizer(model, sample_rate=sample_rate, reject=False, grammar=grammar)
+
+    def hear(samples: Samples) -> Hearing:
+        recognizer.accept(samples.data)
+        result = recognizer.finish()
+        return Hearing(result.text, result.condition, result.snr_db, result.confidence, tuple(result.values.items()))
+
+    return hear
+
+
+class _Hearers(threading.local):
+    """A hearer for each model. Every thread that uses them gets a set of its own."""
+
+    def __init__(self, models: Mapping[str, AnyModel], sample_rate: int, grammar: str | None) -> None:
+        self.named = {name: new_hearer(model, sample_rate, grammar) for name, model in models.items()}

@@ -1,3 +1,0 @@
-from rasr.runtime.audio.samples import Audio
-
-def bandwidth_warning(audio: Audio, model_rate: int) -> str | None: ...

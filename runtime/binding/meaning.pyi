@@ -1,3 +1,0 @@
-from collections.abc import Iterable
-
-def meaning_of_marks(marks: Iterable[tuple[str, str]]) -> tuple[tuple[str, ...], dict[str, str]]: ...

@@ -1,0 +1,1 @@
+"""rasr-run, and what the other commands share with it."""

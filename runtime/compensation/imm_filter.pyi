@@ -1,6 +1,0 @@
-from rasr.runtime.model.section import Section
-from rasr.runtime.pipeline.arena import Arena
-
-class ImmFilter:
-    def __init__(self, section: Section, arena: Arena, bands: int) -> None: ...
-    def classify(self, frames: memoryview, clusters: memoryview) -> None: ...

@@ -1,0 +1,231 @@
+#include "search.h"
+
+#include <math.h>
+
+/* `depth` is a constant where these are inlined for the usual search. */
+#define INLINE static inline __attribute__((always_inline))
+
+enum { USUAL_DEPTH = 2 };
+
+static size_t token_size(int depth) { return sizeof(rasr_hmm_token) + (size_t)depth * sizeof(rasr_hmm_path); }
+
+INLINE rasr_hmm_token *token_at(const rasr_hmm_search *search, int place, int depth) {
+    return (rasr_hmm_token *)(search->tokens + (size_t)place * token_size(depth));
+}
+
+size_t rasr_hmm_plan(rasr_hmm_search *search, const rasr_hmm_graph *largest, int frames, int depth) {
+    const size_t places = (size_t)largest->slots + (size_t)largest->nodes + 1;
+    const size_t links = (size_t)depth * ((size_t)frames / 2 + places + (size_t)largest->edges);
+    search->graph = *largest;
+    search->link_capacity = (int)links;
+    return links * (sizeof(rasr_hmm_link) + sizeof(int32_t)) + ((size_t)largest->edges + 3) / 4 * 4 +
+           places * token_size(depth);
+}
+
+void rasr_hmm_init(rasr_hmm_search *search, const rasr_hmm_scores *scores, void *memory) {
+    search->scores = scores;
+    search->links = memory;
+    search->link_places = (int32_t *)(search->links + search->link_capacity);
+    search->occupied = (bool *)(search->link_places + search->link_capacity);
+    search->tokens = (char *)search->occupied + (search->graph.edges + 3) / 4 * 4;
+}
+
+static inline float greater(float a, float b) { return a > b ? a : b; }
+static inline float lesser(float a, float b) { return a < b ? a : b; }
+
+/* log(e^a + e^b), to within 0.025. Stored models were calibrated with it. */
+static inline float rough_log_add(float a, float b) {
+    const float nearness = greater(1 - fabsf(a - b) * 0.22f, 0);
+    return greater(a, b) + 0.69f * nearness * nearness * nearness;
+}
+
+static const rasr_hmm_path NO_PATH = {-INFINITY, 0, RASR_NONE};
+
+INLINE void clear(rasr_hmm_token *token, int depth) {
+    token->lead = INFINITY;
+    for (int rank = 0; rank < depth; rank++) token->paths[rank] = NO_PATH;
+}
+
+INLINE void add(rasr_hmm_token *token, float gain, int depth) {
+    for (int rank = 0; rank < depth; rank++) token->paths[rank].score += gain;
+}
+
+/* For a ranking: sums a path with one of the same words, or else gives it its place. */
+static void offer(rasr_hmm_path *paths, rasr_hmm_path path, int depth) {
+    int rank = 0;
+    while (rank < depth - 1 && paths[rank].score > -INFINITY && paths[rank].words != path.words) rank++;
+    if (paths[rank].words == path.words) {
+        if (paths[rank].score >= path.score) path.link = paths[rank].link;
+        path.score = rough_log_add(path.score, paths[rank].score);
+    } else if (!(path.score > paths[rank].score)) {
+        return;
+    }
+    for (; rank && paths[rank - 1].score < path.score; rank--) paths[rank] = paths[rank - 1];
+    paths[rank] = path;
+}
+
+/* For the usual search, which is after the best path and the score of one competitor. That has no link of its own, so
+ * it never takes the first place. Mostly there is none and the words are the same, and then nothing needs a branch. */
+INLINE void merge(rasr_hmm_token *token, rasr_hmm_path first, rasr_hmm_path second, float lead) {
+    rasr_hmm_path *own = token->paths;
+    if (first.words == own->words && greater(own[1].score, second.score) == -INFINITY) {
+        const float top = greater(own->score, first.score);
+        token->lead = lesser(top - own->score + token->lead, top - first.score + lead);
+        own->link += (first.score > own->score) * (first.link - own->link);
+        own->score = rough_log_add(own->score, first.score);
+        return;
+    }
+    if (first.score > own->score) {
+        const rasr_hmm_path beaten[] = {own[0], own[1]};
+        const float beaten_lead = token->lead;
+        own[0] = first, own[1] = second, token->lead = lead;
+        first = beaten[0], second = beaten[1], lead = beaten_lead;
+    }
+    float gap = own->score - first.score;
+    if (first.words == own->words) gap += lead, own->score = rough_log_add(own->score, first.score), first = second;
+    if (first.words == own[1].words)
+        own[1].score = rough_log_add(own[1].score, first.score);
+    else if (first.score > own[1].score)
+        own[1] = first;
+    token->lead = lesser(gap, token->lead);
+}
+
+INLINE rasr_hmm_path moved(rasr_hmm_path path, float gain, int word) {
+    return (rasr_hmm_path){path.score + gain, word < 0 ? path.words : rasr_followed_by(path.words, word), path.link};
+}
+
+/* The paths of `from` go on into `to`, and begin `word` unless it is negative. */
+INLINE void pass(rasr_hmm_token *to, const rasr_hmm_token *from, float gain, int word, int depth) {
+    if (depth == USUAL_DEPTH)
+        merge(to, moved(from->paths[0], gain, word), moved(from->paths[1], gain, word), from->lead);
+    for (int rank = 0; depth > USUAL_DEPTH && rank < depth && from->paths[rank].score > -INFINITY; rank++)
+        offer(to->paths, moved(from->paths[rank], gain, word), depth);
+}
+
+/* They leave `edge` before the frame `end`. */
+INLINE void leave(rasr_hmm_search *search, rasr_hmm_token *to, const rasr_hmm_token *from, float gain, int edge,
+                  int end, int depth) {
+    for (int rank = 0; rank < (depth == USUAL_DEPTH ? 1 : depth); rank++) {
+        rasr_hmm_path path = moved(from->paths[rank], gain, -1);
+        if (!(path.score > -INFINITY) || search->link_count == search->link_capacity) return;
+        if (depth > USUAL_DEPTH || path.score > to->paths->score) {
+            search->links[search->link_count] =
+                (rasr_hmm_link){path.link, edge, end, (float)(path.score + search->offset), from->lead};
+            path.link = search->link_count++;
+        }
+        if (depth > USUAL_DEPTH)
+            offer(to->paths, path, depth);
+        else
+            merge(to, path, moved(from->paths[1], gain, -1), search->graph.words[edge] < 0 ? from->lead : INFINITY);
+    }
+}
+
+/* Moves every token on by one frame, and gives the best score. */
+INLINE float consume(rasr_hmm_search *search, int frame, float last_top, int depth) {
+    const rasr_hmm_search at = *search; /* copies, which no store can be suspected of changing */
+    const rasr_hmm_scores scores = *search->scores;
+    const rasr_hmm_graph *graph = &at.graph;
+    const float least = last_top - at.beam;
+    float top = -INFINITY;
+    for (int edge = 0; edge < graph->edges; edge++) {
+        const rasr_hmm_token *source = token_at(&at, graph->slots + graph->sources[edge], depth);
+        const float weight = graph->weights[edge];
+        if (!at.occupied[edge] && source->paths->score + weight <= least) continue;
+        bool occupied = false;
+        for (int slot = graph->starts[edge + 1] - 1, first = graph->starts[edge]; slot >= first; slot--) {
+            rasr_hmm_token *token = token_at(&at, slot, depth);
+            const bool enters = !frame || slot == first;
+            const rasr_hmm_token *from = enters ? source : token_at(&at, slot - 1, depth);
+            if (greater(token->paths->score, from->paths->score) == -INFINITY) continue;
+            add(token, graph->stay[graph->states[slot]], depth);
+            if (enters)
+                pass(token, from, frame ? weight : graph->beginnings[slot] + weight, graph->words[edge], depth);
+            else
+                pass(token, from, graph->leave[graph->states[slot - 1]], -1, depth);
+            if (token->paths->score > least) {
+                add(token, rasr_hmm_score(&scores, (unsigned)frame, graph->states[slot]) - last_top, depth);
+                top = greater(token->paths->score, top);
+                occupied = true;
+            } else {
+                clear(token, depth);
+            }
+        }
+        at.occupied[edge] = occupied;
+    }
+    return top;
+}
+
+static void collect_links(rasr_hmm_search *search, int depth) {
+    const int linked = depth == USUAL_DEPTH ? 1 : depth;
+    int32_t *places = memset(search->link_places, 0, (size_t)search->link_count * sizeof *places);
+    for (int slot = 0; slot < search->graph.slots; slot++) {
+        const rasr_hmm_path *paths = token_at(search, slot, depth)->paths;
+        for (int rank = 0; rank < linked; rank++)
+            if (paths[rank].link != RASR_NONE) places[paths[rank].link] = true;
+    }
+    search->link_count = rasr_compact_links(search->links, sizeof *search->links, search->link_count, places);
+    for (int slot = 0; slot < search->graph.slots; slot++) {
+        rasr_hmm_path *paths = token_at(search, slot, depth)->paths;
+        for (int rank = 0; rank < linked; rank++)
+            if (paths[rank].link != RASR_NONE) paths[rank].link = places[paths[rank].link];
+    }
+}
+
+INLINE void reach_nodes(rasr_hmm_search *search, int end, int depth) {
+    const rasr_hmm_graph *graph = &search->graph;
+    if (search->link_count > search->link_capacity - depth * graph->edges) collect_links(search, depth);
+    for (int node = 0; node < graph->nodes; node++) clear(token_at(search, graph->slots + node, depth), depth);
+    for (int edge = 0; edge < graph->edges; edge++) {
+        const int last = graph->starts[edge + 1] - 1;
+        if (search->occupied[edge])
+            leave(search, token_at(search, graph->slots + graph->targets[edge], depth), token_at(search, last, depth),
+                  graph->leave[graph->states[last]], edge, end, depth);
+    }
+}
+
+INLINE void run(rasr_hmm_search *search, int frames, int depth) {
+    const rasr_hmm_graph *graph = &search->graph;
+    for (int place = 0; place < graph->slots + graph->nodes; place++) {
+        rasr_hmm_token *token = token_at(search, place, depth);
+        clear(token, depth);
+        if (place >= graph->slots) token->paths->score = 0; /* `beginnings` says where a path may start */
+    }
+    memset(search->occupied, true, (size_t)graph->edges);
+    search->link_count = 0;
+    search->offset = 0;
+    float top = 0;
+    for (int frame = 0; frame < frames; frame++) {
+        if (frame) reach_nodes(search, frame, depth);
+        search->offset += top;
+        top = consume(search, frame, top, depth);
+    }
+}
+
+static const rasr_hmm_token *conclude(rasr_hmm_search *search, int frames, int depth) {
+    const rasr_hmm_graph *graph = &search->graph;
+    rasr_hmm_token *end = token_at(search, graph->slots + graph->nodes, depth);
+    if (search->link_count > search->link_capacity - depth * graph->slots) collect_links(search, depth);
+    clear(end, depth);
+    search->silence = -INFINITY;
+    for (int edge = 0; edge < graph->edges; edge++) {
+        for (int slot = graph->starts[edge]; slot < graph->starts[edge + 1]; slot++) {
+            const rasr_hmm_token *token = token_at(search, slot, depth);
+            if (!token->paths->words) search->silence = rough_log_add(search->silence, token->paths->score);
+            leave(search, end, token, graph->endings ? graph->endings[slot] : 0, edge, frames, depth);
+        }
+    }
+    return end;
+}
+
+const rasr_hmm_token *rasr_hmm_decode(rasr_hmm_search *search, const rasr_hmm_graph *graph, int frames, float beam,
+                                      int depth) {
+    search->graph = *graph;
+    search->beam = beam;
+    if (depth == USUAL_DEPTH)
+        run(search, frames, USUAL_DEPTH);
+    else
+        run(search, frames, depth);
+    const rasr_hmm_token *end = conclude(search, frames, depth);
+    return end->paths->score > -INFINITY || beam == INFINITY ? end
+                                                             : rasr_hmm_decode(search, graph, frames, INFINITY, depth);
+}

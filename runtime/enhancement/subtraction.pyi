@@ -1,3 +1,0 @@
-from rasr.runtime.pipeline.tape import TwoPassStage
-
-class Subtraction(TwoPassStage): ...

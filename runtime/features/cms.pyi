@@ -1,3 +1,0 @@
-from rasr.runtime.features.normalisation import Normaliser
-
-class Cms(Normaliser): ...

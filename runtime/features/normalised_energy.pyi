@@ -1,3 +1,0 @@
-from rasr.runtime.pipeline.stage import UtteranceStage
-
-class NormalisedEnergy(UtteranceStage): ...

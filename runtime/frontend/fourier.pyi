@@ -1,4 +1,0 @@
-from rasr.runtime.pipeline.arena import Arena
-
-class Fourier:
-    def __init__(self, arena: Arena, length: int, hop: int) -> None: ...

@@ -1,1 +1,0 @@
-"""Finding the utterances in a stream of any length."""

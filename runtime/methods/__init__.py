@@ -1,0 +1,1 @@
+"""The papers' methods, and the networks that score HMM states. Their Cython files make up one module, `native`."""

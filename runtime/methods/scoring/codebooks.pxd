@@ -1,0 +1,18 @@
+cimport cython
+
+
+@cython.final
+cdef class Stream:
+    cdef Codebook codebook
+    cdef Stream following
+    cdef const int[::1] dimensions
+    cdef float[:, ::1] weights, block
+    cdef float[::1] total
+
+    cdef void hear(self, Utterance utterance, int first_frame) noexcept nogil
+    cdef void add_scores(self, int state, float* scores) noexcept nogil
+
+
+cdef class Codebooks(Scorer):
+    cdef Stream first
+    cdef int heard_frame

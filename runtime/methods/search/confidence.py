@@ -1,0 +1,121 @@
+"""How far to trust the best path. docs/rejection.md gives the method."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rasr.runtime.methods.native import MEASURES, Decoder, Filler, weighed
+from rasr.runtime.methods.search.path import Step
+from rasr.runtime.model.arena import Arena
+from rasr.runtime.model.container import Contents
+from rasr.runtime.model.section import Extent, Section
+from rasr.runtime.result import NO_SPEECH, NOT_A_COMMAND, UNSURE
+
+LARGEST_EXPONENT = 50
+LEAST_FRAMES = 2  # digital silence is left out, but for one frame
+EVEN = 0.5
+FAINT_ODDS, TALK_ODDS = 100, 20
+SNR_RANGE_DB, RISE_RANGE_DB = (-5, 10), (3, 8)  # from faint to clear
+
+
+class Belief(NamedTuple):
+    confidence: float  # that the whole guess is right
+    words: Sequence[float]  # that each word is
+    doubt: str  # the likeliest way for it to be wrong
+
+    def behind(self, lead: float) -> "Belief":
+        """Given that words which the grammar forbids fit better, by this scaled log-likelihood."""
+        ratio = math.exp(-lead)
+        # Words of some kind fit any noise better than one sentence does.
+        outside = ratio < self.confidence and not (self.doubt == NO_SPEECH and self.confidence < EVEN)
+        words = [ratio * word for word in self.words]
+        return Belief(ratio * self.confidence, words, NOT_A_COMMAND if outside else self.doubt)
+
+    def after_talk(self) -> "Belief":
+        return self.behind(math.log(self.confidence + (1 - self.confidence) * TALK_ODDS))
+
+
+def posterior(slope: float, *margins: float) -> float:
+    """The best hypothesis's share of the probability, when the others trail it by `margins`."""
+    return 1 / (1 + sum(_odds(-slope * margin) for margin in margins))
+
+
+def unprompted_prior(snr_db: float, rise_db: float) -> float:
+    """In log odds, how much likelier a sound is to be no speech if nobody pressed a button.
+
+    A cabin swells far more often than a driver speaks, but seldom by much: the SNR. A bump may be loud, but seldom
+    lasts in many bands: the rise, which the detector measures.
+    """
+    return max(_faintness(snr_db, *SNR_RANGE_DB), _faintness(rise_db, *RISE_RANGE_DB)) * math.log(FAINT_ODDS)
+
+
+def _faintness(level_db: float, faint_db: float, clear_db: float) -> float:
+    return 0 if math.isnan(level_db) else min(max((clear_db - level_db) / (clear_db - faint_db), 0), 1)
+
+
+class MarginJudge:
+    """For a model that has no filler: by the lead over the next best words and over silence alone."""
+
+    def __init__(self, contents: Contents) -> None:
+        section = Section(contents, "confidence", contents.description.get("confidence"))
+        self.slope = section.number("slope", 0, 1e3)
+        self.threshold = section.number("threshold", 0, 1)
+        self._silence_bias = section.number("silence_bias", -1e6, 1e6)
+
+    def belief(self, steps: Sequence[Step], rival_margin: float, silence_margin: float, noise_prior: float) -> Belief:
+        """`noise_prior` is added to the log odds of no speech."""
+        speech_margin = silence_margin - self._silence_bias - (noise_prior / self.slope if self.slope else 0)
+        return Belief(
+            posterior(self.slope, rival_margin, speech_margin),
+            [posterior(self.slope, max(step.lead, rival_margin), speech_margin) for step in steps],
+            NO_SPEECH if speech_margin <= rival_margin else UNSURE,
+        )
+
+
+class FillerJudge(MarginJudge):
+    """P(right) = P(a command was spoken) times, for each word, P(it was heard right | that).
+
+    Each has linear log odds, whose rows of weights end with a bias. Those of `not_command`, for other speech and then
+    for each kind of no speech, weigh the mean of the words' evidence, and `misheard` weighs one word's measures.
+    The measures are first held within `bounds`, the range that training saw.
+    """
+
+    def __init__(self, contents: Contents, decoder: Decoder, states: int, arena: Arena) -> None:
+        super().__init__(contents)
+        section, width = Section(contents, "filler", contents.description["filler"]), len(MEASURES) + 2 * states
+        self._lowest, self._highest = _rows(section, "bounds", 2, len(MEASURES))
+        self._not_command = _rows(section, "not_command", range(2, 9), width + 1)
+        (self._misheard,) = _rows(section, "misheard", 1, len(MEASURES) + 1)
+        self._decoder, self._filler = decoder, Filler(decoder.graph, decoder.scores, arena)
+
+    def belief(self, steps: Sequence[Step], rival_margin: float, silence_margin: float, noise_prior: float) -> Belief:
+        if sum(step.end - step.start for step in steps) < LEAST_FRAMES:
+            return Belief(0.0, [0.0] * len(steps), NO_SPEECH)
+        evidence = [
+            [*map(min, self._highest, map(max, self._lowest, word)), *word[len(MEASURES) :]]
+            for word in self._filler.evidence(self._decoder.graph, steps, rival_margin)
+        ]
+        other_speech, *sounds = (
+            _odds(sum(weighed(weights, word) for word in evidence) / len(evidence)) for weights in self._not_command
+        )
+        no_speech = sum(sounds) * math.exp(noise_prior)
+        command = 1 / (1 + other_speech + no_speech)
+        words = [1 / (1 + _odds(weighed(self._misheard, word))) for word in evidence]
+        doubts = {NO_SPEECH: no_speech, NOT_A_COMMAND: other_speech, UNSURE: 1 - math.prod(words)}
+        return Belief(
+            command * math.prod(words), [command * word for word in words], max(doubts, key=doubts.__getitem__)
+        )
+
+
+def build_judge(contents: Contents, decoder: Decoder, states: int, arena: Arena) -> MarginJudge:
+    return FillerJudge(contents, decoder, states, arena) if "filler" in contents.description else MarginJudge(contents)
+
+
+def _rows(section: Section, key: str, count: Extent, width: int) -> list[Sequence[float]]:
+    values = section.floats(key, count, width).cast("B").cast("f")
+    section.require(all(map(math.isfinite, values)), f"{key} holds values that are NaN or infinite")
+    return [values[row * width : (row + 1) * width] for row in range(len(values) // width)]
+
+
+def _odds(log_odds: float) -> float:
+    return math.exp(min(LARGEST_EXPONENT, log_odds))

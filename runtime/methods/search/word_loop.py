@@ -1,0 +1,115 @@
+"""The grammar's competitor: any of the model's words, in any number and order. docs/rejection.md gives the method."""
+
+import math
+from array import array
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain, pairwise
+from typing import Any
+
+from rasr.runtime.methods.native import Decoder, Graph
+from rasr.runtime.methods.search.path import Step
+from rasr.runtime.model.container import Contents
+from rasr.runtime.model.section import Section
+
+Chain = tuple[int, ...]  # the states of one way to say a word
+
+UNUSED = "unused"  # the section with the chains of the bank's words that no grammar has
+SILENCE = -1
+# In scaled log-likelihood, as chosen on training speakers.
+WORD_BONUS = 0.75  # on the bank's cost of a word, since a word missed does more harm here than one imagined
+# For each state of a word that the edge of the audio cut off: as in a bank, and more beyond a share of them.
+CUT_COST, FRAGMENT_COST, CUT_SHARE = 0.5, 1.0, 0.4
+OTHER_SPEECH_COST = 4.0
+FEW_WORDS, CROWDING = 10, 5.0
+
+
+class WordLoop:
+    """Its `graph` has one node, and an edge for each chain of a word, of other speech and of silence.
+
+    Among many words, some other fits a little better by chance. So each that the hypothesis lacks costs
+    CROWDING times the log of how many more than FEW_WORDS the model has.
+    """
+
+    def __init__(self, contents: Contents, graphs: Sequence[Graph], states: int) -> None:
+        word_count = len(Section(contents, "model", contents.description).names("words"))
+        spoken: dict[Chain, int] = {}
+        for graph in graphs:
+            spoken |= graph.chains()
+        silences = graphs[0].silences()
+        words = [*dict.fromkeys([*spoken, *_unused_chains(contents, spoken, silences, states, word_count)])]
+        # A network has a state for the speech that is none of its words. Phones have states that no word needs.
+        spare = () if "phones" in contents.description else sorted({*range(states)}.difference(*words, *silences))
+        self._chains, self._word_edges = [*words, *[(state,) for state in spare]], len(words)
+        self._edges_of: dict[int, list[int]] = {}
+        for edge, word in enumerate(spoken.values()):
+            self._edges_of.setdefault(word, []).append(edge)
+        self._word_cost = min(graph.first_word_cost() for graph in graphs) - WORD_BONUS
+        self._other_word_cost = self._word_cost + CROWDING * math.log(max(word_count / FEW_WORDS, 1))
+        costs = [self._other_word_cost] * len(words) + [OTHER_SPEECH_COST] * len(spare)
+        self._weights = array("f", [*[-cost for cost in costs], *silences.values()])
+        self.graph = Graph(self._section(contents, [*silences]), states, max(len(self._chains), 1), graphs[0])
+
+    def lead(self, decoder: Decoder, unfinished: bool) -> float:
+        """How much better the loop's best path fits than the one just decoded. 0 if the grammar allows it too."""
+        hypothesis = decoder.steps
+        self._set_cost(hypothesis, self._word_cost)
+        steps, score = decoder.compete(self.graph)
+        self._set_cost(hypothesis, self._other_word_cost)
+        if decoder.graph.allows([self._chains[step.edge] for step in steps], unfinished):
+            return 0.0
+        # The grammar's own weights have no say, and only the words that the loop adds are paid for.
+        paid = self._word_cost * min(sum(step.edge < self._word_edges for step in steps), len(hypothesis))
+        lead = score + paid - (decoder.score - decoder.graph.weight([step.edge for step in hypothesis], unfinished))
+        return lead if lead > 0 else 0.0
+
+    def shortfall(self, hypothesis: Sequence[Step]) -> float:
+        """The cost of words that have frames for less than half of their states: a click may fit any one state."""
+        ways = ([len(self._chains[edge]) for edge in self._edges_of.get(step.word, ())] for step in hypothesis)
+        states = sum(min(lengths, default=0) for lengths in ways)
+        return FRAGMENT_COST * max(states / 2 - sum(step.end - step.start for step in hypothesis), 0)
+
+    def _set_cost(self, steps: Sequence[Step], cost: float) -> None:
+        for step in steps:
+            for edge in self._edges_of.get(step.word, ()):
+                self._weights[edge] = -cost
+
+    def _section(self, contents: Contents, silences: Sequence[Chain]) -> Section:
+        edges = [*self._chains, *silences]
+        cuts = [_cut_weights(len(each)) for each in self._chains]
+        cuts += [[0.0] * len(each) for each in silences]
+        arrays: dict[str, array[Any]] = {
+            "sources": array("i", [0] * len(edges)),
+            "targets": array("i", [0] * len(edges)),
+            "words": array("i", [*range(len(self._chains)), *[SILENCE] * len(silences)]),
+            "weights": self._weights,
+            "states": array("i", chain(*edges)),
+            "starts": array("i", accumulate(map(len, edges), initial=0)),
+            "beginnings": array("f", chain(*cuts)),
+            "endings": array("f", chain(*[each[::-1] for each in cuts])),
+        }
+        tensors = {f"loop.{key}": memoryview(values) for key, values in arrays.items()}
+        return Section(contents._replace(tensors=tensors), "loop", {"nodes": 1})
+
+
+def _cut_weights(length: int) -> list[float]:
+    return [-CUT_COST * missing - FRAGMENT_COST * max(missing - CUT_SHARE * length, 0) for missing in range(length)]
+
+
+def _unused_chains(
+    contents: Contents, spoken: dict[Chain, int], silences: Iterable[Chain], states: int, word_count: int
+) -> list[Chain]:
+    section = Section(contents, UNUSED, {})
+    if section.has("states"):
+        unused = section.indices("states", states, None)
+        return [tuple(unused[first:end]) for first, end in pairwise(section.offsets("starts", len(unused)))]
+    if "phones" in contents.description:
+        return []
+    # The file doesn't say. But whole words have their states in a row, so those between two known words share the rest.
+    known = sorted((word, min(each), max(each) + 1) for each, word in spoken.items())
+    first_state = max(chain(*silences), default=-1) + 1
+    chains: list[Chain] = []
+    for (before, _, first), (after, end, _) in pairwise([(-1, 0, first_state), *known, (word_count, states, 0)]):
+        if 0 < (count := after - before - 1) <= end - first:
+            borders = [first + round(place * (end - first) / count) for place in range(count + 1)]
+            chains += [tuple(range(*pair)) for pair in pairwise(borders)]
+    return chains

@@ -1,0 +1,173 @@
+"""The stage that finds the noise, the speech level and the SNR, and takes the log of the mel power."""
+
+cimport cython
+from libc.math cimport INFINITY, M_PI, cos, log10f, logf
+
+cdef double SPEECH_LOW_HZ = 300, SPEECH_HIGH_HZ = 3400
+cdef int SMOOTHING = 2  # frames on each side
+cdef float RANGE = 1e-9  # below the loudest band of the loudest frame, power counts as none
+
+# The noise is the quietest 30% of the frames, less those that are clearly louder than the quietest 5%.
+cdef float QUIET_SHARE = 0.3, QUIETEST_SHARE = 0.05
+cdef float QUIET_SPREAD = 1.0  # in natural-log power
+cdef float STEADY_FRAMES = 10  # fewer quiet frames than this are likely the edge of a trimmed word
+
+cdef float LEVEL_RANGE = 0.1  # the level is that of the frames within 10 dB of the loudest
+cdef float SNR_RANGE = 0.00316  # and the SNR that of those within 25 dB, as far as the noise lets them show
+cdef float LEAST_SNR = 1e-3
+
+
+@cython.final
+cdef class Levels(UtteranceStage):
+    """Gives log(power / speech level + floor), so that nothing after it depends on the input's gain.
+
+    The floor is `floor_db` below the speech level. The SNR is that of Chung and Hansen (2013), eq. 1, within
+    the speech band and with the pre-emphasis undone, which is how training and evaluation set it.
+    Within a stream, `memory` carries the noise from one utterance to the next.
+    """
+
+    cdef readonly NoiseMemory memory
+    cdef float floor
+    cdef float[::1] level_weights, snr_weights, noise, track, smoothed
+
+    def __init__(self, section, context):
+        section.require(0 < len(context.band_hz) == self.width, "it needs mel power")
+        self.floor = 10 ** (-section.number("floor_db", 0, 90) / 10)
+        context.noise_bands = self.width
+        self.memory = NoiseMemory(context.arena, self.width)
+        take = context.arena.take
+        self.level_weights, self.snr_weights, self.noise = [take("f", self.width) for _ in range(3)]
+        self.track, self.smoothed = [take("f", context.capacity()) for _ in range(2)]
+
+        speech_bands = [index for index, hertz in enumerate(context.band_hz) if SPEECH_LOW_HZ <= hertz <= SPEECH_HIGH_HZ]
+        section.require(bool(speech_bands), "no mel band lies in the speech band")
+        cdef double emphasis = context.pre_emphasis, angle
+        cdef int band
+        for band in speech_bands:
+            angle = 2 * M_PI * context.band_hz[band] / context.sample_rate
+            self.level_weights[band] = 1.0 / len(speech_bands)
+            self.snr_weights[band] = 1 / (1 + emphasis * emphasis - 2 * emphasis * cos(angle))
+
+    cdef void forget(self) noexcept nogil:
+        self.memory.forget()
+
+    cdef void run(self, Utterance utterance) except * nogil:
+        cdef float peak = self.peak(utterance)
+        self.scale(utterance, 1 / peak, RANGE)
+        self.mark_quiet(utterance)
+        self.measure_noise(utterance, peak)
+        utterance.snr_db = self.snr_db(utterance)
+        cdef float gain = 1 / self.speech_level(utterance)
+        self.scale(utterance, gain, self.floor)
+        cdef int band
+        for band in range(self.width):
+            self.kernels.log(utterance.row(band), utterance.row(band), utterance.count)
+            utterance.noise[band] = logf(self.noise[band] * gain + self.floor)
+
+    cdef float peak(self, Utterance utterance) noexcept nogil:
+        cdef float peak = 1e-30
+        cdef int band, frame
+        cdef const float* row
+        for band in range(self.width):
+            row = utterance.row(band)
+            for frame in range(utterance.count):
+                peak = max(peak, row[frame])
+        return peak
+
+    cdef void scale(self, Utterance utterance, float gain, float floor) noexcept nogil:
+        cdef int band, frame
+        cdef float* row
+        for band in range(self.width):
+            row = utterance.row(band)
+            for frame in range(utterance.count):
+                row[frame] = row[frame] * gain + floor
+
+    cdef void mark_quiet(self, Utterance utterance) noexcept nogil:
+        """Loudness here is the mean log power, so that a band which is free of noise has its say."""
+        cdef int band, frame, count = utterance.count
+        cdef float* track = &self.track[0]
+        cdef float* logs = utterance.spare_row(0)
+        self.track[:count] = 0
+        for band in range(self.width):
+            self.kernels.log(utterance.row(band), logs, count)
+            for frame in range(count):
+                track[frame] += logs[frame] / self.width
+        self.smooth(count)
+        cdef float limit = min(self.quantile(count, QUIET_SHARE), self.quantile(count, QUIETEST_SHARE) + QUIET_SPREAD)
+        for frame in range(count):
+            utterance.quiet[frame] = self.smoothed[frame] <= limit
+
+    cdef void measure_noise(self, Utterance utterance, float peak) noexcept nogil:
+        cdef int band, frame, quiet = 0
+        self.noise[:] = 0
+        for frame in range(utterance.count):
+            if utterance.quiet[frame]:
+                quiet += 1
+                for band in range(self.width):
+                    self.noise[band] += utterance.row(band)[frame]
+        cdef float trust = min(quiet / min(STEADY_FRAMES, QUIET_SHARE * utterance.count), 1)
+        if self.memory.recall(&self.noise[0], quiet, peak):
+            return
+        for band in range(self.width):
+            self.noise[band] *= trust * trust * trust * trust / max(quiet, 1)
+
+    cdef float speech_level(self, Utterance utterance) noexcept nogil:
+        cdef float top = self.track_excess(utterance, self.level_weights, 0)
+        return max(self.mean_above(utterance.count, LEVEL_RANGE * top), RANGE)
+
+    cdef float snr_db(self, Utterance utterance) noexcept nogil:
+        cdef float noise = 0, top = self.track_excess(utterance, self.snr_weights, -INFINITY)
+        cdef int band
+        for band in range(self.width):
+            noise += self.snr_weights[band] * self.noise[band]
+        cdef float speech = self.mean_above(utterance.count, max(SNR_RANGE * top, min(noise, top / 6)))
+        return 10 * log10f(max(speech / noise, LEAST_SNR))
+
+    cdef float track_excess(self, Utterance utterance, float[::1] weights, float least) noexcept nogil:
+        """Smooth the weighted power above the noise, with each band counting at least `least`. Gives the top."""
+        cdef int band, frame, count = utterance.count
+        cdef float* track = &self.track[0]
+        cdef const float* row
+        cdef float weight, noise, top = 0
+        self.track[:count] = 0
+        for band in range(self.width):
+            row, weight, noise = utterance.row(band), weights[band], self.noise[band]
+            for frame in range(count):
+                track[frame] += weight * max(row[frame] - noise, least)
+        self.smooth(count)
+        for frame in range(count):
+            top = max(top, self.smoothed[frame])
+        return top
+
+    cdef void smooth(self, int count) noexcept nogil:
+        cdef int frame, other
+        cdef float total
+        for frame in range(count):
+            total = 0
+            for other in range(frame - SMOOTHING, frame + SMOOTHING + 1):
+                total += self.track[min(max(other, 0), count - 1)]
+            self.smoothed[frame] = total / (2 * SMOOTHING + 1)
+
+    cdef float mean_above(self, int count, float threshold) noexcept nogil:
+        cdef int frame, found = 0
+        cdef float total = 0
+        for frame in range(count):
+            if self.smoothed[frame] >= threshold:
+                total += self.smoothed[frame]
+                found += 1
+        return total / max(found, 1)
+
+    cdef float quantile(self, int count, float share) noexcept nogil:
+        """The least value with `share` of `smoothed` at or below it, by bisection: it needs no memory."""
+        cdef const float* values = &self.smoothed[0]
+        cdef float low = logf(RANGE), high = 1, middle
+        cdef int frame, below
+        for _ in range(20):
+            middle, below = (low + high) / 2, 0
+            for frame in range(count):
+                below += values[frame] <= middle
+            if below >= share * count:
+                high = middle
+            else:
+                low = middle
+        return high

@@ -1,3 +1,0 @@
-from rasr.runtime.pipeline.stage import Scorer
-
-class Gaussians(Scorer): ...

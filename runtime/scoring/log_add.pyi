@@ -1,3 +1,0 @@
-from rasr.runtime.scoring.compensated import CompensatedScorer
-
-class LogAdd(CompensatedScorer): ...

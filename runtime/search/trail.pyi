@@ -1,4 +1,0 @@
-from rasr.runtime.pipeline.arena import Arena
-
-class Trail:
-    def __init__(self, arena: Arena, capacity: int) -> None: ...

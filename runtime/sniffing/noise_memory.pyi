@@ -1,4 +1,0 @@
-from rasr.runtime.pipeline.arena import Arena
-
-class NoiseMemory:
-    def __init__(self, arena: Arena, bands: int) -> None: ...

@@ -1,1 +1,0 @@
-"""Reading a corpus, and mixing it with noise."""

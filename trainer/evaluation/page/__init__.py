@@ -1,5 +1,0 @@
-"""The report as one HTML file, with no script and nothing to fetch."""
-
-from rasr.trainer.evaluation.page.rendering import render_page
-
-__all__ = ["render_page"]

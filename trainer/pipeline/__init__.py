@@ -1,0 +1,1 @@
+"""From recordings to a bank of HMMs, stage by stage."""

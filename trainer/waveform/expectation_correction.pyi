@@ -1,9 +1,0 @@
-from rasr.trainer.tensors import Floats
-from rasr.trainer.waveform.sar_hmm import Chain
-from rasr.trainer.waveform.segments import Segments
-
-class Inference:
-    def __init__(self, chain: Chain, segments: Segments, gains: Floats, noise: float) -> None: ...
-    @property
-    def log_likelihood(self) -> float: ...
-    def correct(self) -> tuple[Floats, Floats, float]: ...
