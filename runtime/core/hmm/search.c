@@ -35,7 +35,11 @@ static inline float lesser(float a, float b) { return a < b ? a : b; }
 
 /* log(e^a + e^b), to within 0.025. Stored models were calibrated with it. */
 static inline float rough_log_add(float a, float b) {
-    const float nearness = greater(1 - fabsf(a - b) * 0.22f, 0);
+    float nearness = 1 - fabsf(a - b) * 0.22f;
+    int32_t bits;
+    memcpy(&bits, &nearness, sizeof bits);
+    bits &= -(nearness > 0); /* which a compiler would otherwise make a branch, that can't be guessed */
+    memcpy(&nearness, &bits, sizeof bits);
     return greater(a, b) + 0.69f * nearness * nearness * nearness;
 }
 

@@ -237,12 +237,13 @@ cdef Peaks peaks_of(const float* power, int low, int high) noexcept nogil:
     """For each frame of a block, the highest of the bins from `low` up to `high`, and their sum."""
     cdef Peaks peaks
     cdef float tops[BLOCK]
-    cdef int index, lane
+    cdef int index, lane, higher
     for lane in range(BLOCK):
         peaks.places[lane], peaks.totals[lane], tops[lane] = low, 0, 0
     for index in range(low, high):
         for lane in range(BLOCK):
-            peaks.places[lane] += (power[lane + index * <int>BLOCK] > tops[lane]) * (index - peaks.places[lane])
+            higher = -<int>(power[lane + index * <int>BLOCK] > tops[lane])  # a mask, so that the loop is vectorised
+            peaks.places[lane] ^= (peaks.places[lane] ^ index) & higher
             tops[lane] = max(tops[lane], power[lane + index * <int>BLOCK])
             peaks.totals[lane] += power[lane + index * <int>BLOCK]
     return peaks

@@ -80,7 +80,7 @@ cdef class Decoder:
         with nogil:
             self.scores.scorer.prepare(self.utterance)
             self.scores.rewind()
-        cdef const rasr_hmm_token* end = self.search(self.graph, unfinished, 2)
+        cdef const rasr_hmm_token* end = self.search(self.graph, unfinished, self.beam, 2)
         self.steps, self.score = self.best_path(self.graph, end)
         if not end.paths[0].score > -INFINITY:
             return 0.0, -self.beam
@@ -88,26 +88,29 @@ cdef class Decoder:
         return min(best - end.paths[1].score, self.beam), min(best - self.core.silence, self.beam)
 
     def compete(self, Graph graph not None):
-        """The steps and the score of the best path through another of `graphs`, in the utterance just decoded."""
+        """The steps and the score of the best path through another of `graphs`, in the utterance just decoded.
+
+        No margin is asked of it, so half the beam will do.
+        """
         if graph not in self.graphs:
             raise ValueError("no memory was taken for the graph")
-        return self.best_path(graph, self.search(graph, False, 2))
+        return self.best_path(graph, self.search(graph, False, self.beam / 2, 2))
 
     def rank(self, bint unfinished=False):
         """`(score, edges of its words)` for the best sentences. It searches again, so it changes no hypothesis."""
         if self.depth < 3:
             raise ValueError("no memory was taken for a ranking")
-        cdef const rasr_hmm_token* end = self.search(self.graph, unfinished, self.depth)
+        cdef const rasr_hmm_token* end = self.search(self.graph, unfinished, self.beam, self.depth)
         return [
             (end.paths[rank].score, [step.edge for step in self.trace(self.graph, end.paths[rank].link, 0)])
             for rank in range(self.depth)
             if end.paths[rank].score > -INFINITY
         ]
 
-    cdef const rasr_hmm_token* search(self, Graph graph, bint unfinished, int depth) noexcept:
+    cdef const rasr_hmm_token* search(self, Graph graph, bint unfinished, float beam, int depth) noexcept:
         cdef rasr_hmm_graph searched = core_graph(graph, unfinished)
         with nogil:
-            return rasr_hmm_decode(&self.core, &searched, self.utterance.count, self.beam, depth)
+            return rasr_hmm_decode(&self.core, &searched, self.utterance.count, beam, depth)
 
     cdef tuple best_path(self, Graph graph, const rasr_hmm_token* end):
         if not end.paths[0].score > -INFINITY:
