@@ -4,29 +4,26 @@ import argparse
 import re
 import shlex
 import sys
-from functools import partial
 from importlib import import_module
 
 import pytest
 
-from rasr.firmware_bridge.agent.cli import main as agent_main
 from rasr.firmware_bridge.cli import COMMANDS as BRIDGE_COMMANDS
 
-AGENT = "rasr-agent.pyz"
 PACKAGES = {
     "rasr-train": "trainer",
-    "rasr-eval": "trainer.evaluation",
-    "rasr-study": "trainer.study",
+    "rasr-eval": "evaluation",
+    "rasr-study": "evaluation.study",
     "rasr-compile": "compiler",
-    "rasr-run": "runtime",
+    "rasr-run": "runtime.command",
     "rasr-bridge": "firmware_bridge",
 }
 
 
-@pytest.mark.parametrize("command", [*PACKAGES, *(f"rasr-bridge {name}" for name in BRIDGE_COMMANDS), AGENT])
+@pytest.mark.parametrize("command", [*PACKAGES, *(f"rasr-bridge {name}" for name in BRIDGE_COMMANDS)])
 def test_help_shows_examples_that_parse(command, monkeypatch, capsys):
     program, *subcommand = command.split()
-    main = partial(agent_main, "", "") if program == AGENT else import_module(f"rasr.{PACKAGES[program]}.cli").main
+    main = import_module(f"rasr.{PACKAGES[program]}.cli").main
     parsers, format_help = [], argparse.ArgumentParser.format_help
 
     def note_parser(parser):

@@ -68,7 +68,7 @@ class Weights:
             name: np.ascontiguousarray(array, np.float32 if array.dtype.kind == "f" else np.int32).data
             for name, array in arrays.items()
         }
-        source, old_description, old_tensors = self.contents
+        source, old_description, old_tensors, _ = self.contents
         return replace(self, contents=Contents(source, old_description | description, {**old_tensors, **tensors}))
 
     def noting(self, step: str) -> Self:

@@ -92,7 +92,11 @@ def test_a_bad_file_gets_a_line_and_the_others_still_run(folder):
 
 @pytest.mark.parametrize(
     ("model", "cause"),
-    [("commands", "need the Cython runtime"), ("english", "no sentences yet"), ("order.wav", "not a rasr model")],
+    [
+        ("commands", "need the Cython runtime"),
+        ("english", "no sentences yet"),
+        ("order.wav", "not a rasr bank or model"),
+    ],
 )
 def test_what_the_library_cannot_run_is_refused_by_name(folder, model, cause):
     found = run(folder, model_path(model), "order.wav", text=True)

@@ -74,11 +74,11 @@ def _places(holder: Any) -> Iterator[tuple[Any, Any]]:
 
 def _push_to_limits(model: Contents, rng: Generator) -> None:
     """Put a few settings at an end of the range that the runtime allows, which loading the model reveals."""
-    ranges = {}
+    ranges, check = {}, Section.number
 
-    def number(section: Section, key: str, low: float, high: float, check: Any = Section.number) -> Any:
+    def number(section: Section, key: str, low: float, high: float, before: float | None = None) -> Any:
         ranges[id(section._settings), key] = (section._settings, key, (low, high))
-        return check(section, key, low, high)
+        return check(section, key, low, high, before)
 
     with mock.patch.object(Section, "number", number):
         model_of(model)

@@ -11,7 +11,7 @@ import pytest
 from rasr.compiler.export import FORMATS
 from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.audio import read_audio
-from rasr.runtime.backends import desktop, seal
+from rasr.runtime.backends import seal, sessions
 from rasr.runtime.model import container
 from rasr.trainer.recipes import car_methods, load_recipe
 from tests.compiler.banks import random_bank, with_tensor
@@ -42,11 +42,11 @@ def assert_alike(heard, expected):
 
 @pytest.mark.parametrize("method", car_methods())
 def test_every_method_gives_the_native_results_through_its_graphs(tiny_bank_of, method, speech, tmp_path, monkeypatch):
-    def run(session, graph, *arguments, proceed=desktop.Session.run):
+    def run(session, graph, *arguments, proceed=sessions.Session.run):
         graphs_run.add(graph)
         return proceed(session, graph, *arguments)
 
-    monkeypatch.setattr(desktop.Session, "run", run)
+    monkeypatch.setattr(sessions.Session, "run", run)
     path, kinds = exported(container.read(tiny_bank_of(method)), tmp_path), repr(load_recipe(method).stages)
     expected = results(Model(path), speech)
     for backend in FORMATS:
@@ -144,7 +144,7 @@ def test_what_is_raised_in_a_back_end_reaches_the_caller(esniff, speech, monkeyp
     recognizer = Recognizer(Model(esniff, backend="onnx"), reject=False)
     recognizer.accept(speech[0])
     with monkeypatch.context() as patch, raised:
-        patch.setattr(desktop.OnnxSession, "_run", fault)
+        patch.setattr(sessions.OnnxSession, "_run", fault)
         recognizer.finish()
     recognizer.accept(speech[0])
     assert_alike([recognizer.finish()], results(Model(esniff), speech[:1]))

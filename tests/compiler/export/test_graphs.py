@@ -9,10 +9,8 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
-from rasr.compiler.export.noise import conditions_graph, vts_mmse_graph
-from rasr.compiler.export.states import states_graph
 from rasr.compiler.export.weights import stages_of
-from rasr.runtime.backends.desktop import OnnxSession, TfliteSession
+from rasr.runtime.backends.sessions import OnnxSession, TfliteSession
 from rasr.trainer.hmm.mixtures import mixture_arrays
 from rasr.trainer.hmm.tied_mixtures import TiedMixtures
 from rasr.trainer.stages.codebooks import stream_arrays
@@ -37,6 +35,10 @@ def stages(*listed, **description):
     return stages_of(draft_of(*listed, **description).contents())
 
 
+def graph_of(stage):
+    return import_module(f"rasr.compiler.export.stages.{stage.settings['stage']}").graph(stage)
+
+
 def run(backend, graph, **inputs):
     content = import_module(f"rasr.compiler.export.{backend}_file").write([graph], {"rasr_version": "0"})
     session = {"onnx": OnnxSession, "tflite": TfliteSession}[backend](Path(backend), content)
@@ -50,10 +52,10 @@ def run(backend, graph, **inputs):
 def test_states_are_scored_by_the_chosen_set_after_its_transform(backend, rng):
     sets, transforms = [random_mixtures(rng, SIZES, 5) for _ in range(3)], rng.normal(0, 0.3, (3, WIDTH, 5))
     transform = "projection", {"context": 0, "step": 1}, {"weights": transforms}
-    *_, transform, scorer = stages(*DELTAS, transform, ("gaussians", {}, mixture_arrays(sets)), sets=3)
+    *_, scorer = stages(*DELTAS, transform, ("gaussians", {}, mixture_arrays(sets)), sets=3)
     frames = rng.normal(size=(FRAMES, WIDTH))
     for chosen in range(3):
-        [scores] = run(backend, states_graph(scorer, transform), features=frames, set=[chosen])
+        [scores] = run(backend, graph_of(scorer), features=frames, set=[chosen])
         expected = oracles.state_scores((frames @ transforms[chosen]).T, sets[chosen])
         np.testing.assert_allclose(scores, expected, rtol=1e-4)
 
@@ -72,7 +74,7 @@ def test_clean_states_are_combined_with_the_noise_and_the_gain(backend, rng, sta
     guide = {f"guide.{key}": array for key, array in mixture_arrays([random_mixtures(rng, [2], WIDTH)]).items()}
     scorer = stage, {"cepstra": TERMS, "memory_frames": 0, **settings}, mixture_arrays([clean]) | guide
     mean, covariance = rules.noise_gaussian(frames.T[: WIDTH if stage == "vts_model" else TERMS] + 1)
-    graph = states_graph(stages(*DELTAS, scorer)[-1], None)
+    graph = graph_of(stages(*DELTAS, scorer)[-1])
     [scores] = run(backend, graph, features=frames, set=[0], noise_mean=mean, noise_covariance=covariance, gain=[-2])
     quieter = replace(clean, means=clean.means - 2 * np.eye(WIDTH)[0])
     np.testing.assert_allclose(scores, oracles.state_scores(frames.T, rule(quieter, mean, covariance)), rtol=2e-4)
@@ -94,7 +96,7 @@ def test_streams_of_full_covariances_multiply(backend, rng):
         mixtures = tied_mixtures(rng, rng.normal(size=(CODEWORDS, len(dimensions))))
         arrays |= stream_arrays(number, dimensions, mixtures)
         expected += tied_scores(frames[:, dimensions], mixtures, mixtures.means)
-    graph = states_graph(stages(*CEPSTRA, ("codebooks", {"streams": 2}, arrays))[-1], None)
+    graph = graph_of(stages(*CEPSTRA, ("codebooks", {"streams": 2}, arrays))[-1])
     np.testing.assert_allclose(run(backend, graph, features=frames, set=[0])[0], expected, rtol=1e-4)
 
 
@@ -113,7 +115,7 @@ def test_codewords_move_by_the_projection_of_what_the_noise_changes(backend, rng
         ("projection", {"context": 1, "step": 1}, {"weights": weights[None]}),
         ("combined_codebook", {"streams": 1, "taps": 3, "first_moved": first_moved}, arrays),
     )
-    [scores] = run(backend, states_graph(scorer, None), features=frames, set=[0], noise_mean=noise, gain=[-2])
+    [scores] = run(backend, graph_of(scorer), features=frames, set=[0], noise_mean=noise, gain=[-2])
     np.testing.assert_allclose(scores, tied_scores(frames, mixtures, noisy @ weights), rtol=1e-4)
 
 
@@ -121,7 +123,7 @@ def test_conditions_are_scored_on_cepstra(backend, rng):
     noises, frames = random_mixtures(rng, [3, 2, 3], TERMS), rng.normal(size=(FRAMES, BANDS))
     arrays = {"basis": rules.COSINES.T, "speeds_kmh": np.zeros(3), "snr_map": np.zeros((3, 1), int)}
     selection = "selection", {"lowest_db": 0, "step_db": 1}, mixture_arrays([noises]) | arrays
-    graph = conditions_graph(stages(*LOG_MEL, selection, conditions=list("abc"))[-1])
+    graph = graph_of(stages(*LOG_MEL, selection, conditions=list("abc"))[-1])
     expected = oracles.state_scores(rules.COSINES @ frames.T, noises)
     np.testing.assert_allclose(run(backend, graph, quiet_log_mel=frames)[0], expected, rtol=1e-4)
 
@@ -133,7 +135,7 @@ def test_vts_mmse_moves_the_frames_to_the_chosen_sets_noise(backend, rng, iterat
     settings = {"iterations": iterations, "keep": keep, "noise_variance": noise_variance}
     stage = "vts_mmse", settings, {**mixture_arrays(priors), "training_noise": training_noises}
     frames, noise = rng.normal(1, 1, (FRAMES, BANDS)), training_noises[1] + 1.5
-    graph = vts_mmse_graph(stages(*LOG_MEL, stage, sets=2)[-1])
+    graph = graph_of(stages(*LOG_MEL, stage, sets=2)[-1])
     compensated, refined = run(backend, graph, log_mel=frames, noise=noise, set=[1])
     expected = oracles.vts_mmse(frames.T, noise, priors[1], training_noises[1], iterations, keep, noise_variance)
     np.testing.assert_allclose(compensated.T, expected[0], atol=5e-3)
