@@ -3,8 +3,10 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 FOLDERS := runtime trainer compiler evaluation firmware_bridge profiles corpus
-CYTHON_SOURCES := $(shell find $(FOLDERS) -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
-CORE := $(shell find runtime/core tests tools/fuzzing -name '*.[ch]')
+CYTHON_SOURCES := $(shell find runtime trainer -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+CORE := $(shell find runtime/core tests/library tools/fuzzing/core.c tools/fuzzing/seeded.c -name '*.[ch]')
+AGENT := $(shell find firmware_bridge/agent tests/firmware_bridge tools/fuzzing/agent.c tools/benchmark/bridge -name '*.[ch]')
+WARNINGS := -std=c11 -Wall -Wextra -pedantic -Werror -O1 -fsyntax-only
 
 .PHONY: demo test lint setup system-packages test-packages clean
 
@@ -17,8 +19,9 @@ test: setup test-packages
 lint: setup
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
-	.venv/bin/clang-format --dry-run --Werror $(CORE)
-	$(CC) -std=c11 -Wall -Wextra -pedantic -Werror -Iruntime/core -Iruntime/core/include -O1 -fsyntax-only $(filter %.c,$(CORE))
+	.venv/bin/clang-format --dry-run --Werror $(CORE) $(AGENT)
+	$(CC) $(WARNINGS) -Iruntime/core -Iruntime/core/include $(filter %.c,$(CORE))
+	$(CC) $(WARNINGS) -D_GNU_SOURCE -Ifirmware_bridge/agent $(filter %.c,$(AGENT))
 	@# mypy finds a package by its folders, so give it the layout of an installation.
 	@mkdir -p build/typing/rasr
 	@for folder in $(FOLDERS); do ln -sfn ../../../$$folder build/typing/rasr/$$folder; done

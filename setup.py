@@ -10,7 +10,18 @@ from pathlib import Path
 from setuptools import Extension, find_packages, setup
 
 FOLDERS = ("runtime", "trainer", "compiler", "evaluation", "firmware_bridge", "profiles", "corpus")
-PACKAGE_DATA = ["py.typed", "*.pyi", "*.pyx", "*.pxd", "**/*.c", "**/*.h", "**/*.toml", "**/*.gram", "templates/*"]
+PACKAGE_DATA = [
+    "py.typed",
+    "*.pyi",
+    "*.pyx",
+    "*.pxd",
+    "*.sh",
+    "**/*.c",
+    "**/*.h",
+    "**/*.toml",
+    "**/*.gram",
+    "templates/*",
+]
 PACKAGE_DATA += ["*.rasr", "*.md"]  # the stock models and their cards
 CHECKED = os.environ.get("RASR_CHECKED") == "1"
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1", "-g1"] if CHECKED else []

@@ -32,7 +32,7 @@ OUTPUT_FILES = tuple(OUTPUT_KINDS)
 
 
 class Sizes(NamedTuple):
-    """In bytes. `memory` is one recogniser's working memory, beside the model. With no bundle, that is 0."""
+    """In bytes. `memory` is one recogniser's working memory, beside the model."""
 
     bank: int
     model: int
@@ -61,7 +61,7 @@ def compile_bank(
     check_outputs({folder / name: kind for name, kind in OUTPUT_KINDS.items()})
     if streams := "streaming" in bank.description:
         check_sdk_folder(folder / SDK_FOLDER)
-    if not target.has_bundle and (bundled_backends or not streams):
+    if not target.has_python_runtime and (bundled_backends or not streams):
         raise RasrError(
             f"{bank_path}: {target.name} has only the C library, which runs streaming networks such as english"
         )
@@ -87,14 +87,13 @@ def compile_bank(
     say(verify_exports(model, exported) if streams else str(verify(bank, {MODEL_FILE: model, **exported})))
 
     bundled = {EXPORT_FILES[name]: exports[name] for name in FORMATS if name in bundled_backends}
-    if target.has_bundle:
-        files[BUNDLE_FILE] = pack_bundle(packed, model.method, target, bundled, streaming=streams)
     sdk = sdk_files(target) if streams else {}
+    files[BUNDLE_FILE] = pack_bundle(packed, model.method, target, bundled, sdk)
     sources = [bank_path, *map(Path, grammars), *([lexicon] if lexicon else []), folder / MODEL_FILE]
     with as_private_as(sources, folder), locked(folder / MODEL_FILE):
         write_sdk(folder / SDK_FOLDER, sdk)
         _replace_together(folder, files)
-    return Sizes(bank_size, len(packed), model.memory_bytes, len(files.get(BUNDLE_FILE, b"")))
+    return Sizes(bank_size, len(packed), model.memory_bytes, len(files[BUNDLE_FILE]))
 
 
 def _is_bank(opening: bytes) -> bool:

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from rasr.firmware_bridge.host.agent_archive import AGENT_FILE
-from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD, MAX_REPEATS
+from rasr.firmware_bridge.host.agent_build import AGENT_FILE, AGENT_TARGETS
+from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD
 from rasr.runtime.backends import BACKENDS
 from rasr.runtime.command.sizes import size_argument
 
 PROGRAM = "rasr-bridge"
 ALL_BACKENDS = "all"
+MAX_REPEATS = 200
 EXAMPLE = """\
 example:
   rasr-bridge bootstrap --port /dev/ttyUSB0     # once, through the unit's console
@@ -22,7 +23,7 @@ example:
 Without a unit, `rasr-bridge emulate --target arm64` prints a port that is ready to flash.
 """
 EXAMPLES_BY_COMMAND = {
-    "emulate": ["--target arm64", "--system --disk unit.img"],
+    "emulate": ["--target arm64", "--bare --target armv7 --disk unit.img"],
     "bootstrap": ["--port /dev/ttyUSB0 --service"],
     "info": ["--port /dev/ttyUSB0 --json"],
     "flash": ["out/bundle.tar.xz --port /dev/ttyUSB0"],
@@ -30,7 +31,7 @@ EXAMPLES_BY_COMMAND = {
     "rollback": ["--port /dev/ttyUSB0"],
     "shell": ["--port /dev/ttyUSB0"],
     "upgrade": ["--port /dev/ttyUSB0"],
-    "pack-agent": [f"-o out/{AGENT_FILE}"],
+    "pack-agent": [f"--target armv7 -o out/{AGENT_FILE}"],
 }
 
 
@@ -56,14 +57,18 @@ def build_parser() -> argparse.ArgumentParser:
         return command
 
     emulate = add_command("emulate", "print a port, and serve a unit on it", uses_port=False)
-    emulate.add_argument("--target", choices=("arm64", "host"), help="default: host")
-    emulate.add_argument("--system", action="store_true", help="boot a whole ARM64 Linux, with nothing of ours on it")
+    emulate.add_argument(
+        "--target", choices=("arm64", "armv7", "host"), help="default: host, or arm64 for a whole Linux"
+    )
+    whole = emulate.add_mutually_exclusive_group().add_argument
+    whole("--bare", action="store_true", help="boot a whole Linux with only BusyBox, a read-only root and /data")
+    whole("--system", action="store_true", help="boot a whole ARM64 Linux with Python and a writable root")
     emulate.add_argument("--disk", type=Path, metavar="FILE", help="keep that system's disk here between boots")
 
     bootstrap = add_command("bootstrap", "install and start the agent through the unit's console, and set its key")
-    _add_user(bootstrap)
-    bootstrap.add_argument("--home", metavar="FOLDER", help="on the unit (default: /var/lib/rasr, if it is writable)")
-    bootstrap.add_argument("--python", metavar="PATH", help="on the unit (default: the first that is new enough)")
+    bootstrap.add_argument("--user", default="root", help="if the console asks for a login (default: %(default)s)")
+    bootstrap.add_argument("--home", metavar="FOLDER", help="on the unit (default: the first usual one that will last)")
+    bootstrap.add_argument("--python", metavar="PATH", help="on the unit, for the papers' methods (default: python3)")
     bootstrap.add_argument("--service", action=argparse.BooleanOptionalAction, help="start the agent at every boot")
 
     add_command("info", "describe the unit and its two slots")
@@ -72,9 +77,10 @@ def build_parser() -> argparse.ArgumentParser:
     _add_profile_options(add_command("profile", "recognise files on the unit, and measure it there"))
     add_command("rollback", "make the other slot current")
     add_command("shell", "stop the agent, which gives the console back to its shell or login")
-    _add_user(add_command("upgrade", "replace the agent with this release's"))
+    add_command("upgrade", "replace the agent with this release's")
 
     pack = add_command("pack-agent", "write the agent, to copy to a unit", uses_port=False)
+    pack.add_argument("--target", choices=AGENT_TARGETS, default="arm64", help="default: %(default)s")
     pack.add_argument("-o", "--output", type=Path, default=Path(AGENT_FILE), help="default: %(default)s")
     return parser
 
@@ -93,16 +99,12 @@ def _add_line_options(command: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object")
 
 
-def _add_user(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--user", default="root", help="if the console asks for a login (default: %(default)s)")
-
-
 def _add_profile_options(profile: argparse.ArgumentParser) -> None:
     add = profile.add_argument
     add("files", nargs="*", metavar="FILE", help="audio, one utterance a file")
     add("--corpus", type=Path, help="profile a corpus: adds the error rate, and the agreement with this machine")
     add("--model", type=Path, help="a copy of the unit's model, which spares --corpus from fetching it")
-    add("--no-reject", action="store_true", help="always give the best guess")
+    add("--no-reject", action="store_true", help="always give the best hypothesis")
     add("--speed", type=_amount("a speed in km/h"), metavar="KMH", help="the car's speed, as a hint")
     add("--repeat", type=_repeats, default=1, metavar="N", help="time each file's latency N times")
     add(

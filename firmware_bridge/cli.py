@@ -8,13 +8,13 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, closing, suppress
 
 from rasr.firmware_bridge.arguments import ALL_BACKENDS, PROGRAM, build_parser
-from rasr.firmware_bridge.bootstrap.steps import Visit, give_back_shell, upgrade
-from rasr.firmware_bridge.host.agent_archive import AGENT_KIND, pack_agent
+from rasr.firmware_bridge.bootstrap.steps import Settings, bootstrap, give_back_shell, upgrade
+from rasr.firmware_bridge.host.agent_build import AGENT_KIND, built_agent
 from rasr.firmware_bridge.host.inputs import read_bundle, read_corpus_recordings, read_recording
 from rasr.firmware_bridge.host.port import SerialPort, likely_ports
 from rasr.firmware_bridge.host.profiling import NATIVE
-from rasr.firmware_bridge.host.unit import Unit, connect, rates_to_try
-from rasr.firmware_bridge.host.verdicts import agreement, check_limits, error_rate, units_model
+from rasr.firmware_bridge.host.scoring import agreement, check_limits, error_rate, units_model
+from rasr.firmware_bridge.host.unit import Unit, connect, connect_to_any, rates_to_try
 from rasr.firmware_bridge.report import (
     LIMITS,
     describe_agent,
@@ -33,6 +33,8 @@ from rasr.runtime.files.safeguards import check_outputs
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 EXIT_OVER_LIMIT = 1
 
+Connection = AbstractContextManager[Unit]
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
@@ -42,22 +44,26 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _emulate(arguments: argparse.Namespace) -> None:
     if sys.platform == "win32":
         raise RasrError("emulate needs a pseudo-terminal; run it under WSL")
-    if arguments.system and arguments.target == "host":
-        raise RasrError("--system boots an ARM64 unit; leave out --target host")
-    if arguments.disk and not arguments.system:
-        raise RasrError("--disk is the disk of a whole emulated unit; add --system")
+    boots = arguments.bare or arguments.system
+    if boots and arguments.target == "host":
+        raise RasrError("a whole emulated unit is an ARM one; leave out --target host")
+    if arguments.system and arguments.target == "armv7":
+        raise RasrError("the Cython runtime is not built for armv7, so that has no use for Python; give --bare")
+    if arguments.disk and not boots:
+        raise RasrError("--disk is the disk of a whole emulated unit; add --system or --bare")
     # Imported here so that the other commands work on Windows.
     from rasr.firmware_bridge.emulator import emulated_system, emulated_unit
 
     for stop in STOP_SIGNALS:
         signal.signal(stop, _stop_once)
-    emulation = emulated_system(arguments.disk) if arguments.system else emulated_unit(arguments.target or "host")
+    target = arguments.target or ("arm64" if boots else "host")
+    emulation = emulated_system(arguments.disk, target, bare=arguments.bare) if boots else emulated_unit(target)
     with suppress(KeyboardInterrupt), emulation as unit:
         print(unit.port, flush=True)
         if sys.stderr.isatty():
             print("Serving an emulated unit; Ctrl-C cuts its power.", file=sys.stderr)
         status = unit.agent.wait()
-        if status or not arguments.system:  # a whole unit may be shut down from its console
+        if status or not boots:  # a whole unit may be shut down from its console
             raise RasrError(f"{unit.port}: the emulated unit ended with status {status}")
 
 
@@ -71,17 +77,17 @@ def _stop_once(*_: object) -> None:
 def _bootstrap(arguments: argparse.Namespace) -> None:
     rates = rates_to_try(arguments.baud, arguments.unit_baud)
     with closing(SerialPort(_port(arguments), rates[0])) as line:
-        visit = Visit(line, arguments.key, arguments.user, arguments.home, arguments.python)
-        _show(arguments, visit.bootstrap(rates, arguments.service), describe_agent)
+        settings = Settings(arguments.key, arguments.user, arguments.home, arguments.python, arguments.service)
+        _show(arguments, bootstrap(line, rates, settings), describe_agent)
 
 
 def _upgrade(arguments: argparse.Namespace) -> None:
     with _connect(arguments) as unit:
-        _show(arguments, upgrade(Visit(unit.link.line, arguments.key, arguments.user), unit), describe_agent)
+        _show(arguments, upgrade(unit, arguments.key), describe_agent)
 
 
 def _shell(arguments: argparse.Namespace) -> None:
-    with _connect(arguments) as unit:
+    with _connect(arguments, connect_to_any) as unit:
         _show(arguments, give_back_shell(unit), lambda _: "The agent has left; rasr-bridge bootstrap brings it back.")
 
 
@@ -130,7 +136,8 @@ def _rollback(arguments: argparse.Namespace) -> None:
 
 def _pack_agent(arguments: argparse.Namespace) -> None:
     check_outputs({arguments.output: AGENT_KIND})
-    write_atomically(arguments.output, pack_agent())
+    write_atomically(arguments.output, built_agent(arguments.target))
+    arguments.output.chmod(0o755)
     print(arguments.output)
 
 
@@ -142,8 +149,8 @@ def _port(arguments: argparse.Namespace) -> str:
     raise RasrError("give --port; this machine shows no serial port, so plug in the cable or run rasr-bridge emulate")
 
 
-def _connect(arguments: argparse.Namespace) -> AbstractContextManager[Unit]:
-    return connect(_port(arguments), arguments.baud, own_baud=arguments.unit_baud, key_file=arguments.key)
+def _connect(arguments: argparse.Namespace, how: Callable[..., Connection] = connect) -> Connection:
+    return how(_port(arguments), arguments.baud, own_baud=arguments.unit_baud, key_file=arguments.key)
 
 
 def _show(arguments: argparse.Namespace, answer: Fields, describe: Callable[[Fields], str]) -> None:

@@ -24,10 +24,11 @@ LIMITS = {
 
 
 def describe_info(info: Fields) -> str:
+    python = f"Python {info['python']}" if info["python"] else "no Python"
     library = f", glibc {info['glibc']}" if info["glibc"] else ""
     rows = [
         ("unit", _unit(info)),
-        ("system", f"{info['kernel']}, Python {info['python']}{library}"),
+        ("system", f"{info['kernel']}, {python}{library}"),
         ("agent", f"{info['agent']}, protocol {info['protocol']}"),
         ("storage", f"{info['home']}, {_mebibytes(info['free_bytes'])} free"),
     ]
@@ -105,10 +106,7 @@ def _summary(profile: Fields) -> list[tuple[str, str]]:
         low, high = profile["error_interval"]
         errors = f"{profile['errors']:,} in {profile['words']:,} words; 95% interval {low:.1%} to {high:.1%}"
         rows.append(("word error rate", f"{profile['error_rate']:.1%} ({errors})"))
-        if profile["agreement"] is None:
-            rows.append(("agreement", "unknown, as this agent cannot send its model; give --model"))
-        else:
-            rows.append(("agreement", f"{profile['agreement']:.1%} of files have the workstation's words"))
+        rows.append(("agreement", f"{profile['agreement']:.1%} of files have the workstation's words"))
         rows += [
             ("", f"{each['file']}: {each['unit']!r} there, {each['workstation']!r} here")
             for each in profile["differences"]

@@ -1,13 +1,13 @@
 import fcntl
 import os
-import shutil
 from pathlib import Path
 
 import pytest
 
 from rasr.corpus.manifest import read_corpus
 from rasr.corpus.noises import read_profile
-from rasr.firmware_bridge.emulator.arm64 import QEMU_NAMES
+from rasr.firmware_bridge.emulator.arm64 import user_emulator
+from rasr.runtime.errors import RasrError
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import pack
 from rasr.trainer.pipeline.training import train_each
@@ -70,5 +70,7 @@ def tiny_bank(tiny_bank_of):
 
 @pytest.fixture(scope="session")
 def qemu():
-    if not any(map(shutil.which, QEMU_NAMES)):
-        pytest.skip("qemu-aarch64 is not installed")
+    try:
+        user_emulator("arm64")
+    except RasrError as error:
+        pytest.skip(str(error))

@@ -20,10 +20,9 @@ MAY_IMPORT = {
     "compiler": ("runtime", "profiles", "corpus"),
     "evaluation": ("runtime", "profiles", "corpus", "trainer", "compiler"),
     "firmware_bridge": ("runtime", "corpus", "compiler.building"),
-    "firmware_bridge.agent": ("runtime", "firmware_bridge.wire"),
     "firmware_bridge.wire": ("runtime",),
 }
-ON_THE_UNIT = ("runtime", "firmware_bridge.agent", "firmware_bridge.wire")
+ON_THE_UNIT = ("runtime", "firmware_bridge.host.probe")
 DESKTOP_ONLY = ("runtime.audio.desktop", "runtime.audio.microphone", "runtime.backends", "runtime.files")
 
 # Python's parser can't read Cython, but the two languages' imports have one form.
@@ -83,8 +82,8 @@ def test_folder_imports_only_what_it_may(folder):
         ("rasr.trainer.cli", "rasr.compiler.quantising.tables"),
         ("rasr.compiler.cli", "rasr.trainer.tensors"),
         ("rasr.firmware_bridge.cli", "rasr.trainer.hmm"),
-        ("rasr.firmware_bridge.agent.server", "rasr.firmware_bridge.host"),
-        ("rasr.firmware_bridge.agent.server", "serial"),
+        ("rasr.firmware_bridge.wire.frames", "rasr.firmware_bridge.host"),
+        ("rasr.firmware_bridge.host.probe", "serial"),
     ],
 )
 def test_import_across_the_layout_is_caught(module, name):

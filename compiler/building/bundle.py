@@ -8,30 +8,41 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from rasr.compiler.building.archives import pack_files
 from rasr.compiler.building.cross_build import cross_build
 from rasr.compiler.building.sources import RUNTIME, RUNTIME_FOLDER, needed_modules
 from rasr.compiler.building.targets import OLDEST_PYTHON, Target
-from rasr.runtime.files.archives import pack_files
 
 BUNDLE_FORMAT = 1
 MANIFEST_FILE = "manifest.json"
 MANIFEST_BYTES = 4096  # enough of an archive to see its first keys
 MODEL_FILE = "model.rasr"
+SHARED, COMMAND = "lib/librasr.so", "bin/rasr-run"
 BUILD_TOOLS = ("Cython", "ziglang")
 
 
 def pack_bundle(
-    model: bytes, method: str, target: Target, exports: Mapping[str, bytes] | None = None, *, streaming: bool = False
+    model: bytes,
+    method: str,
+    target: Target,
+    exports: Mapping[str, bytes] | None = None,
+    sdk: Mapping[str, bytes] | None = None,
 ) -> bytes:
-    """The bytes of bundle.tar.xz. Equal inputs give equal bytes. `exports` are the back ends' files, by name."""
-    exports = exports or {}
-    files = {MODEL_FILE: model, **exports, **_runtime_files(target, streaming=streaming, backends=bool(exports))}
+    """The bytes of bundle.tar.xz. Equal inputs give equal bytes.
+
+    `exports` are the back ends' files by name, and `sdk` those of a streaming network's SDK.
+    """
+    exports, sdk = exports or {}, sdk or {}
+    files = {MODEL_FILE: model, **{name: sdk[name] for name in (SHARED, COMMAND) if name in sdk}, **exports}
+    if target.has_python_runtime:
+        files |= _runtime_files(target, streaming=bool(sdk), backends=bool(exports))
     manifest = {
         "format": BUNDLE_FORMAT,
         "rasr": version("rasr"),
         "target": target.name,
         "machine": target.machine,
-        "python": OLDEST_PYTHON,
+        "command": COMMAND if COMMAND in files else None,
+        "python": OLDEST_PYTHON if target.has_python_runtime else None,
         "glibc": target.glibc,
         "method": method,
         "backends": [Path(name).suffix.removeprefix(".") for name in exports],

@@ -19,7 +19,7 @@ class Target(NamedTuple):
     cross_built: bool  # if not, the bundle carries this installation's own extension modules
 
     @property
-    def has_bundle(self) -> bool:
+    def has_python_runtime(self) -> bool:
         return self.name not in LIBRARY_ONLY
 
     def zig_options(self, libc: str) -> list[str]:

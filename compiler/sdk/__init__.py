@@ -3,8 +3,9 @@
 from importlib.metadata import distribution, version
 from pathlib import Path
 
+from rasr.compiler.building.bundle import COMMAND
 from rasr.compiler.building.targets import Target
-from rasr.compiler.sdk.binaries import COMMAND, CORE, FLAGS, binaries, sources_of
+from rasr.compiler.sdk.binaries import CORE, FLAGS, binaries, sources_of
 from rasr.runtime.errors import RasrError
 from rasr.runtime.files import write_atomically
 

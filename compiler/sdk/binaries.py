@@ -10,13 +10,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from rasr.compiler.building.bundle import COMMAND, SHARED
 from rasr.compiler.building.cross_build import run_tool
 from rasr.compiler.building.sources import RUNTIME_FOLDER
 from rasr.compiler.building.targets import Target
 from rasr.runtime.files import cache_folder, check_writable, write_atomically
 
 CORE = RUNTIME_FOLDER / "core"
-ARCHIVE, SHARED, COMMAND = "lib/librasr.a", "lib/librasr.so", "bin/rasr-run"
+ARCHIVE = "lib/librasr.a"
 FLAGS = ("-O2", "-ffp-contract=off", "-fno-math-errno", "-ffunction-sections", "-fdata-sections")
 OWN_FLAGS = ("-std=c11", "-g0", "-fvisibility=hidden", "-Iinclude")
 LINKING = ("-s", "-Wl,--gc-sections", "-lm")

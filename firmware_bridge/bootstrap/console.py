@@ -9,6 +9,7 @@ from rasr.firmware_bridge.wire.frames import FrameReader, encode_frame
 from rasr.firmware_bridge.wire.messages import REPLY_BIT
 
 MAX_TRANSCRIPT_BYTES = 1 << 16
+FIFO_BYTES, FIFO_PAUSE_SECONDS = 16, 0.004
 KNOCK_SECONDS = 0.6
 KNOCK_BYTES = 200  # with its reply
 # A message may land in the middle of a word, and takes its own line end with it.
@@ -24,6 +25,7 @@ class Console:
         self.heard = b""
         self._transcript = b""
         self._sent_bytes = 0
+        self.is_slow = False  # for a UART that overruns
 
     @property
     def text(self) -> str:
@@ -31,7 +33,12 @@ class Console:
 
     def send(self, content: bytes) -> None:
         self._transcript, self._sent_bytes = b"", len(content)
-        self.line.write(content)
+        if not self.is_slow:
+            self.line.write(content)
+            return
+        for start in range(0, len(content), FIFO_BYTES):
+            self.line.write(content[start : start + FIFO_BYTES])
+            time.sleep(FIFO_BYTES * BITS_PER_BYTE / self.line.baud + FIFO_PAUSE_SECONDS)
 
     def expect(self, pattern: str, seconds: float) -> re.Match[str] | None:
         """Wait for `pattern`, for `seconds` on top of the time that the last bytes and their echo take."""

@@ -1,118 +1,135 @@
-"""Puts the agent on a unit through its shell, and starts it there."""
+"""Puts the agent on a unit through its shell, and starts it there. receiver.sh is the unit's half."""
 
-import ast
-import base64
-import json
 import os
 import re
 import time
-import zlib
 from pathlib import Path
 
-from rasr.firmware_bridge.bootstrap.console import Console
-from rasr.firmware_bridge.bootstrap.shell import Garbled, Shell
-from rasr.firmware_bridge.host.agent_archive import AGENT_FILE, pack_agent
+from rasr.firmware_bridge.bootstrap.shell import COMMAND_SECONDS, Garbled, Shell, escapes
+from rasr.firmware_bridge.host.agent_build import AGENT_FILE, built_agent
+from rasr.firmware_bridge.host.keys import new_unit_key
 from rasr.firmware_bridge.host.transfer import progress_bar
-from rasr.firmware_bridge.wire.authentication import format_key
+from rasr.firmware_bridge.wire.authentication import KEY_FILE, SALT_BYTES, format_key
 from rasr.runtime.errors import RasrError
 
-OLDEST_PYTHON = (3, 11)
-PYTHON_NAMES = ("python3", "python", *(f"python3.{minor}" for minor in range(11, 17)))
-PIECE_BYTES = 48
-BURST_PIECES = 40  # they fit in a tty's 4 KiB input buffer
+HOMES = ("/var/lib/rasr", "~/.local/share/rasr", "/data/rasr")
+FAULT_BY_STATUS = {
+    1: "cannot be written",
+    2: "is mounted noexec",
+    3: "is in memory, so a power cut would lose the agent",
+}
+TARGET_BY_USERLAND = {"aarch64 64": "arm64", "x86_64 64": "x86_64"}
+TARGET_BY_USERLAND |= dict.fromkeys(("aarch64 32", "armv8l 32", "armv7l 32"), "armv7")
+
+LINE_CHARACTERS, CHECK_DIGITS = 76, 8
+# Bytes of the file. With their escapes, the most fit in a tty's 4 KiB input buffer, and the least in a line.
+MOST_BURST, LEAST_BURST = 768, 18
+COUNT = r"%(\d+):\1%"
 COUNT_SECONDS = 1
-BURST_ATTEMPTS = 15
-START_SECONDS = 60  # for Python or the agent, on a slow unit with cold caches
-COUNT = r"@(\d+):\1@"
-REPORT = r"@@([0-9a-f]*):([0-9a-f]{8})@"
+BURST_ATTEMPTS, QUESTIONS = 15, 8
+START_SECONDS = 30
 
 
-def start_agent(shell: Shell, key: bytes, home: str | None, python: str | None) -> None:
+def start_agent(shell: Shell, key_file: Path, home: str | None) -> None:
     """Leaves the agent answering on the console. Raises `Garbled` if it is worth trying again."""
-    _choose_python(shell, python)
-    shell.assign("r", base64.b64encode(zlib.compress(_script("receiver.py"), 9)).decode())
-    shell.run("c='import sys,zlib,base64;a=sys.argv[1]'")
-    shell.run('c="$c;exec(zlib.decompress(base64.b64decode(a)))"')
-    ended = shell.start('"$p" -I -S -c "$c" "$r"')
-    _await_receiver(shell.console, ended)
+    script = re.sub(rb"(?m)^ *(#.*)?\n|^ +", b"", Path(__file__).with_name("receiver.sh").read_bytes())
+    shell.assign("r", script.strip())
+    shell.run('eval "$r"')
+    agent = built_agent(_target(shell))
+    home = _choose_home(shell, home)
 
-    settings = {"home": home, "key": format_key(key).decode(), "agent_file": AGENT_FILE}
-    _send(shell.console, b"\0".join([_script("installer.py"), json.dumps(settings).encode(), pack_agent()]))
-    _await_agent(shell.console)
-
-
-def _choose_python(shell: Shell, python: str | None) -> None:
-    """Leave the name of a Python that will do in the shell's variable `p`."""
-    too_old = []
-    for name in [python] if python else PYTHON_NAMES:
-        shell.assign_any("p", os.fsencode(name))
-        if found := re.search(r"Python (\d+)\.(\d+)\S*", shell.run('"$p" -V', START_SECONDS)):
-            if (int(found[1]), int(found[2])) >= OLDEST_PYTHON:
-                return
-            too_old.append(found[0])
-    trouble = f"has {too_old[0]}, which is too old" if too_old else f"has no {python or 'python3'}"
-    advice = "the agent needs Python 3.11 or later: install that, or give its path as --python"
-    raise RasrError(f"{shell.console.line.name}: the unit {trouble}; {advice}")
+    installer = AGENT_FILE
+    if not _holds(shell, installer, agent):
+        _deliver(shell, AGENT_FILE, agent, "755")
+        installer += ".new"
+    # A unit's key follows from its salt, so the workstation that gave it its key leaves that as it was.
+    salt = shell.output(f'printf %.{2 * SALT_BYTES}s $(cat "$H/{KEY_FILE}")')
+    key = new_unit_key(key_file, bytes.fromhex(salt) if re.fullmatch(f"[0-9a-f]{{{2 * SALT_BYTES}}}", salt) else None)
+    _deliver(shell, KEY_FILE, format_key(key), "600")
+    if shell.run(f'"$H/{installer}" --home "$H" --install', START_SECONDS):
+        said = re.findall(r"(?m)^rasr-agent: .*: (.*)", shell.console.text)
+        _discard(shell)
+        raise _fault(shell, f"{home} on the unit: {said[0] if said else 'the agent does not run there'}")
+    _await_agent(shell)
 
 
-def _script(name: str) -> bytes:
-    """One of the scripts beside this module, without its comments and its docstring."""
-    tree = ast.parse(Path(__file__).with_name(name).read_bytes())
-    del tree.body[0]
-    return ast.unparse(tree).encode()
+def _target(shell: Shell) -> str:
+    if (userland := shell.output("machine")) not in TARGET_BY_USERLAND:
+        machine, _, bits = userland.rpartition(" ")
+        raise _fault(shell, f"the unit is {machine} with a {bits}-bit userland; rasr runs on arm64, armv7 and x86_64")
+    return TARGET_BY_USERLAND[userland]
 
 
-def _line(body: bytes) -> bytes:
-    return b"#%s%08x\n" % (body, zlib.crc32(body))
+def _choose_home(shell: Shell, named: str | None) -> str:
+    """Leaves it in the variable H."""
+    faults = []
+    for home in [named] if named else HOMES:
+        shell.assign("H", os.fsencode(home.removeprefix("~") if home.startswith(("/", "~/")) else f"./{home}"))
+        if home.startswith("~/"):
+            shell.run("H=$HOME$H")
+        if not (status := shell.run("try")):
+            return home
+        if status not in FAULT_BY_STATUS:
+            raise Garbled
+        faults.append(f"{home} {FAULT_BY_STATUS[status]}")
+    raise _fault(shell, f"on the unit, {', and '.join(faults)}; name a folder that lasts with --home")
 
 
-def _await_receiver(console: Console, ended: str) -> None:
-    deadline = time.monotonic() + START_SECONDS
-    while time.monotonic() < deadline and ended not in console.text:
-        console.line.write(_line(b"?"))
-        if console.expect(COUNT, COUNT_SECONDS / 4):
-            return
-    if lacking := re.search(r"No module named '(\w+)'", console.text):
-        raise RasrError(
-            f"{console.line.name}: the unit's Python lacks {lacking[1]}; install its whole standard library"
-        )
-    raise Garbled
+def _holds(shell: Shell, name: str, content: bytes) -> bool:
+    return shell.output(f'$S <"$H/{name}"').startswith(shell.checksum(content))
 
 
-def _send(console: Console, delivery: bytes) -> None:
-    pieces = [delivery[start : start + PIECE_BYTES] for start in range(0, len(delivery), PIECE_BYTES)]
-    lines = [_line(b"%03x%s" % (index, base64.b64encode(piece))) for index, piece in enumerate(pieces)]
-    count = setbacks = 0
-    answered = True
-    with progress_bar("agent", len(delivery)) as bar:
-        while count < len(lines):
-            # After a silence only the question goes, in case the receiver has ended.
-            burst = lines[count : count + BURST_PIECES] if answered else []
-            console.send(b"".join([b"\n", *burst, _line(b"?")]))
-            found = console.expect(COUNT, COUNT_SECONDS)
-            answered = found is not None
-            if found and count < int(found[1]) <= len(lines):
-                bar.update(sum(map(len, pieces[count : int(found[1])])))
-                count, setbacks = int(found[1]), 0
+def _deliver(shell: Shell, name: str, content: bytes, mode: str) -> None:
+    """As NAME.new in the home. Bursts shrink while they fail, and when even a line fails the bytes are spaced out."""
+    console, ended = shell.console, shell.start(f"receive {name} {mode}")
+    sent, size, bursts, setbacks = 0, MOST_BURST, 0, 0
+    with progress_bar(name, len(content)) as bar:
+        if not console.expect(COUNT, COMMAND_SECONDS):
+            raise Garbled
+        while sent < len(content):
+            piece = content[sent : sent + size]
+            if _count_after(shell, "".join(escapes(piece)), bursts) > bursts:
+                sent, bursts, setbacks = sent + len(piece), bursts + 1, 0
+                size = min(MOST_BURST, size + 1 + size // 32)
+                bar.update(len(piece))
             elif (setbacks := setbacks + 1) == BURST_ATTEMPTS:
                 raise Garbled
+            else:
+                console.is_slow |= size == LEAST_BURST
+                size = max(LEAST_BURST, size // 2)
+    console.send(b"\n")
+    if not (console.expect(ended, COMMAND_SECONDS) and _holds(shell, f"{name}.new", content)):
+        raise Garbled
 
 
-def _await_agent(console: Console) -> None:
-    console.send(b"")
-    deadline = time.monotonic() + START_SECONDS
-    while time.monotonic() < deadline:
-        if not (reports := _reports(console)):
-            console.line.write(b"\n" + _line(b"."))
-            console.expect(REPORT, COUNT_SECONDS)
-        if any(reports):
-            raise RasrError(f"{console.line.name}: {max(reports)}")
-        if console.agent_answers():
+def _count_after(shell: Shell, text: str, bursts: int) -> int:
+    """Send one burst, and give how many the unit has then taken."""
+    console = shell.console
+    lines = "".join(f"#{text[start : start + LINE_CHARACTERS]}\n" for start in range(0, len(text), LINE_CHARACTERS))
+    console.send(f"{lines}#={shell.checksum(f'{bursts}{text}'.encode())[:CHECK_DIGITS]}\n".encode())
+    for _ in range(QUESTIONS):
+        found = console.expect(COUNT, COUNT_SECONDS)
+        if "@full" in console.text:
+            console.send(b"\n")
+            _discard(shell)
+            raise _fault(shell, "the unit's disk is full; make room on it, or name a folder on another with --home")
+        if found:
+            return int(found[1])
+        console.send(b"#\n#=\n")
+    raise Garbled
+
+
+def _discard(shell: Shell) -> None:
+    shell.run(f'rm -f "$H/{KEY_FILE}.new" "$H/{AGENT_FILE}.new"')
+
+
+def _await_agent(shell: Shell) -> None:
+    ended, deadline = shell.start("serve"), time.monotonic() + START_SECONDS
+    while time.monotonic() < deadline and not re.search(ended, shell.console.text):
+        if shell.console.agent_answers():
             return
     raise Garbled
 
 
-def _reports(console: Console) -> list[str]:
-    found = re.findall(REPORT, console.text)
-    intact = [message for message, checksum in found if zlib.crc32(message.encode()) == int(checksum, 16)]
-    return [bytes.fromhex(message).decode(errors="replace") for message in intact]
+def _fault(shell: Shell, trouble: str) -> RasrError:
+    return RasrError(f"{shell.console.line.name}: {trouble}")

@@ -50,7 +50,7 @@ def reach(console: Console, user: str, password: Callable[[], str], attempts: in
         shell = Shell(console)
         with suppress(Garbled):
             console.send(CLEAR_LINE)
-            shell.run("true")
+            shell.run(":")
             return shell
         console.send(b"\x03")  # out of any quotation that was left open
         console.wait(SETTLE_SECONDS)

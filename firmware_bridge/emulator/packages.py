@@ -1,4 +1,4 @@
-"""The distribution's ARM64 packages, unpacked into the cache.
+"""The distribution's ARM packages, unpacked into the cache.
 
 apt runs with private state and only downloads, so it needs no privileges and leaves the host as it was.
 """
@@ -19,9 +19,9 @@ STEP_TIMEOUT_SECONDS = 900
 APT_ADVICE = "check the network, and on Ubuntu add its ports archive to apt's sources"
 
 APT_SETTINGS = """
-APT::Architecture "arm64";
+APT::Architecture "{architecture}";
 #clear APT::Architectures;
-APT::Architectures {{ "arm64"; }};
+APT::Architectures {{ "{architecture}"; }};
 APT::Install-Recommends "false";
 Acquire::Languages "none";
 Debug::NoLocking "true";
@@ -38,20 +38,20 @@ Dir::Log "{folder}";
 
 
 class Apt:
-    """An apt for arm64 that keeps everything in `folder`."""
+    """An apt for one of Debian's architectures, that keeps everything in `folder`."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, architecture: str) -> None:
         if not (shutil.which("apt-get") and shutil.which("dpkg-deb")):
-            raise RasrError("ARM64 emulation needs apt-get and dpkg-deb; run it on Debian, or in its container")
+            raise RasrError("ARM emulation needs apt-get and dpkg-deb; run it on Debian, or in its container")
         for name in ("lists", "archives"):
             (folder / name / "partial").mkdir(parents=True)
         (folder / "status").touch()
-        (folder / "apt.conf").write_text(APT_SETTINGS.format(folder=folder))
+        (folder / "apt.conf").write_text(APT_SETTINGS.format(folder=folder, architecture=architecture))
         self._folder = folder
         self._options = ["--config-file", str(folder / "apt.conf"), "--quiet", "--yes"]
         if sys.stderr.isatty():
-            print("Downloading ARM64 packages; this is done once", file=sys.stderr)
-        # A third-party source with no arm64 fails the update, yet leaves the lists that matter.
+            print("Downloading ARM packages; this is done once", file=sys.stderr)
+        # A third-party source that lacks it fails the update, yet leaves the lists that matter.
         run_step(["apt-get", *self._options, "update"], failure=None)
 
     def unpack_python(self, root: Path) -> None:
@@ -85,14 +85,14 @@ def built_once(name: str, build: Callable[[Path, Path], None]) -> Path:
     with folder.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
-            workshop = folder.with_suffix(".part")
-            shutil.rmtree(workshop, ignore_errors=True)
+            part = folder.with_suffix(".part")
+            shutil.rmtree(part, ignore_errors=True)
             try:
-                (workshop / "draft").mkdir(parents=True)
-                build(workshop / "draft", workshop / "scratch")
-                (workshop / "draft").rename(folder)
+                (part / "draft").mkdir(parents=True)
+                build(part / "draft", part / "scratch")
+                (part / "draft").rename(folder)
             finally:
-                shutil.rmtree(workshop, ignore_errors=True)
+                shutil.rmtree(part, ignore_errors=True)
             print(f"Built {folder}", file=sys.stderr)
     return folder
 

@@ -1,6 +1,7 @@
 """The real agent, served on a pseudo-terminal from a folder that is thrown away afterwards."""
 
 import os
+import platform
 import shlex
 import signal
 import subprocess
@@ -12,11 +13,14 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from rasr.firmware_bridge.emulator.arm64 import arm64_python
-from rasr.firmware_bridge.host.agent_archive import AGENT_FILE, pack_agent
+from rasr.firmware_bridge.emulator.arm64 import CPU_BY_TARGET, arm64_python, user_emulator
+from rasr.firmware_bridge.host.agent_build import AGENT_FILE, built_agent
+from rasr.firmware_bridge.host.bundle import TARGET_BY_MACHINE
+from rasr.firmware_bridge.host.keys import emulators_key_file, new_unit_key
 from rasr.firmware_bridge.host.link import Link
 from rasr.firmware_bridge.host.port import SerialPort
-from rasr.firmware_bridge.wire.authentication import KEY_FILE, UNIT_KEY_BYTES, format_key
+from rasr.firmware_bridge.host.system import PYTHON_FILE
+from rasr.firmware_bridge.wire.authentication import KEY_FILE, format_key
 from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD
 from rasr.runtime.errors import RasrError
 
@@ -30,16 +34,9 @@ class EmulatedUnit(NamedTuple):
 
 @contextmanager
 def emulated_unit(target: str) -> Iterator[EmulatedUnit]:
-    """An empty unit that is ready to answer. `target` is "arm64" or "host"."""
-    python, emulator = (arm64_python(), "qemu-user") if target == "arm64" else ([sys.executable], "host")
+    """An empty unit that is ready to answer. `target` is "arm64", "armv7" or "host"; the second has no Python."""
     with ExitStack() as cleanup:
-        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="rasr-unit-")))
-        (folder / AGENT_FILE).write_bytes(pack_agent())
-        (folder / "home").mkdir()
-        # Hosts find the key here, where only this user can read it.
-        (folder / "home" / KEY_FILE).write_bytes(format_key(os.urandom(UNIT_KEY_BYTES)))
-        command = [*python, "-I", "-S", str(folder / AGENT_FILE), "--home", str(folder / "home")]
-        command += ["--python", shlex.join(python), "--emulator", emulator]
+        command = _furnish(Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="rasr-unit-"))), target)
 
         # Holding the host's end open keeps the line up between hosts. If this process is killed outright,
         # the line goes down and the agent ends with it.
@@ -59,6 +56,30 @@ def emulated_unit(target: str) -> Iterator[EmulatedUnit]:
         except RasrError as error:
             raise RasrError("the emulated unit's agent did not start") from error
         yield EmulatedUnit(port, agent)
+
+
+def _furnish(home: Path, target: str) -> list[str]:
+    """Gives the command that starts the agent."""
+
+    def write(name: str, content: bytes, mode: int = 0o700) -> str:
+        (home / name).write_bytes(content)
+        (home / name).chmod(mode)
+        return str(home / name)
+
+    def script(name: str, command: list[str]) -> str:
+        return write(name, os.fsencode(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n'))
+
+    if target == "host" and (sys.platform != "linux" or platform.machine() not in TARGET_BY_MACHINE):
+        raise RasrError("the agent runs only on Linux, on ARM or x86_64; use a Debian container")
+    python = [sys.executable] if target == "host" else arm64_python() if target == "arm64" else ["false"]
+    write(PYTHON_FILE, os.fsencode(script("python3", python)))
+    write(KEY_FILE, format_key(new_unit_key(emulators_key_file())), 0o600)
+    if target == "host":
+        agent = write(AGENT_FILE, built_agent(TARGET_BY_MACHINE[platform.machine()]))
+        return [agent, "--home", str(home), "--emulator", "host"]
+    loader = script("loader", [user_emulator(target), "-cpu", CPU_BY_TARGET[target]])
+    agent = write(AGENT_FILE, built_agent(target))
+    return [loader, agent, "--home", str(home), "--emulator", "qemu-user", "--loader", loader]
 
 
 def power_off(agent: "subprocess.Popen[bytes]") -> None:

@@ -9,7 +9,7 @@ import sys
 import time
 
 from rasr.firmware_bridge.host.link import Link
-from rasr.firmware_bridge.wire.messages import FALL_BACK_SECONDS, Request
+from rasr.firmware_bridge.wire.messages import FALL_BACK_SECONDS, Refusal, Request, pack_fields
 from rasr.runtime.errors import RasrError
 
 SETTLE_SECONDS = 0.05  # for the agent to change its rate after its reply
@@ -33,24 +33,24 @@ class FastLine:
         self._tried = True
         link = self._link
         try:
-            link.require(Request.BAUD, "a change of rate")
             # Whether this end takes the rate is found out before the unit is asked.
             link.line.set_baud(self._fast_baud)
             link.line.set_baud(self._own_baud)
-            link.request(Request.BAUD, {"baud": self._fast_baud})
+            link.request(Request.BAUD, pack_fields(self._fast_baud))
         except RasrError as error:
-            print(f"Staying at {self._own_baud} baud: {error}", file=sys.stderr)
+            reason = f"the unit has no rate of {self._fast_baud} baud" if isinstance(error, Refusal) else error
+            print(f"Staying at {self._own_baud} baud: {reason}", file=sys.stderr)
             return
         link.line.set_baud(self._fast_baud)
         time.sleep(SETTLE_SECONDS)
-        echoes = [{"echo": secrets.token_urlsafe(TRIAL_BYTES)} for _ in range(TRIALS)]
+        echoes = [secrets.token_bytes(TRIAL_BYTES) for _ in range(TRIALS)]
         if sum(link.request_once(Request.PING, echo) == echo for echo in echoes) < TRIALS_TO_PASS:
             self._fall_back()
 
     def step_down(self) -> None:
         """Leave the line as it was found, so that the next command need not wait."""
         if self._link.line.baud != self._own_baud:
-            self._link.request_once(Request.BAUD, {"baud": self._own_baud})
+            self._link.request_once(Request.BAUD, pack_fields(self._own_baud))
             self._link.line.set_baud(self._own_baud)
 
     def _on_setback(self, count: int) -> bool:

@@ -10,15 +10,14 @@ from pathlib import Path
 from rasr.firmware_bridge.wire.authentication import (
     SALT_BYTES,
     SECRET_BYTES,
-    UNIT_KEY_BYTES,
-    describe_key,
+    fingerprint,
     format_key,
-    parse_key,
+    parse_secret,
     unit_key,
 )
 from rasr.firmware_bridge.wire.messages import Fields
 from rasr.runtime.errors import RasrError
-from rasr.runtime.files import check_writable
+from rasr.runtime.files import cache_folder, check_writable
 
 MAX_FILE_BYTES = 1024
 
@@ -27,37 +26,38 @@ def usual_key_file() -> Path:
     return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "rasr" / "bridge.key"
 
 
-def new_unit_key(key_file: Path) -> bytes:
-    """A fresh key for a unit. If `key_file` does not exist, it is made."""
+def emulators_key_file() -> Path:
+    """The key of the units that start with an agent. Only this user can read it, so nobody else's can pose as one."""
+    return cache_folder() / "emulator.key"
+
+
+def new_unit_key(key_file: Path, salt: bytes | None = None) -> bytes:
+    """A key for a unit, and with the `salt` of an earlier one that same key. If `key_file` is missing, it is made."""
     if not key_file.exists():
         _create(key_file)
-    return unit_key(_read(key_file, SECRET_BYTES), secrets.token_bytes(SALT_BYTES))
+    return unit_key(_read(key_file), salt or secrets.token_bytes(SALT_BYTES))
 
 
 def key_for(port: str, greeting: Fields, key_file: Path | None) -> bytes:
     """The key of the unit that sent `greeting`."""
-    # An emulated unit names its own file, which only its user can read. On Windows a name could reach the network.
-    if key_file is None and sys.platform != "win32" and os.path.isfile(named := str(greeting.get("key_file"))):  # noqa: PTH113
-        with suppress(OSError, RasrError):
-            if describe_key(key := _read(Path(named), UNIT_KEY_BYTES))["key"] == greeting["key"]:
-                return key
-    key_file = key_file or usual_key_file()
-    if not key_file.exists():
-        raise RasrError(f"{port}: the unit has a key, but there is no {key_file}; give the one from bootstrap as --key")
-    key = unit_key(_read(key_file, SECRET_BYTES), bytes.fromhex(greeting["salt"]))
-    if describe_key(key)["key"] != greeting["key"]:
-        raise RasrError(f"{port}: the unit's key is not from {key_file}; give the one from bootstrap as --key")
-    return key
+    named = key_file or usual_key_file()
+    for path in [key_file] if key_file else [emulators_key_file(), named]:
+        if path.exists() and fingerprint(key := new_unit_key(path, bytes.fromhex(greeting["salt"]))) == greeting["key"]:
+            return key
+    trouble = (
+        f"the unit's key is not from {named}" if named.exists() else f"the unit has a key, but there is no {named}"
+    )
+    raise RasrError(f"{port}: {trouble}; give the one from bootstrap as --key")
 
 
-def _read(path: Path, size: int) -> bytes:
+def _read(path: Path) -> bytes:
     with path.open("rb") as file:
-        if size == SECRET_BYTES and sys.platform != "win32" and os.fstat(file.fileno()).st_mode & 0o077:
+        if sys.platform != "win32" and os.fstat(file.fileno()).st_mode & 0o077:
             raise RasrError(f"{path}: others can read or change this key; run chmod 600 on it")
-        key = parse_key(file.read(MAX_FILE_BYTES), size)
-    if key is None:
-        raise RasrError(f"{path}: is not a key, which is {2 * size} hexadecimal digits")
-    return key
+        secret = parse_secret(file.read(MAX_FILE_BYTES))
+    if secret is None:
+        raise RasrError(f"{path}: is not a key, which is {2 * SECRET_BYTES} hexadecimal digits")
+    return secret
 
 
 def _create(path: Path) -> None:

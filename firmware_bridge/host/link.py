@@ -1,10 +1,10 @@
 """Requests that get through a line which loses frames."""
 
+import json
 import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Container
-from importlib.metadata import version
 from pathlib import Path
 
 from rasr.firmware_bridge.host.keys import key_for
@@ -12,17 +12,7 @@ from rasr.firmware_bridge.host.port import BITS_PER_BYTE, Line
 from rasr.firmware_bridge.host.stranger import CLEAR_LINE, KNOCK, SAMPLE_BYTES, harmless_frame, no_agent
 from rasr.firmware_bridge.wire.authentication import NONCE_BYTES, Signer
 from rasr.firmware_bridge.wire.frames import Frame, FrameReader, encode_frame
-from rasr.firmware_bridge.wire.messages import (
-    PROTOCOL_VERSION,
-    REPLY_BIT,
-    Cause,
-    Fields,
-    Refusal,
-    Reply,
-    Request,
-    decode_fields,
-    encode_fields,
-)
+from rasr.firmware_bridge.wire.messages import PROTOCOL_VERSION, REPLY_BIT, Cause, Fields, Refusal, Reply, Request
 from rasr.runtime.errors import RasrError
 
 REPLY_TIMEOUT_SECONDS = 0.6  # of silence, on top of the time that the bytes take on the line
@@ -30,7 +20,7 @@ USUAL_REPLY_BYTES = 600
 HELLO_ATTEMPTS = 6
 REQUEST_ATTEMPTS = 10
 WORK_TIMEOUT_SECONDS = 300
-UNSIGNED_CAUSES = (Cause.NO_SESSION, Cause.UNAUTHENTICATED)  # for which the agent has no session to sign with
+UNSIGNED_CAUSES = (Cause.NO_SESSION, Cause.UNAUTHENTICATED, Cause.UNSUPPORTED)  # the refusals of a frame itself
 NOT_THE_AGENT = "something answers, but not the agent; let the unit finish booting, or run rasr-bridge bootstrap"
 
 
@@ -49,14 +39,15 @@ class Link:
         self._heard = b""
         self._signer: Signer | None = None
 
-        fields = {"protocols": [PROTOCOL_VERSION], "host": version("rasr"), "nonce": secrets.token_hex(NONCE_BYTES)}
-        hello = harmless_frame(Request.HELLO, encode_fields(fields))
+        # Every protocol has the same HELLO and EXIT, so any agent can be sent away.
+        fields = {"protocols": list(range(1, PROTOCOL_VERSION + 1)), "nonce": secrets.token_hex(NONCE_BYTES)}
+        hello = harmless_frame(Request.HELLO, json.dumps(fields).encode())
         self._session, self._sequence = hello.session, hello.sequence
         reply = next(filter(None, (self._ask(hello) for _ in range(hello_attempts))), None)
         if reply is None:
             line.write(CLEAR_LINE)
             raise no_agent(line, self._heard, NOT_THE_AGENT)
-        self.greeting = unwrap(reply)
+        self.greeting = json.loads(unwrap(reply))
         if self.authenticated:
             self._signer = Signer(key_for(line.name, self.greeting, key_file), hello.body, reply.body)
 
@@ -64,18 +55,9 @@ class Link:
     def authenticated(self) -> bool:
         return "key" in self.greeting
 
-    def has(self, capability: Request | str) -> bool:
-        name = capability.name.lower() if isinstance(capability, Request) else capability
-        return name in self.greeting["capabilities"]
-
-    def require(self, capability: Request | str, purpose: str) -> None:
-        if not self.has(capability):
-            raise RasrError(f"{self.line.name}: the unit's agent is too old for {purpose}; run rasr-bridge upgrade")
-
-    def request(self, kind: Request, fields: Fields | None = None, reply_bytes: int = USUAL_REPLY_BYTES) -> Fields:
-        self.require(kind, kind.name.lower())
+    def request(self, kind: Request, body: bytes = b"", reply_bytes: int = USUAL_REPLY_BYTES) -> bytes:
         # A repeat keeps its sequence number, so the agent repeats its reply and not the work.
-        request = self._next_frame(kind, encode_fields(fields or {}))
+        request = self._next_frame(kind, body)
         silences = 0
         while silences < REQUEST_ATTEMPTS:
             if (not silences or self.knock()) and (reply := self._ask(request, reply_bytes)):
@@ -83,8 +65,8 @@ class Link:
             silences = 1 if self.on_setback(silences + 1) else silences + 1
         raise self.gone_silent()
 
-    def request_once(self, kind: Request, fields: Fields) -> Fields | None:
-        reply = self._ask(self._next_frame(kind, encode_fields(fields)))
+    def request_once(self, kind: Request, body: bytes) -> bytes | None:
+        reply = self._ask(self._next_frame(kind, body))
         return unwrap(reply) if reply else None
 
     def knock(self) -> bool:
@@ -139,13 +121,15 @@ class Link:
         if self._signer is None:
             return reply
         if not reply.flags and reply.kind == Reply.FAILED:
-            # An agent that restarted without its key refuses the tag itself.
-            return reply if decode_fields(reply.body).get("cause") in (*UNSIGNED_CAUSES, Cause.UNSUPPORTED) else None
+            return reply if _cause(reply) in UNSIGNED_CAUSES else None
         return self._signer.verified(reply)
 
 
-def unwrap(reply: Frame) -> Fields:
-    fields = decode_fields(reply.body)
+def unwrap(reply: Frame) -> bytes:
     if reply.kind == Reply.FAILED:
-        raise Refusal(fields["cause"], fields["message"])
-    return fields
+        raise Refusal(_cause(reply))
+    return reply.body
+
+
+def _cause(failure: Frame) -> int:
+    return int.from_bytes(failure.body[:4], "little", signed=True)

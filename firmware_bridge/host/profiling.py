@@ -10,18 +10,9 @@ NATIVE = "native"
 WORST = ("latency_seconds", "load_seconds", "peak_memory_bytes", "baseline_memory_bytes")
 
 
-def file_result(name: str, measured: Fields) -> Fields:
-    """One entry of `results`. An agent of the first release gives no stages and no later latencies."""
-    figures = measured["figures"]
-    return {
-        "file": name,
-        **measured["result"],
-        **figures,
-        **_totals([figures]),
-        "kernels": measured["kernels"],
-        "latencies_seconds": [figures["latency_seconds"], *measured.get("later_latencies", [])],
-        "stage_seconds": measured.get("stages"),
-    }
+def file_result(name: str, result: Fields, figures: Fields) -> Fields:
+    """One entry of `results`."""
+    return {**result, "file": name, **figures, **_totals([figures]), "latency_seconds": figures["latencies_seconds"][0]}
 
 
 def combine(results: Mapping[str, list[Fields]], missing: Mapping[str, str]) -> Fields:

@@ -6,8 +6,7 @@ workstation does, and not that the model is a good one.
 
 from itertools import pairwise
 
-from rasr.firmware_bridge.wire.messages import Fields
-from rasr.firmware_bridge.wire.sounds import SAMPLE_RATE, Sound
+from rasr.firmware_bridge.host.sounds import SAMPLE_RATE, Sound
 from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.model.container import unpack
 from rasr.runtime.recognizer import model_of
@@ -25,28 +24,28 @@ def model_in(content: bytes, source: str) -> Model:
     return model_of(unpack(memoryview(content), source))
 
 
-def make_self_test(model: bytes) -> list[Fields]:
-    """Up to CASES sounds with different words. There are none for a model that this release cannot run."""
+def make_self_test(model: bytes) -> dict[str, Sound]:
+    """Up to CASES sounds, by their words. There are none for a model that this release cannot run."""
     try:
         recognizer = Recognizer(model_in(model, "the bundle's model"), sample_rate=SAMPLE_RATE, reject=False)
     except RasrError:
-        return []
+        return {}
 
-    def hear(sound: Sound) -> tuple[float, str]:
-        recognizer.accept(memoryview(sound.samples()).cast("h"))
+    def recognise(sound: Sound) -> tuple[float, str]:
+        recognizer.accept(sound.samples())
         result = recognizer.finish()
         return result.confidence, result.text
 
     sounds = [Sound(start, end, PERIOD, seed=1) for start, end in pairwise(VOWELS)]
     sound_by_text: dict[str, Sound] = {}
-    surest_first = sorted(zip(map(hear, sounds), sounds, strict=True), reverse=True)
+    surest_first = sorted(zip(map(recognise, sounds), sounds, strict=True), reverse=True)
     for (_, text), sound in surest_first:
         # Words that outlast another voice and other noise will not turn on the unit's rounding.
         others = (sound._replace(period=period, seed=period) for period in OTHER_PERIODS)
         wanted = len(sound_by_text) < CASES and text and text not in sound_by_text
-        if wanted and all(hear(other)[1] == text for other in others):
+        if wanted and all(recognise(other)[1] == text for other in others):
             sound_by_text[text] = sound
     if not sound_by_text:
         (_, text), sound = surest_first[0]
         sound_by_text[text] = sound
-    return [{"sound": sound, "text": text} for text, sound in sound_by_text.items()]
+    return sound_by_text

@@ -1,27 +1,29 @@
 """A head unit, as the workstation sees it. Each operation gives the object that `--json` prints."""
 
-from collections.abc import Callable, Iterator, Sequence
+import errno
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from functools import partial
-from pathlib import Path, PurePosixPath
+from functools import cached_property
+from pathlib import Path
 
-from rasr.firmware_bridge.host.baud import FastLine
-from rasr.firmware_bridge.host.delta import lacking_files
+from rasr.firmware_bridge.host.agent import Agent
+from rasr.firmware_bridge.host.bundle import MAX_BUNDLE_BYTES, MODEL, Bundle, Manifest
 from rasr.firmware_bridge.host.inputs import BundleFile, Recording
 from rasr.firmware_bridge.host.link import HELLO_ATTEMPTS, Link
 from rasr.firmware_bridge.host.port import Line, SerialPort
 from rasr.firmware_bridge.host.profiling import NATIVE, combine, file_result
+from rasr.firmware_bridge.host.runner import NoBackend, RunFailure, Runner, Settings
 from rasr.firmware_bridge.host.self_test import make_self_test
 from rasr.firmware_bridge.host.stranger import NoAgent
-from rasr.firmware_bridge.host.transfer import download_model, progress_bar, upload
-from rasr.firmware_bridge.wire.bundle import MODEL
-from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD, Cause, Feature, Fields, Refusal, Request, naming
+from rasr.firmware_bridge.host.system import System, describe_system
+from rasr.firmware_bridge.host.transfer import progress_bar
+from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD, PROTOCOL_VERSION, Cause, Fields, Refusal, naming
+from rasr.firmware_bridge.wire.packages import STAGING, pack_package
 from rasr.runtime.errors import RasrError
-from rasr.runtime.files.archives import pack_files
 
 QUICK_ATTEMPTS = 2
-MEASURE_REPLY_BYTES = 4000
+SLOT_NAMES = ("a", "b")
 
 
 def rates_to_try(baud: int, own_baud: int | None) -> list[int]:
@@ -30,10 +32,10 @@ def rates_to_try(baud: int, own_baud: int | None) -> list[int]:
 
 
 @contextmanager
-def connect(
+def connect_to_any(
     port: str, baud: int = DEFAULT_BAUD, *, own_baud: int | None = None, key_file: Path | None = None
 ) -> Iterator["Unit"]:
-    """Meet the agent at its line's own rate, and step up to `baud` for uploads. It must have a key."""
+    """Meet an agent of any protocol at its line's own rate, and step up to `baud` for uploads. It must have a key."""
     rates = rates_to_try(baud, own_baud)
     with closing(SerialPort(port, rates[0])) as line:
         unit = None
@@ -45,10 +47,19 @@ def connect(
                     break
             else:
                 line.set_baud(rates[0])
-        with closing(unit or Unit(line, key_file, baud)) as unit:
+        with closing(unit or Unit(line, key_file, baud)) as unit, naming(port):
             if not unit.link.authenticated:
                 raise RasrError(f"{port}: the unit has no key; run rasr-bridge bootstrap")
             yield unit
+
+
+@contextmanager
+def connect(
+    port: str, baud: int = DEFAULT_BAUD, *, own_baud: int | None = None, key_file: Path | None = None
+) -> Iterator["Unit"]:
+    with connect_to_any(port, baud, own_baud=own_baud, key_file=key_file) as unit:
+        unit.check_protocol()
+        yield unit
 
 
 class Unit:
@@ -58,40 +69,73 @@ class Unit:
         self._port = line.name
         with naming(self._port):
             self.link = Link(line, hello_attempts, key_file)
-        self._fast_line = FastLine(self.link, baud or line.baud)
+        self.agent = Agent(self.link, baud or line.baud)
+        self._manifests: dict[str, Manifest] = {}  # of the slots that were ready at the last `info`
 
     def close(self) -> None:
         with suppress(RasrError):
-            self._fast_line.step_down()
+            self.agent.fast_line.step_down()
 
-    def request(self, kind: Request, fields: Fields | None = None) -> Fields:
-        with naming(self._port):
-            return self.link.request(kind, fields)
+    def check_protocol(self) -> None:
+        if (protocol := self.link.greeting["protocol"]) != PROTOCOL_VERSION:
+            advice = "run rasr-bridge shell and then bootstrap, which keep the key and the slots"
+            raise RasrError(f"{self._port}: the unit's agent speaks protocol {protocol}; {advice}")
 
     def info(self) -> Fields:
-        return self._with_greeting(self.request(Request.INFO))
+        facts, (cpu, python, booted_emulator) = self.agent.facts(), self._system
+        emulator = facts.emulator or booted_emulator
+        return {
+            **{key: self.link.greeting[key] for key in ("protocol", "agent", "build")},
+            "authenticated": self.link.authenticated,
+            "baud": self.link.line.baud,
+            "machine": facts.machine,
+            "bits": 32 if facts.machine == "armv7l" else 64,
+            "cpu": cpu,
+            "kernel": f"Linux {facts.kernel}",
+            "python": python and python.version,
+            "glibc": python and python.glibc,
+            "emulated": emulator is not None,
+            "emulator": emulator,
+            "home": facts.home,
+            "free_bytes": facts.free_bytes,
+            "current": facts.current or None,
+            "slots": {name: self._describe_slot(name) for name in SLOT_NAMES},
+        }
 
-    def flash(self, bundle: BundleFile) -> Fields:
-        """Make `bundle` current. If it fails its checks, the unit stays as it was."""
+    def ready_info(self) -> Fields:
+        """As `info`, of a unit that has a bundle to run."""
         info = self.info()
-        with naming(bundle.path), ThreadPoolExecutor(1) as meanwhile:
-            bundle.contents.manifest.check_runs_on(info)
-            if current_slot(info).get("bundle") == bundle.contents.manifest.digest:
-                return {"changed": False, "sent_bytes": 0, "self_test": None, **info}
-            model = bundle.contents.files[PurePosixPath(MODEL)]
-            self_test = meanwhile.submit(make_self_test if self.link.has(Feature.SELF_TEST) else lambda _: [], model)
-            archive = self._least_archive(bundle, info)
+        if current_slot(info)["state"] != "ready":
+            trouble = "the current slot is damaged" if info["current"] else "nothing is flashed on the unit"
+            raise RasrError(f"{self._port}: {trouble}; run rasr-bridge flash first")
+        return info
 
-            def install() -> Fields:
-                fields = {"partial": archive is not bundle.archive, "self_test": self_test.result()}
-                return self.link.request(Request.INSTALL, fields)
-
-            installed, sent_bytes = self.deliver(bundle.path.name, "bundle", archive, install)
-        heard = [case["text"] for case in self_test.result()]
-        return {"changed": True, "sent_bytes": sent_bytes, "self_test": heard, **self._with_greeting(installed)}
+    def flash(self, file: BundleFile) -> Fields:
+        """Make the bundle current. If it fails its checks, the unit stays as it was."""
+        info = self.info()
+        with naming(file.path, RasrError):
+            bundle = file.contents.fitted_to(info)
+        if current_slot(info).get("bundle") == bundle.digest:
+            return {"changed": False, "sent_bytes": 0, "self_test": None, **info}
+        with naming(file.path), naming(file.path, RunFailure), ThreadPoolExecutor(1) as meanwhile:
+            package = pack_package(self._lacking(bundle, info), [bundle.manifest.command])
+            self_test = meanwhile.submit(make_self_test, bundle.files[MODEL])
+            sent_bytes = self.agent.deliver(file.path.name, STAGING, package)
+            sounds = self_test.result()
+            with self.agent.working_on("self-test", Runner.trial_files(sounds)):
+                self._runner(STAGING, bundle.manifest, info).prove(sounds)
+                self.agent.switch(from_staging=True)
+        return {"changed": True, "sent_bytes": sent_bytes, "self_test": list(sounds), **self.info()}
 
     def rollback(self) -> Fields:
-        return {"changed": True, **self._with_greeting(self.request(Request.ROLLBACK))}
+        info = self.info()
+        spare = next(name for name in SLOT_NAMES if name != info["current"])
+        if info["slots"][spare]["state"] != "ready":
+            raise RasrError(f"{self._port}: the unit holds no other bundle to go back to")
+        with naming(f"slot {spare}", RunFailure), self.agent.working_on("trial", Runner.trial_files({})):
+            self._runner(f"slots/{spare}", self._manifests[spare], info).prove({})
+            self.agent.switch(from_staging=False)
+        return {"changed": True, **self.info()}
 
     def profile(
         self,
@@ -107,82 +151,67 @@ class Unit:
 
         The figures at the top are those of the first of `backends`. The unit may lack the optional ones.
         """
-        info = self.ready_info()
+        info, settings = self.ready_info(), Settings(reject, speed_kmh, repeat)
+        runner = self._runner(f"slots/{info['current']}", self._manifests[info["current"]], info)
         results: dict[str, list[Fields]] = {name: [] for name in (*backends, NATIVE, *optional_backends)}
         missing: dict[str, str] = {}
-        if len(results) > 1:
-            self.link.require(Feature.BACKENDS, "--backend")
-        if repeat > 1:
-            self.link.require(Feature.REPEAT, "--repeat")
-        settings = {"reject": reject, "speed_kmh": speed_kmh, "repeat": repeat, "stages": True}
+
+        def measure(recording: Recording, backend: str) -> None:
+            try:
+                results[backend].append(file_result(recording.name, *runner.measure(recording, backend, settings)))
+            except NoBackend as lack:
+                if backend in (*backends, NATIVE):
+                    raise RasrError(f"{self._port}: the unit cannot run the {backend} back end: {lack}") from None
+                missing[backend] = str(lack)
 
         with progress_bar("profiling", len(recordings), unit="file") as bar:
             for recording in recordings:
-                wanted = [name for name in results if name not in missing]
-                for name in wanted:
-                    try:
-                        measured = self._measure(recording, settings | {"backend": name, "keep": name != wanted[-1]})
-                    except Refusal as refusal:
-                        if refusal.cause != Cause.NO_BACKEND:
-                            raise Refusal(refusal.cause, f"{recording.name}: {refusal}") from None
-                        if name in backends:
-                            raise RasrError(
-                                f"{self._port}: the unit cannot run the {name} back end: {refusal}"
-                            ) from None
-                        missing[name] = str(refusal)
-                    else:
-                        results[name].append(file_result(recording.name, measured))
+                files = runner.profile_files(recording)
+                with naming(recording.name, RunFailure), self.agent.working_on(recording.name, files):
+                    for backend in [name for name in results if name not in missing]:
+                        measure(recording, backend)
                 bar.update()
+        kernels = next(iter(results.values()))[0]["kernels"]
         return {
             "emulated": info["emulated"],
-            "cpu": info.get("cpu"),
-            "kernels": next(iter(results.values()))[0]["kernels"],
+            "cpu": info["cpu"],
+            "kernels": kernels,
             **combine(results, missing),
             "unit": info,
         }
 
-    def ready_info(self) -> Fields:
-        """As `info`, of a unit that has a bundle to run."""
-        info = self.info()
-        if current_slot(info)["state"] != "ready":
-            trouble = "the current slot is damaged" if info["current"] else "nothing is flashed on the unit"
-            raise RasrError(f"{self._port}: {trouble}; run rasr-bridge flash first")
-        return info
-
     def fetch_model(self) -> bytes:
-        self._fast_line.step_up()
-        with naming(self._port):
-            return download_model(self.link)
+        self.agent.fast_line.step_up()
+        with progress_bar("the unit's model", 0) as bar:
+            return self.agent.read(f"current/{MODEL}", MAX_BUNDLE_BYTES, bar.update) or b""
 
-    def deliver(self, label: str, purpose: str, content: bytes, use: Callable[[], Fields]) -> tuple[Fields, int]:
-        """Upload `content` and make the request that uses it. Gives its answer, and the bytes that were sent."""
-        self._fast_line.step_up()
-        sent_bytes = upload(self.link, label, purpose, content)
+    @cached_property
+    def _system(self) -> System:
+        return describe_system(self.agent, self.agent.facts().machine)
+
+    def _describe_slot(self, name: str) -> Fields:
         try:
-            return use(), sent_bytes
+            slot = self.agent.slot(name)
         except Refusal as refusal:
-            if refusal.cause != Cause.BAD_UPLOAD:
+            if refusal.cause not in (errno.ENOENT, Cause.DAMAGED):
                 raise
-        # A power cut spoiled the part that was resumed from, and the unit has now dropped it.
-        sent_bytes += upload(self.link, label, purpose, content)
-        return use(), sent_bytes
+            return {"state": "empty" if refusal.cause == errno.ENOENT else "damaged"}
+        try:
+            manifest = self._manifests[name] = Manifest.parse(slot.manifest)
+        except RasrError:
+            return {"state": "damaged"}
+        described = {"rasr": manifest.release, "target": manifest.target, "method": manifest.method}
+        return {"state": "ready", "bundle": slot.bundle, "model": slot.model, **described}
 
-    def _least_archive(self, bundle: BundleFile, info: Fields) -> bytes:
-        if not self.link.has(Request.HELD) or all(slot["state"] == "empty" for slot in info["slots"].values()):
-            return bundle.archive
-        lacking = lacking_files(self.link, bundle.contents)
-        if len(lacking) == len(bundle.contents.files):
-            return bundle.archive
-        return min(bundle.archive, pack_files(lacking), key=len)
+    def _lacking(self, bundle: Bundle, info: Fields) -> dict[str, bytes]:
+        """The manifest, and every file that is in neither slot."""
+        is_blank = all(slot["state"] == "empty" for slot in info["slots"].values())
+        held = set() if is_blank else self.agent.held(bundle.manifest.files.values())
+        return {name: content for name, content in bundle.files.items() if bundle.manifest.files.get(name) not in held}
 
-    def _measure(self, recording: Recording, settings: Fields) -> Fields:
-        fields = {"encoding": recording.encoding, "sample_rate": recording.sample_rate, **settings}
-        measure = partial(self.link.request, Request.MEASURE, fields, MEASURE_REPLY_BYTES)
-        return self.deliver(recording.name, "audio", recording.pcm, measure)[0]
-
-    def _with_greeting(self, info: Fields) -> Fields:
-        greeting = {key: self.link.greeting.get(key) for key in ("protocol", "agent", "build", "capabilities")}
-        return greeting | {"authenticated": self.link.authenticated, "baud": self.link.line.baud} | info
+    def _runner(self, folder: str, manifest: Manifest, info: Fields) -> Runner:
+        python = None if manifest.python_shortfall(info) else self._system.python
+        return Runner(self.agent, folder, manifest, python.command if python else None)
 
 
 def current_slot(info: Fields) -> Fields:

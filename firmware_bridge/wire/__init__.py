@@ -1,1 +1,1 @@
-"""What the host and the agent must agree on: frames, messages and bundles. See docs/protocol.md."""
+"""What the host and the agent must agree on: frames, tags, messages and packages. See docs/protocol.md."""

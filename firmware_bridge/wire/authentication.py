@@ -9,7 +9,6 @@ from rasr.firmware_bridge.wire.frames import HEADER, Frame
 KEY_FILE = "key"  # in the agent's home
 SECRET_BYTES = 32  # of a workstation's key
 SALT_BYTES = 16
-UNIT_KEY_BYTES = SALT_BYTES + SECRET_BYTES
 NONCE_BYTES = 16
 TAG_BYTES = 16
 TAGGED = 0x01  # in a frame's flags
@@ -20,19 +19,19 @@ def unit_key(secret: bytes, salt: bytes) -> bytes:
     return salt + hmac.digest(secret, b"rasr unit" + salt, "sha256")
 
 
-def describe_key(key: bytes) -> dict[str, str]:
-    """What a host needs to derive a unit's key, and to tell that it has the right one."""
-    return {"salt": key[:SALT_BYTES].hex(), "key": hashlib.sha256(b"rasr key" + key).hexdigest()[:16]}
+def fingerprint(key: bytes) -> str:
+    """By which a host tells that it has the right key."""
+    return hashlib.sha256(b"rasr key" + key).hexdigest()[:16]
 
 
 def format_key(key: bytes) -> bytes:
     return f"{key.hex()}\n".encode()
 
 
-def parse_key(content: bytes, size: int) -> bytes | None:
-    """The key of `size` bytes in a key file, however an editor has saved it."""
+def parse_secret(content: bytes) -> bytes | None:
+    """The secret in a key file, however an editor has saved it."""
     digits = re.sub(rb"\A(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)|[\0\s]", b"", content)
-    return bytes.fromhex(digits.decode()) if re.fullmatch(b"[0-9a-fA-F]{%d}" % (2 * size), digits) else None
+    return bytes.fromhex(digits.decode()) if re.fullmatch(b"[0-9a-fA-F]{%d}" % (2 * SECRET_BYTES), digits) else None
 
 
 class Signer:

@@ -1,114 +1,94 @@
-"""The kinds of message, and the bodies that they carry."""
+"""The kinds of message, and the fields that they carry."""
 
-import json
+import errno
+import os
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import IntEnum, StrEnum
-from typing import Any, TypeVar
+from enum import IntEnum, auto
+from typing import Any
 
 from rasr.runtime.errors import RasrError
 
-PROTOCOL_VERSION = 1
+PROTOCOL_VERSION = 2
 DEFAULT_BAUD = 115_200
-HEARTBEAT_SECONDS = 0.2
 FALL_BACK_SECONDS = 2.0  # without a request, after which the agent returns to the line's own baud rate
 LINGER_SECONDS = 1.0  # of quiet before the agent leaves, in case its last reply was lost
-HASH_PREFIX = 16  # hex digits that name a file in HELD
-FETCH_BYTES = 1536
-MAX_REPEATS = 200
-MAX_MESSAGE_CHARACTERS = 400
-OFFSET = struct.Struct("<I")
+NUMBER = struct.Struct("<I")
+REPLY_BIT = 0x80
 
 Fields = dict[str, Any]
-Value = TypeVar("Value")
 
 
 class Request(IntEnum):
     HELLO = 0x01
-    INFO = 0x02
-    OPEN = 0x03
-    WRITE = 0x04
-    INSTALL = 0x05
-    MEASURE = 0x06
-    ROLLBACK = 0x07
-    HELD = 0x08
-    FETCH = 0x09
-    PING = 0x0A
-    BAUD = 0x0B
-    KEY = 0x0C
-    UPGRADE = 0x0D
-    SERVICE = 0x0E
-    EXIT = 0x0F
-
-
-class Feature(StrEnum):
-    """What an agent lists among its capabilities, beside its requests."""
-
-    SELF_TEST = "self-test"
-    STAGES = "stages"
-    REPEAT = "repeat"
-    BACKENDS = "backends"
+    INFO = auto()
+    OPEN = auto()
+    WRITE = auto()
+    UNPACK = auto()
+    RUN = auto()
+    SWITCH = auto()
+    HELD = auto()
+    READ = auto()
+    PING = auto()
+    BAUD = auto()
+    KEY = auto()
+    SLOT = auto()
+    STORE = auto()
+    EXIT = auto()
+    OUTPUT = auto()
+    TIDY = auto()
 
 
 class Reply(IntEnum):
     """Numbered apart from requests, so that neither end answers its own echo."""
 
-    DONE = 0x80
-    FAILED = 0x81
-    WORKING = 0x82
+    DONE = REPLY_BIT
+    FAILED = auto()
+    WORKING = auto()
 
 
-REPLY_BIT = 0x80
+class Cause(IntEnum):
+    """Of a failure. A positive one is an errno."""
+
+    UNSUPPORTED = -1
+    MALFORMED = -2
+    NO_SESSION = -3
+    UNAUTHENTICATED = -4
+    DAMAGED = -5
 
 
-class Cause(StrEnum):
-    UNSUPPORTED = "unsupported"
-    MALFORMED = "malformed"
-    NO_SESSION = "no-session"
-    UNAUTHENTICATED = "unauthenticated"
-    BAD_UPLOAD = "bad-upload"
-    BAD_BUNDLE = "bad-bundle"
-    EMPTY_SLOT = "empty-slot"
-    RUNTIME = "runtime"
-    NO_BACKEND = "no-backend"
-    STORAGE = "storage"
-    INTERNAL = "internal"
+MESSAGE_BY_CAUSE = {
+    Cause.UNSUPPORTED: "the agent does not know this request; run rasr-bridge upgrade",
+    Cause.MALFORMED: "the agent could not make sense of a request",
+    Cause.NO_SESSION: "the agent restarted or took another host; try again",
+    Cause.UNAUTHENTICATED: "the unit takes only commands that are signed with its key",
+    Cause.DAMAGED: "the unit's copy does not match its hash",
+    errno.ENOSPC: "the unit's disk is full; make room on it and try again",
+    errno.EFBIG: "larger than the unit takes",
+}
 
 
 class Refusal(RasrError):
-    """A request that the unit cannot carry out. It crosses the line as a FAILED reply."""
+    """A request that the unit cannot carry out."""
 
-    def __init__(self, cause: str, message: str) -> None:
-        super().__init__(message)
+    def __init__(self, cause: int, message: str = "") -> None:
+        super().__init__(message or MESSAGE_BY_CAUSE.get(cause) or f"on the unit: {os.strerror(cause)}")
         self.cause = cause
 
 
 @contextmanager
-def naming(subject: object) -> Iterator[None]:
-    """Start any refusal with the file or port that it is about, whose name only the host knows."""
+def naming(subject: object, kind: type[RasrError] = Refusal) -> Iterator[None]:
+    """Start any fault of this `kind` with the file or port that it is about."""
     try:
         yield
-    except Refusal as refusal:
-        raise Refusal(refusal.cause, f"{subject}: {refusal}") from None
+    except kind as error:
+        raise RasrError(f"{subject}: {error}") from None
 
 
-def encode_fields(fields: Fields) -> bytes:
-    return json.dumps(fields, separators=(",", ":")).encode()
-
-
-def decode_fields(body: bytes) -> Fields:
-    try:
-        fields = json.loads(body)
-    except (ValueError, RecursionError):
-        fields = None
-    if not isinstance(fields, dict):
-        raise Refusal(Cause.MALFORMED, "not a JSON object")
-    return fields
-
-
-def required(fields: Fields, name: str, kind: type[Value]) -> Value:
-    value = fields.get(name)
-    if not isinstance(value, kind):
-        raise Refusal(Cause.MALFORMED, f"'{name}' is missing or of the wrong type")
-    return value
+def pack_fields(*fields: int | str | bytes) -> bytes:
+    """A number takes 4 bytes, a text ends in a 0, and bytes stand as they are."""
+    return b"".join(
+        NUMBER.pack(each) if isinstance(each, int) else os.fsencode(each) + b"\0" if isinstance(each, str) else each
+        for each in fields
+    )

@@ -119,6 +119,11 @@ rasr_status rasr_recognizer_set_speed(rasr_recognizer *recognizer, double kmh) {
     return kmh < 0 || isinf(kmh) ? RASR_OUT_OF_RANGE : RASR_OK;
 }
 
+void rasr_recognizer_on_stage(rasr_recognizer *recognizer, rasr_on_stage *on_stage, void *context) {
+    recognizer->scorer.on_stage = on_stage;
+    recognizer->scorer.stage_context = context;
+}
+
 rasr_status rasr_recognizer_accept(rasr_recognizer *recognizer, const void *pcm, size_t count, bool floats) {
     if (!rasr_scorer_accept(&recognizer->scorer, pcm, count, floats)) {
         rasr_recognizer_reset(recognizer);

@@ -60,11 +60,13 @@ void rasr_scorer_catch_up(rasr_scorer *scorer) {
     const rasr_model *model = scorer->model;
     const int count = scorer->waiting, width = model->network.output.outputs;
     float outputs[RASR_BATCH * RASR_STEPS * RASR_MAX_UNITS];
+    rasr_enter_stage(scorer, RASR_NETWORK);
     for (int i = 0; scorer->backend && i < count; i++)
         scorer->backend(scorer->context, !scorer->steps && !i, (float *)scorer->planes[i],
                         outputs + i * RASR_STEPS * width);
     if (count && !scorer->backend)
         rasr_network_run(&model->network, model->kernels, scorer->state, count, (float *)scorer->planes, outputs);
+    rasr_enter_stage(scorer, RASR_SEARCH);
     for (int step = 0; step < count * RASR_STEPS; step++) add_step(scorer, outputs + step * width);
     scorer->waiting = 0;
 }
@@ -80,7 +82,9 @@ static void take_block(rasr_scorer *scorer, int frames) {
     for (int frame = 0; frame < frames; frame++)
         if (rasr_planes(&scorer->levels, log_mel[frame], scorer->planes[scorer->waiting][frame]))
             powers[frame / RASR_STEP_FRAMES] += scorer->spectrum.speech_band[frame];
-    if (++scorer->waiting == RASR_BATCH) rasr_scorer_catch_up(scorer);
+    if (++scorer->waiting < RASR_BATCH) return;
+    rasr_scorer_catch_up(scorer);
+    rasr_enter_stage(scorer, RASR_INTAKE);
 }
 
 static void analyse(rasr_scorer *scorer, const float *samples, size_t count) {
@@ -111,6 +115,7 @@ static bool accept_piece(rasr_scorer *scorer, const float *samples, size_t count
 }
 
 bool rasr_scorer_accept(rasr_scorer *scorer, const void *pcm, size_t count, bool floats) {
+    rasr_enter_stage(scorer, RASR_INTAKE);
     for (size_t done = 0; done < count; done += PIECE) {
         float samples[PIECE];
         size_t size = count - done < PIECE ? count - done : PIECE;
@@ -121,6 +126,7 @@ bool rasr_scorer_accept(rasr_scorer *scorer, const void *pcm, size_t count, bool
 }
 
 void rasr_scorer_flush(rasr_scorer *scorer) {
+    rasr_enter_stage(scorer, RASR_INTAKE);
     if (scorer->sample_rate != RASR_RATE)
         analyse(scorer, scorer->resampler.output, rasr_resampler_flush(&scorer->resampler));
     int held = scorer->spectrum.held, frames = held < RASR_WINDOW ? 0 : (held - RASR_WINDOW) / RASR_HOP + 1;

@@ -20,6 +20,8 @@ typedef struct {
     const rasr_model *model;
     rasr_backend *backend;
     void *context;
+    rasr_on_stage *on_stage;
+    void *stage_context;
     int sample_rate;
     rasr_resampler resampler;
     rasr_spectrum spectrum;
@@ -36,6 +38,10 @@ typedef struct {
     rasr_yardstick yardstick;
     float powers[RASR_MAX_STEPS]; /* of each step's audio, in the speech band */
 } rasr_scorer;
+
+static inline void rasr_enter_stage(const rasr_scorer *scorer, rasr_stage stage) {
+    if (scorer->on_stage) scorer->on_stage(scorer->stage_context, stage);
+}
 
 /* For a zeroed scorer. False if memory ran out. Call `rasr_scorer_free` afterwards in either case. */
 bool rasr_scorer_init(rasr_scorer *scorer, const rasr_model *model, int sample_rate);

@@ -18,7 +18,7 @@ from rasr.compiler.verification.trials import Trial, hear, held_out_trials
 from rasr.corpus.manifest import read_corpus
 from rasr.corpus.signals import load_samples
 from rasr.firmware_bridge.emulator import arm64_python
-from rasr.firmware_bridge.wire.bundle import open_bundle
+from rasr.firmware_bridge.host.bundle import open_bundle
 from rasr.runtime import RasrError
 from rasr.runtime.command.sizes import parse_size
 from rasr.runtime.model.container import pack, read

@@ -18,7 +18,7 @@ from rasr.compiler.building.sources import needed_modules
 from rasr.compiler.building.targets import MACHINES, target_named
 from rasr.compiler.compilation import compile_bank
 from rasr.firmware_bridge.emulator import arm64_python
-from rasr.firmware_bridge.wire.bundle import open_bundle
+from rasr.firmware_bridge.host.bundle import open_bundle
 from tests.compiler.banks import write_tones
 
 ELF_MACHINES = {"arm64": 183, "x86_64": 62}

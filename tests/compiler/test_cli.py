@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 from rasr.compiler import compilation
+from rasr.compiler.building import archives
 from rasr.compiler.cli import main
 from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.audio import read_audio
 from rasr.runtime.backends import BACKENDS
-from rasr.runtime.files import archives
 from rasr.runtime.model import container
 from rasr.runtime.model.container import pack
 from tests.compiler.banks import random_bank, write_tones

@@ -7,6 +7,7 @@ import pytest
 from rasr.firmware_bridge.cli import main
 from rasr.firmware_bridge.emulator import emulated_unit
 from rasr.firmware_bridge.host import link
+from rasr.firmware_bridge.host.keys import new_unit_key
 from tests.firmware_bridge.fakes import PCM, Cable
 from tools.benchmark.bridge.lines import pseudo_terminal
 
@@ -25,8 +26,9 @@ def impatient(monkeypatch):
 
 
 @pytest.fixture
-def cable(tmp_path, impatient):
-    return Cable(tmp_path / "home")
+def cable(tmp_path, impatient, key_file):
+    with Cable(tmp_path / "home", new_unit_key(key_file)).running() as cable:
+        yield cable
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Small bundles, and a cable that ends in this process."""
+"""Small bundles, and a cable to a real agent."""
 
 import io
 import json
@@ -6,18 +6,22 @@ import lzma
 import platform
 import random
 import subprocess
-import sys
 import tarfile
+from array import array
 from contextlib import contextmanager
 from pathlib import Path
 
-from rasr.firmware_bridge.agent.commands import Commands
-from rasr.firmware_bridge.agent.runner import Runner
-from rasr.firmware_bridge.agent.server import Server
-from rasr.firmware_bridge.wire.bundle import sha256
+from rasr.firmware_bridge.host.bundle import sha256
+from rasr.firmware_bridge.host.inputs import Recording
+from rasr.firmware_bridge.host.stranger import harmless_frame
+from rasr.firmware_bridge.wire.frames import FrameReader, encode_frame
+from rasr.firmware_bridge.wire.messages import Request
+from rasr.runtime.audio import Audio
+from tools.benchmark.bridge.agents import Bench
 
 HOST_MACHINE = platform.machine().replace("arm64", "aarch64")
 PCM = random.Random(4).randbytes(8000)
+SPEECH = Recording("speech.wav", Audio(array("h", PCM), 8000))
 FIXTURES = Path(__file__).parents[1] / "fixtures/format-1"
 
 
@@ -25,14 +29,15 @@ def bundle_files(model="one", padding=b"", **manifest_changes):
     files = {
         "model.rasr": model.encode() if isinstance(model, str) else model,
         "padding": padding,
-        "rasr/runtime/__init__.py": Path(__file__).with_name("fake_runtime.py").read_bytes(),
-        "rasr/runtime/kernels.py": b"def kernels_in_use(): return 'fake'",
+        "bin/rasr-run": Path(__file__).with_name("fake_command.sh").read_bytes(),
+        "rasr/runtime/__init__.py": b"",
     }
     manifest = {
         "format": 1,
         "rasr": "0.1.0",
         "target": "host",
         "machine": HOST_MACHINE,
+        "command": "bin/rasr-run",
         "python": "3.11",
         "glibc": "2.17",
         "method": "esniff",
@@ -68,28 +73,26 @@ def running(command, **options):
             process.kill()
 
 
-class Cable:
-    """A line to a real agent. `to_unit` and `to_host` may damage what crosses it."""
+class Cable(Bench):
+    """A line on which replies are there at once or never. `to_unit` and `to_host` may damage what crosses it."""
 
     name = "cable"
-    baud = 10**12  # replies are there at once or never, so nothing need wait
-
-    def __init__(self, home, to_unit=bytes, to_host=bytes, key=None):
-        self.home, self.to_unit, self.to_host, self.key = home, to_unit, to_host, key
-        self.bytes_sent = 0
-        self._arrived = bytearray()
-        self.restart_agent()
-
-    def restart_agent(self):
-        commands = Commands(self.home, Runner([sys.executable]), "test")
-        self._server = Server(
-            commands.carry_out, lambda reply: self._arrived.extend(self.to_host(reply)), lambda: self.key
-        )
+    baud = 10**12
+    to_unit = to_host = bytes
+    bytes_sent = 0
+    _arrived = b""
 
     def write(self, content):
+        """The agent takes frames in order, so its refusal of a last one shows that it has done."""
         self.bytes_sent += len(content)
-        self._server.receive(self.to_unit(content))
+        last, replies = harmless_frame(Request.INFO, b""), b""
+        self.line.write(self.to_unit(content) + encode_frame(last))
+        while all(frame.session != last.session for frame in FrameReader().feed(replies)):
+            assert self.agent.poll() is None
+            replies += self.line.read()
+        kept = [frame for frame in FrameReader().feed(replies) if frame.session != last.session]
+        self._arrived += self.to_host(b"".join(map(encode_frame, kept)))
 
     def read(self):
-        arrived, self._arrived = bytes(self._arrived), bytearray()
+        arrived, self._arrived = self._arrived, b""
         return arrived

@@ -1,30 +1,30 @@
 """First contact, with a real shell on a pseudo-terminal. It can find no program but those that a test gives it."""
 
 import io
+import json
 import os
 import random
 import shutil
 import sys
 import tempfile
 import termios
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
 import pytest
 
-from rasr.firmware_bridge.bootstrap import console, installer, login
+from rasr.firmware_bridge.bootstrap import console, delivery, login
 from rasr.firmware_bridge.host import port as host_port
-from rasr.firmware_bridge.host.agent_archive import agent_build, pack_agent
-from rasr.firmware_bridge.host.inputs import read_bundle
-from rasr.firmware_bridge.host.link import Link
 from rasr.firmware_bridge.host.port import SerialPort
-from rasr.firmware_bridge.host.unit import Unit
-from tests.firmware_bridge.fakes import running, write_bundle
+from tests.firmware_bridge.fakes import FIXTURES, HOST_MACHINE, running, write_bundle
+from tools.benchmark.bridge.agents import native_agent
 from tools.benchmark.bridge.lines import Noise, pseudo_terminal, relay
 
+APPLETS = ("cat", "chmod", "md5sum", "mkdir", "rm", "uname")
 SH, STTY = shutil.which("sh"), shutil.which("stty")
 AWKWARD = "a b;>made$(>made)`>made`'\"\\%s!é"
+PASSWORD = f"secret {AWKWARD}"
 LOGIN = f"""
 while printf 'car login: ' && read -r user; do
     [ -n "$user" ] || continue
@@ -33,8 +33,6 @@ while printf 'car login: ' && read -r user; do
     echo 'Login incorrect'
 done
 """
-# The agent as it was released, which has no key and no request to replace it.
-FIRST_AGENT = Path(__file__).with_name("agent-0.1.0.pyz")
 
 
 @pytest.fixture
@@ -53,8 +51,9 @@ def home(tmp_path):
 def plug_in(tmp_path):
     """Starts a console, and gives the port at the other end of its cable."""
     (tmp_path / "bin").mkdir()
-    (tmp_path / "bin/python3").symlink_to(Path(sys.executable).resolve())
-    environment = {"PATH": str(tmp_path / "bin"), "HOME": str(tmp_path), "ACCOUNT": f"driver:{AWKWARD}"}
+    for name in APPLETS:
+        (tmp_path / "bin" / name).symlink_to(shutil.which(name))
+    environment = {"PATH": str(tmp_path / "bin"), "HOME": str(tmp_path), "ACCOUNT": f"driver:{PASSWORD}"}
 
     with ExitStack() as cleanup:
 
@@ -93,16 +92,17 @@ def test_from_a_login_on_a_cramped_and_chatty_console_to_a_flash_and_back(
     interrupt = kernel_messages()
     port = plug_in((SH, "-c", LOGIN), 80, to_host=lambda content: heard.append(content) or interrupt(content))
     home, python = tmp_path / f"home {AWKWARD}", tmp_path / f"-python {AWKWARD}"
-    (tmp_path / "bin/python3").rename(python)
+    python.symlink_to(Path(sys.executable).resolve())
     bootstrap = ("bootstrap", "--port", port, "--user", "driver", "--home", home, "--python", python)
 
-    monkeypatch.setattr(sys, "stdin", io.StringIO(f"{AWKWARD}\n"))
+    monkeypatch.setattr(sys, "stdin", io.StringIO(f"{PASSWORD}\n"))
     info = answer(*bootstrap)
     assert (info["changed"], info["authenticated"], info["home"]) == (True, True, str(home))
+    assert info["python"]
     assert not (tmp_path / "made").exists()
-    assert AWKWARD.encode() not in b"".join(heard)
+    assert b"secret" not in b"".join(heard)
     assert (home / "key").stat().st_mode & 0o077 == 0
-    assert (home / "rasr-agent.pyz").read_bytes() == pack_agent()
+    assert (home / "rasr-agent").read_bytes() == native_agent()
 
     assert "already there" in succeed(*bootstrap)
     assert answer("flash", write_bundle(tmp_path), "--port", port)["current"] == "a"
@@ -116,7 +116,7 @@ def test_bootstrap_gets_through_a_noisy_line(plug_in, answer, home):
     to_unit = Noise(1, 10_000)
     port = plug_in(to_unit=to_unit, to_host=Noise(2, 10_000))
     assert answer("bootstrap", "--port", port, "--home", home)["authenticated"]
-    assert (home / "rasr-agent.pyz").read_bytes() == pack_agent()
+    assert (home / "rasr-agent").read_bytes() == native_agent()
     assert to_unit.faults
 
 
@@ -127,20 +127,33 @@ def test_a_wrong_or_missing_password_is_told(plug_in, fail, home, monkeypatch):
     assert "asks for the password of driver" in fail(*bootstrap)
 
 
-def test_an_old_or_missing_python_is_told(plug_in, fail, home, tmp_path):
-    python = tmp_path / "bin/python3"
-    python.unlink()
-    port = plug_in()
-    assert "the unit has no python3" in fail("bootstrap", "--port", port, "--home", home)
-    python.write_text(f"#!{SH}\necho Python 3.9.2\n")
-    python.chmod(0o755)
-    assert "has Python 3.9.2, which is too old" in fail("bootstrap", "--port", port, "--home", home)
+def test_bootstrap_slows_down_for_a_uart_that_overruns(plug_in, answer, home, monkeypatch):
+    lost = []
+
+    def overrun(content):
+        lost.append(content[1000:] if content.startswith(b"#") else b"")
+        return content[: len(content) - len(lost[-1])]
+
+    monkeypatch.setattr(delivery, "COUNT_SECONDS", 0.05)
+    monkeypatch.setattr(delivery, "QUESTIONS", 100)
+    assert answer("bootstrap", "--port", plug_in(to_unit=overrun), "--home", home)["python"] is None
+    assert any(lost)
+
+
+def test_a_unit_that_lacks_something_is_told(plug_in, fail, home, tmp_path):
+    bootstrap = ("bootstrap", "--port", plug_in(), "--home", home)
+    (uname := tmp_path / "bin/uname").unlink()
+    uname.write_text(f"#!{SH}\necho mips\n")
+    uname.chmod(0o755)
+    assert "the unit is mips with a 64-bit userland" in fail(*bootstrap)
+    (tmp_path / "bin/md5sum").unlink()
+    assert "has no sha256sum, md5sum or sha1sum" in fail(*bootstrap)
 
 
 def test_a_full_disk_is_told(plug_in, fail, home):
-    home.mkdir()
-    (home / ".key.new").symlink_to("/dev/full")
-    assert "the unit's disk is full; make room" in fail("bootstrap", "--port", plug_in(), "--home", home)
+    port = plug_in((SH, "-c", f"trap '' XFSZ; ulimit -f 8; exec {SH} -i"))
+    assert "the unit's disk is full; make room" in fail("bootstrap", "--port", port, "--home", home)
+    assert not any(home.iterdir())
 
 
 def test_a_home_in_memory_is_refused(plug_in, fail):
@@ -149,16 +162,23 @@ def test_a_home_in_memory_is_refused(plug_in, fail):
         assert not any(Path(folder).iterdir())
 
 
-def test_an_overlay_lasts_as_its_upper_folder_does(tmp_path, monkeypatch):
-    uppers = {tmp_path / "etc": tmp_path, tmp_path / "etc/lib": "/dev/shm"}
-    rows = [
-        f"overlay {point} overlay rw,lowerdir=/,upperdir={upper},workdir=/w 0 0\n" for point, upper in uppers.items()
-    ]
-    (tmp_path / "mounts").write_text("".join(rows))
-    real = installer.file_system
-    monkeypatch.setattr(installer, "MOUNTS", tmp_path / "mounts")
-    monkeypatch.setattr(installer, "file_system", lambda path: installer.OVERLAY if path.name == "rasr" else real(path))
-    assert [installer.lasts(point / "rasr") for point in uppers] == [True, False]
+@pytest.mark.skipif(HOST_MACHINE != "x86_64", reason="its bundles are for x86_64")
+def test_a_home_that_the_last_release_wrote_keeps_its_key_and_both_slots(plug_in, answer, home, key_file, tmp_path):
+    shutil.unpack_archive(FIXTURES.with_name("home-c02542c.tar.xz"), tmp_path)
+    key_file.parent.mkdir()
+    shutil.copy(tmp_path / "bridge.key", key_file)
+    (tmp_path / "bin/python3").symlink_to(Path(sys.executable).resolve())
+    expected = json.loads((FIXTURES / "expected.json").read_text())
+    key, port = (home / "key").read_bytes(), plug_in()
+
+    info = answer("bootstrap", "--port", port, "--home", home)
+    assert (home / "key").read_bytes() == key
+    assert (info["current"], [slot["method"] for slot in info["slots"].values()]) == ("b", ["mvn", "dps"])
+    for _ in range(2):
+        profile = answer("profile", FIXTURES / "clean.wav", "--no-reject", "--port", port)
+        method = profile["unit"]["slots"][profile["unit"]["current"]]["method"]
+        assert profile["results"][0]["text"] == expected[f"{method}.bank"]["results"]["clean.wav"]["text"]
+        answer("rollback", "--port", port)
 
 
 def test_a_port_that_a_living_terminal_program_has_locked_is_busy(fail, bare_terminal, tmp_path, monkeypatch):
@@ -181,28 +201,3 @@ def test_a_wrong_baud_rate_is_told(plug_in, fail, command):
     generator = random.Random(1)
     port = plug_in((shutil.which("cat"),), to_host=lambda content: generator.randbytes(20 * len(content)))
     assert "115200 is probably the wrong baud rate; give --baud" in fail(command, "--port", port)
-
-
-@pytest.mark.parametrize("started", ["from the shell", "on a port"])
-def test_the_first_releases_agent_is_upgraded_and_keeps_its_slots(plug_in, answer, fail, home, tmp_path, started):
-    shutil.copy(FIRST_AGENT, tmp_path / "agent.pyz")
-    agent = "python3 agent.pyz --home home"
-    if started == "from the shell":
-        port = plug_in((SH, "-c", f"{agent}; exec {SH} -i"))
-    else:
-        port = plug_in((SH, "-c", f"{agent} --port $({shutil.which('tty')}); exec {shutil.which('sleep')} 600"))
-    wait_for_agent(port)
-
-    assert "the unit has no key; run rasr-bridge bootstrap" in fail("flash", write_bundle(tmp_path), "--port", port)
-    with closing(SerialPort(port, 115_200)) as line:
-        old = Unit(line).flash(read_bundle(write_bundle(tmp_path)))
-    assert (old["current"], old["authenticated"], old["build"]) == ("a", False, None)
-
-    new = answer("bootstrap", "--port", port, "--home", home)
-    assert (new["build"], new["authenticated"], new["current"]) == (agent_build(), True, "a")
-    assert (new["slots"]["a"]["bundle"], new["slots"]["b"]) == (old["slots"]["a"]["bundle"], {"state": "empty"})
-
-
-def wait_for_agent(port):
-    with closing(SerialPort(port, 115_200)) as line:
-        Link(line, hello_attempts=100)

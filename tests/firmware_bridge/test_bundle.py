@@ -1,11 +1,10 @@
 import lzma
 import tarfile
-from pathlib import PurePosixPath
 
 import pytest
 
-from rasr.firmware_bridge.wire import bundle
-from rasr.firmware_bridge.wire.bundle import open_bundle
+from rasr.firmware_bridge.host import bundle
+from rasr.firmware_bridge.host.bundle import open_bundle
 from rasr.runtime.errors import RasrError
 from tests.firmware_bridge.fakes import HOST_MACHINE, bundle_files, pack
 
@@ -26,7 +25,7 @@ def without(name):
 def test_folders_and_unknown_manifest_keys_are_passed_over():
     files = bundle_files(novelty=True)
     opened = open_bundle(pack(files, member("rasr", tarfile.DIRTYPE)))
-    assert opened.files == {PurePosixPath(name): content for name, content in files.items()}
+    assert opened.files == files
 
 
 BAD_BUNDLES = {
@@ -47,6 +46,8 @@ BAD_BUNDLES = {
     "device is not a regular file": pack(bundle_files(), member("device", tarfile.CHRTYPE)),
     "../up lies outside": pack(bundle_files(), member("a/../../up")),
     "/rooted lies outside": pack(bundle_files(), member("/rooted")),
+    "is not a plain name": pack(bundle_files(), member('a"b')),
+    "no bin/rasr-run": pack(without("bin/rasr-run")),
     "model.rasr twice": pack(bundle_files(), member("./model.rasr")),
     "inside a file": pack(bundle_files(), member("model.rasr/child")),
     "more than the 1000 files": pack(bundle_files(), *(member(f"{index}") for index in range(1000))),
@@ -68,13 +69,20 @@ def test_a_small_archive_cannot_unpack_past_the_limit(monkeypatch):
 @pytest.mark.parametrize(
     ("system", "cause"),
     [
-        ({"machine": "riscv64"}, "the unit is riscv64"),
+        ({"machine": "armv7l"}, "the unit is armv7l; compile with --target armv7"),
+        ({"python": None}, "needs Python 3.11 or later, but the unit has none"),
         ({"python": "3.9.18"}, "needs Python 3.11 or later"),
         ({"glibc": "2.9"}, "needs glibc 2.17 or later"),
     ],
 )
 def test_a_unit_that_cannot_run_the_bundle_is_told_why(system, cause):
-    manifest = open_bundle(GOOD).manifest
-    manifest.check_runs_on(SYSTEM)
+    opened = open_bundle(pack(bundle_files(command=None)))
+    assert opened.fitted_to(SYSTEM) == opened
     with pytest.raises(RasrError, match=cause):
-        manifest.check_runs_on(SYSTEM | system)
+        opened.fitted_to(SYSTEM | system)
+
+
+def test_a_unit_with_no_python_gets_a_whole_bundle_without_the_runtime():
+    fitted = open_bundle(GOOD).fitted_to(SYSTEM | {"python": None})
+    assert set(fitted.files) == set(bundle_files()) - {"rasr/runtime/__init__.py"}
+    assert open_bundle(pack(fitted.files)) == fitted

@@ -6,29 +6,34 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
 import serial
 
+from rasr.compiler.building.bundle import pack_bundle
+from rasr.compiler.building.targets import target_named
+from rasr.compiler.sdk.binaries import binaries
 from rasr.firmware_bridge.cli import main
 from rasr.firmware_bridge.emulator import emulated_unit
+from rasr.firmware_bridge.host.bundle import sha256
 from rasr.firmware_bridge.host.keys import new_unit_key
-from rasr.firmware_bridge.host.link import Link
-from rasr.firmware_bridge.host.port import SerialPort
-from rasr.firmware_bridge.wire.bundle import sha256
-from tests.firmware_bridge.fakes import PCM, running, write_bundle
+from rasr.runtime import Model, Recognizer
+from rasr.runtime.audio import read_audio
+from tests.firmware_bridge.fakes import FIXTURES, running, write_bundle
 
+STREAMING = FIXTURES.with_name("format-3")
 BRIDGE = [sys.executable, "-c", "import sys, rasr.firmware_bridge.cli as cli; sys.exit(cli.main())"]
 
 
 def test_the_packed_agent_replaces_only_another(tmp_path, capsys):
-    command = ["pack-agent", "-o", str(agent := tmp_path / "agent")]
+    command = ["pack-agent", "--target", "x86_64", "-o", str(agent := tmp_path / "agent")]
     assert main(command) == main(command) == 0
     agent.write_text("a key")
     assert main(command) == 2
-    assert "is not a packed agent" in capsys.readouterr().err
+    assert "is not an agent" in capsys.readouterr().err
     assert agent.read_text() == "a key"
 
 
@@ -37,9 +42,8 @@ def test_flash_and_profile_print_one_json_object_each(succeed, port, speech, tmp
     assert json.loads(succeed("info", "--port", port, "--json"))["slots"]["a"]["method"] == "esniff"
     profile = json.loads(succeed("profile", speech, "--port", port, "--json", "--no-reject", "--speed", 90))
     (result,) = profile["results"]
-    assert result.keys() >= {"file", "text", "confidence", "start", "end", "condition", "snr_db"}
-    assert (result["file"], result["text"]) == (str(speech), f"one h {sha256(PCM)}")
-    assert result["condition"].endswith("8000 90.0 False")
+    assert (result["file"], result["text"]) == (str(speech), f"one {sha256(speech.read_bytes())}")
+    assert result["condition"] == "--measure 1 --no-reject --speed 90.0"
     assert profile["emulated"] is True
 
 
@@ -52,13 +56,25 @@ def test_plain_output_says_what_happened_and_that_the_unit_is_emulated(succeed, 
     assert "The unit is emulated" in succeed("profile", speech, "--port", port)
 
 
-def test_an_arm64_unit_runs_its_bundle_as_arm64(qemu, succeed, fail, speech, tmp_path):
-    with emulated_unit("arm64") as (port, _):
-        assert "--target arm64" in fail("flash", write_bundle(tmp_path, machine="x86_64"), "--port", port)
-        succeed("flash", write_bundle(tmp_path, machine="aarch64"), "--port", port)
-        profile = json.loads(succeed("profile", speech, "--port", port, "--json"))
-    assert profile["results"][0]["condition"].startswith("aarch64")
-    assert profile["unit"]["emulator"] == "qemu-user"
+@pytest.mark.parametrize(("target", "has_python"), [("arm64", True), ("armv7", False)])
+def test_an_arm_unit_runs_its_static_command_and_gives_every_figure(qemu, answer, fail, tmp_path, target, has_python):
+    model, audio = STREAMING / "streaming.rasr", STREAMING / "clean.wav"
+    bundle = pack_bundle(model.read_bytes(), "streaming", target_named(target), sdk=binaries(target_named(target)))
+    (tmp_path / "bundle").write_bytes(bundle)
+    recognizer = Recognizer(Model(model), sample_rate=read_audio(audio).sample_rate, reject=False)
+    recognizer.accept(read_audio(audio).samples)
+    with emulated_unit(target) as (port, _):
+        assert f"--target {target}" in fail("flash", write_bundle(tmp_path, machine="x86_64"), "--port", port)
+        flashed = answer("flash", tmp_path / "bundle", "--port", port)
+        assert flashed["self_test"]
+        assert Path(flashed["home"], "current/lib/librasr.so").is_file()
+        assert Path(flashed["home"], "current/rasr").is_dir() == has_python
+        profile = answer("profile", audio, "--no-reject", "--repeat", 2, "--port", port)
+    assert profile["results"][0]["text"] == recognizer.finish().text
+    assert (profile["kernels"], profile["latency_count"], profile["unit"]["emulator"]) == ("neon", 2, "qemu-user")
+    assert list(profile["stage_seconds"]) == ["intake", "network", "search"]
+    assert min(*profile["stage_seconds"].values(), profile["cpu_seconds"], profile["load_seconds"]) > 0
+    assert 0 < profile["baseline_memory_bytes"] <= profile["peak_memory_bytes"]
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
@@ -72,19 +88,9 @@ def test_emulate_prints_a_ready_port_and_cleans_up_when_stopped(succeed, tmp_pat
     assert not any(tmp_path.iterdir())
 
 
-def test_the_packed_agent_starts_by_hand_on_a_serial_device(succeed, bare_terminal, tmp_path):
-    far_end, device = bare_terminal
-    succeed("pack-agent", "-o", tmp_path / "agent.pyz")
-    command = [sys.executable, "-I", "-S", tmp_path / "agent.pyz", "--home", tmp_path / "home"]
-    command += ["--port", device, "--baud", "57600"]
-    host = SerialPort("loop://", 57_600)
-    os.set_blocking(far_end, False)
-    with os.fdopen(far_end, "r+b", buffering=0, closefd=False) as cable, running(command):
-        host.read, host.write = lambda: cable.read() or b"", cable.write
-        assert Link(host, hello_attempts=100).greeting["protocol"] == 1
-        second = subprocess.run(command, capture_output=True, text=True)
-    assert second.returncode == 2
-    assert "another agent is using it" in second.stderr
+def test_a_second_agent_leaves_a_home_to_the_first(cable):
+    second = subprocess.run(cable.command, capture_output=True, text=True)
+    assert (second.returncode, second.stderr) == (2, f"rasr-agent: {cable.home}: another agent is using it\n")
 
 
 def test_profile_with_nothing_flashed_says_so(fail, port, speech):
@@ -145,7 +151,8 @@ def test_with_a_key_named_the_unit_must_have_that_key(fail, port, key_file):
 
 
 def test_options_that_do_not_go_together_are_refused(fail, speech):
-    assert "add --system" in fail("emulate", "--disk", speech)
+    assert "add --system or --bare" in fail("emulate", "--disk", speech)
     assert "leave out --target host" in fail("emulate", "--system", "--target", "host")
+    assert "give --bare" in fail("emulate", "--system", "--target", "armv7")
     assert "either files or --corpus" in fail("profile", "--port", "unopened")
     assert "need --corpus" in fail("profile", speech, "--max-error-rate", "5%", "--port", "unopened")

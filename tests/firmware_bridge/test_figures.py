@@ -1,17 +1,18 @@
 """Short forms of tools/benchmark/bridge. The noisy line's is in test_unit.py."""
 
 import random
+import shutil
 from collections import deque
 
 import pytest
 
-from rasr.firmware_bridge.agent.slots import Slots
 from rasr.firmware_bridge.host.inputs import read_bundle
 from rasr.firmware_bridge.host.keys import new_unit_key
 from rasr.firmware_bridge.host.unit import Unit
 from tests.firmware_bridge.fakes import Cable, write_bundle
+from tools.benchmark.bridge import agents
+from tools.benchmark.bridge.cuts import cut_cables, kill_agents
 from tools.benchmark.bridge.flood import flood
-from tools.benchmark.bridge.kills import kill_flashes
 
 BYTE_SECONDS = 10 / 115_200
 ADAPTER_SECONDS = 0.016  # for which a USB adapter may hold a byte, each way
@@ -23,20 +24,21 @@ def bundles(tmp_path):
     return [read_bundle(write_bundle(tmp_path, name, padding=padding)) for name, padding in paddings.items()]
 
 
-def test_the_old_or_the_new_slot_works_wherever_either_end_is_killed(bundles, tmp_path):
-    outcomes = kill_flashes(bundles, 24, 1, tmp_path)
-    assert outcomes.total() == 24
-    assert outcomes.keys() == {(victim, slot) for victim in ("host", "agent") for slot in ("old", "new")}
+def test_the_old_or_the_new_slot_works_wherever_the_cable_is_cut(bundles, tmp_path):
+    outcomes = cut_cables(bundles, 20, 1, tmp_path)
+    assert (outcomes.total(), set(outcomes)) == (20, {"old", "new"})
+
+
+def test_the_old_or_the_new_slot_works_at_whichever_step_the_agent_is_killed(bundles, tmp_path):
+    assert set(kill_agents(bundles, tmp_path)) == {"old", "new"}
 
 
 def test_the_kills_would_catch_a_switch_that_is_not_atomic(bundles, tmp_path, monkeypatch):
-    def switch_in_two_steps(slots):
-        spare = slots.folder(slots.spare)
-        slots._link.unlink(missing_ok=True)
-        slots._link.symlink_to(f"slots/{spare.name}")
-
-    monkeypatch.setattr(Slots, "_switch_to_spare", switch_in_two_steps)
-    assert any("nothing is flashed" in outcome for _, outcome in kill_flashes(bundles, 3, 1, tmp_path))
+    source = shutil.copytree(agents.SOURCE, tmp_path / "source")
+    switch = (source / "slots.c").read_text()
+    (source / "slots.c").write_text(switch.replace('unlink("current.new")', 'unlink("current")'))
+    monkeypatch.setattr(agents, "SOURCE", source)
+    assert any("nothing is flashed" in outcome for outcome in kill_agents(bundles, tmp_path, last=15))
 
 
 def test_nonsense_neither_stops_the_agent_nor_grows_it():
@@ -51,7 +53,7 @@ class ClockedCable(Cable):
     now = _to_unit_free = _to_host_free = 0.0
 
     def __init__(self, home, key):
-        super().__init__(home, key=key)
+        super().__init__(home, key)
         self._replies = deque()
 
     def write(self, content):
@@ -68,6 +70,6 @@ class ClockedCable(Cable):
 
 def test_a_signed_flash_keeps_a_clean_line_over_ninety_percent_full(tmp_path, key_file):
     bundle = read_bundle(write_bundle(tmp_path, padding=random.Random(1).randbytes(250_000)))
-    cable = ClockedCable(tmp_path / "home", new_unit_key(key_file))
-    assert Unit(cable).flash(bundle)["authenticated"]
-    assert 0.9 < len(bundle.archive) * BYTE_SECONDS / cable.now < 1
+    with ClockedCable(tmp_path / "home", new_unit_key(key_file)).running() as cable:
+        assert Unit(cable).flash(bundle)["authenticated"]
+    assert 0.9 < bundle.path.stat().st_size * BYTE_SECONDS / cable.now < 1

@@ -6,13 +6,13 @@ import shutil
 import pytest
 
 from rasr.compiler.cli import main as compile_main
-from rasr.firmware_bridge.agent.system import cpu_name
 from rasr.firmware_bridge.cli import main
 from rasr.firmware_bridge.emulator import emulated_unit
 from rasr.firmware_bridge.host.inputs import read_bundle, read_recording
 from rasr.firmware_bridge.host.profiling import percentile
+from rasr.firmware_bridge.host.scoring import agreement
+from rasr.firmware_bridge.host.system import cpu_name
 from rasr.firmware_bridge.host.unit import Unit, connect
-from rasr.firmware_bridge.host.verdicts import agreement
 from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.methods.native import Stopwatch
 from rasr.runtime.model import container
@@ -39,7 +39,7 @@ def flashed(compiled):
 
 
 def recognise(recognizer, path):
-    recognizer.accept(read_recording(str(path)).pcm)
+    recognizer.accept(read_recording(str(path)).audio.samples)
     return recognizer.finish()
 
 
@@ -94,10 +94,10 @@ def test_back_ends_are_compared_where_the_unit_has_them(answer, succeed, fail, f
     assert "same words" in succeed("profile", CLEAN, "--port", flashed, "--backend", "onnx")
 
 
-def test_a_runtime_that_runs_but_mishears_its_self_test_is_not_kept(cable, tmp_path):
+def test_a_runtime_that_runs_but_fails_its_self_test_is_not_kept(cable, tmp_path):
     before = Unit(cable).flash(read_bundle(write_bundle(tmp_path)))
     (tmp_path / "deaf.tar.xz").write_bytes(pack(bundle_files(MODEL.read_bytes())))
-    with pytest.raises(RasrError, match=r"deaf\.tar\.xz: failed its self-test.*where the workstation hears"):
+    with pytest.raises(RasrError, match=r"deaf\.tar\.xz: failed its self-test.*where the workstation gives"):
         Unit(cable).flash(read_bundle(tmp_path / "deaf.tar.xz"))
     assert Unit(cable).info()["slots"] == before["slots"]
 

@@ -2,7 +2,8 @@ import subprocess
 
 import pytest
 
-from rasr.firmware_bridge.agent.service import SCRIPT, UNIT, WANTED, install_service, remove_service
+from rasr.firmware_bridge.host.service import SCRIPT, UNIT, WANTED, Init
+from rasr.firmware_bridge.host.unit import Unit
 from rasr.runtime.errors import RasrError
 
 OTHERS = "::sysinit:/etc/init.d/rcS\ntty1::respawn:/sbin/getty 38400 tty1\n"
@@ -10,8 +11,13 @@ OTHERS = "::sysinit:/etc/init.d/rcS\ntty1::respawn:/sbin/getty 38400 tty1\n"
 
 @pytest.fixture
 def root(tmp_path):
-    (tmp_path / "etc").mkdir()
-    return tmp_path
+    (tmp_path / "root/etc").mkdir(parents=True)
+    return tmp_path / "root"
+
+
+@pytest.fixture
+def init(cable, root):
+    return Init(Unit(cable).agent, f"{root}/")
 
 
 @pytest.mark.parametrize(
@@ -24,34 +30,34 @@ def root(tmp_path):
         ("", "::respawn:/etc/rasr-agent"),
     ],
 )
-def test_the_agent_takes_only_its_consoles_line_of_the_inittab_and_gives_it_back(root, console, ours):
+def test_the_agent_takes_only_its_consoles_line_of_the_inittab_and_gives_it_back(init, root, console, ours):
     inittab = root / "etc/inittab"
     inittab.write_text(OTHERS + console)
     for _ in range(2):
-        assert install_service(["agent"], "ttyS0", root) == "inittab"
+        assert init.install(["agent"], "ttyS0") == "inittab"
     assert [line for line in inittab.read_text().splitlines() if line[0] != "#"] == [*OTHERS.splitlines(), ours]
-    remove_service(root)
+    init.remove()
     assert inittab.read_text() == OTHERS + console
 
 
-def test_the_script_restarts_a_killed_agent_passes_names_whole_and_then_gives_the_login(root):
+def test_the_script_restarts_a_killed_agent_passes_names_whole_and_then_gives_the_login(init, root):
     (root / "etc/inittab").write_text("ttyS0::respawn:echo login\n")
     agent = 'echo "$0"; [ -e killed ] || { : >killed; kill -9 $$; }'
     name = "a b; $(echo c) '"
-    install_service(["sh", "-c", agent, name], "ttyS0", root)
+    init.install(["sh", "-c", agent, name], "ttyS0")
     ran = subprocess.run(["sh", root / SCRIPT], cwd=root, capture_output=True, text=True)
     assert ran.stdout.splitlines() == [name, name, "login"]
 
 
-def test_under_systemd_the_agent_stands_in_for_the_getty(root):
+def test_under_systemd_the_agent_stands_in_for_the_getty(init, root):
     (root / "run/systemd/system").mkdir(parents=True)
-    assert install_service(["agent"], "ttyS0", root) == "systemd"
+    assert init.install(["agent"], "ttyS0") == "systemd"
     assert str((root / WANTED).readlink()) == f"/{UNIT}"
     assert "Conflicts=serial-getty@ttyS0.service" in (root / UNIT).read_text()
-    remove_service(root)
+    init.remove()
     assert all(path.is_dir() for path in root.rglob("*"))
 
 
-def test_an_unknown_init_gets_the_command_to_run(root):
+def test_an_unknown_init_gets_the_command_to_run(init, root):
     with pytest.raises(RasrError, match="have its init run: agent --home 'a b'"):
-        install_service(["agent", "--home", "a b"], "ttyS0", root)
+        init.install(["agent", "--home", "a b"], "ttyS0")

@@ -1,25 +1,24 @@
-"""The host and the agent together, over a cable in this process."""
+"""The host and the agent together, over a cable that loses no time."""
 
 import random
 import re
-import shutil
+import resource
 import sys
 from array import array
 from functools import partial
-from pathlib import Path
 
 import pytest
 
 from rasr.firmware_bridge.host import transfer
+from rasr.firmware_bridge.host.bundle import sha256
 from rasr.firmware_bridge.host.inputs import Recording, read_bundle
 from rasr.firmware_bridge.host.unit import Unit
-from rasr.firmware_bridge.wire.bundle import sha256
+from rasr.runtime.audio import Audio, read_audio
 from rasr.runtime.errors import RasrError
-from tests.firmware_bridge.fakes import HOST_MACHINE, write_bundle
+from tests.firmware_bridge.fakes import HOST_MACHINE, SPEECH, write_bundle
 from tools.benchmark.bridge.lines import Noise
 
 PADDING = random.Random(3).randbytes(100_000)
-SPEECH = Recording("speech.wav", PADDING[:8000], "s16le", 8000)
 
 
 @pytest.fixture
@@ -43,7 +42,8 @@ def test_each_flash_takes_the_other_slot_and_takes_effect(cable, flash):
     for model, slot in [("one", "a"), ("two", "b"), ("three", "a")]:
         assert flash(model)["current"] == slot
         assert heard(cable) == model
-    assert not any((cable.home / "incoming").iterdir())
+    assert all(path.is_dir() for path in (cable.home / "incoming").rglob("*"))
+    assert not (cable.home / "work").exists()
 
 
 def test_flashing_the_current_bundle_sends_nothing_and_keeps_the_spare(cable, flash):
@@ -70,6 +70,7 @@ def test_a_bundle_that_fails_its_trial_costs_neither_slot(cable, flash):
     before = flash("two")
     with pytest.raises(RasrError, match=r"unloadable.tar.xz: failed its trial.*\(model.rasr: is damaged\)"):
         flash("unloadable")
+    assert not (cable.home / "staging").exists()
     assert Unit(cable).info()["slots"] == before["slots"]
     assert heard(cable) == "two"
 
@@ -78,13 +79,6 @@ def test_a_bundle_for_another_architecture_is_refused_before_it_is_sent(cable, f
     with pytest.raises(RasrError, match=f"built for the riscv architecture, but the unit is {HOST_MACHINE}"):
         flash("one", padding=PADDING, machine="riscv64", target="riscv")
     assert cable.bytes_sent < 1000
-
-
-def test_a_full_disk_is_named(flash, monkeypatch):
-    usage = shutil.disk_usage(".")._replace(free=10)
-    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
-    with pytest.raises(RasrError, match="the unit's disk is full"):
-        flash("one")
 
 
 def test_rollback_returns_to_the_other_slot_if_there_is_one(cable, flash):
@@ -112,7 +106,7 @@ def test_framing_costs_a_clean_line_little(cable, flash):
 def test_a_line_that_carries_no_whole_chunk_is_given_up(cable, flash):
     cable.to_unit = lambda content: content[:200]
     with pytest.raises(RasrError, match="cable: the unit stopped answering"):
-        flash("one")
+        flash("one", padding=PADDING)
 
 
 def test_an_interrupted_flash_resumes_even_after_a_restart(cable, flash):
@@ -124,7 +118,7 @@ def test_an_interrupted_flash_resumes_even_after_a_restart(cable, flash):
 
 def test_a_spoiled_partial_upload_is_sent_again(cable, flash):
     flash_until_the_cable_is_pulled(cable, flash)
-    (partial,) = (cable.home / "incoming").iterdir()
+    (partial,) = (cable.home / "incoming/staging").iterdir()
     partial.write_bytes(bytes(partial.stat().st_size))
     flash("one", padding=PADDING)
     assert (cable.home / "current/padding").read_bytes() == PADDING
@@ -146,15 +140,15 @@ def test_a_held_file_that_has_rotted_is_sent_again(cable, flash):
     assert (cable.home / "current/padding").read_bytes() == PADDING
 
 
-def test_a_disk_that_fills_while_unpacking_costs_neither_slot(cable, flash, monkeypatch):
+@pytest.mark.parametrize("padding", [PADDING, bytes(len(PADDING))], ids=["receiving", "unpacking"])
+def test_a_write_that_fails_costs_neither_slot(cable, flash, padding):
     flash("one")
     before = flash("two")
-    bundle = read_bundle(write_bundle(cable.home.parent, "three"))
-    write_bytes = Path.write_bytes
-    monkeypatch.setattr(Path, "write_bytes", lambda path, content: write_bytes(Path("/dev/full"), content))
-    with pytest.raises(RasrError, match="the unit's disk is full; make room"):
-        Unit(cable).flash(bundle)
+    resource.prlimit(cable.agent.pid, resource.RLIMIT_FSIZE, (50_000, 50_000))
+    with pytest.raises(RasrError, match=r"three\.tar\.xz: larger than the unit takes"):
+        flash("three", padding=padding)
     assert Unit(cable).info()["slots"] == before["slots"]
+    assert not (cable.home / "staging").exists()
 
 
 def test_the_progress_bar_shows_the_rate_and_the_time_left(flash, capsys, monkeypatch):
@@ -176,36 +170,26 @@ def test_a_byte_that_the_console_swallows_unless_doubled_gets_through(cable, tmp
 def test_a_host_is_told_when_the_agent_restarts_under_it(cable):
     unit = Unit(cable)
     cable.restart_agent()
-    with pytest.raises(RasrError, match="cable: the agent restarted"):
+    with pytest.raises(RasrError, match="the agent restarted"):
         unit.info()
 
 
-def test_the_recogniser_gets_the_very_samples_and_settings(cable, flash):
+def test_the_recogniser_gets_the_very_samples_and_settings(cable, flash, tmp_path):
     flash("one")
-    floats = Recording("floats.wav", array("f", [0.1, -1.5] * 700).tobytes(), "f32le", 44_100)
-    profile = Unit(cable).profile([floats, SPEECH], reject=False, speed_kmh=110.0)
-    assert [(result["file"], result["text"], result["condition"]) for result in profile["results"]] == [
-        ("floats.wav", f"one f {sha256(floats.pcm)}", f"{HOST_MACHINE} 44100 110.0 False"),
-        ("speech.wav", f"one h {sha256(SPEECH.pcm)}", f"{HOST_MACHINE} 8000 110.0 False"),
-    ]
-    assert profile["audio_seconds"] == pytest.approx(1400 / 44_100 + 0.5)
-    assert profile["real_time_factor"] == pytest.approx(profile["cpu_seconds"] / profile["audio_seconds"])
-    assert min(profile["cpu_seconds"], profile["latency_seconds"], profile["load_seconds"]) > 0
+    floats = Recording("floats.wav", Audio(array("f", [0.1, -1.5] * 700), 44_100))
+    profile = Unit(cable).profile([floats, SPEECH], reject=False, speed_kmh=110.0, repeat=3)
+    for recording, result in zip([floats, SPEECH], profile["results"], strict=True):
+        assert (result["file"], result["text"]) == (recording.name, f"one {sha256(recording.as_wav())}")
+        assert result["condition"] == "--measure 3 --no-reject --speed 110.0"
+        (tmp_path / "sent.wav").write_bytes(recording.as_wav())
+        assert read_audio(tmp_path / "sent.wav") == recording.audio
     assert profile["emulated"] is False
 
 
-def test_peak_memory_is_the_recognisers_and_not_the_agents(cable, flash):
-    flash("one")
-    ballast = b"x" * (64 << 20)
-    profile = Unit(cable).profile([SPEECH])
-    assert 0 < profile["baseline_memory_bytes"] <= profile["peak_memory_bytes"] < len(ballast)
-
-
 def test_a_fault_in_the_recogniser_names_the_file_and_spares_the_agent(cable, flash):
-    flash("crashes on sound")
-    unit = Unit(cable)
-    with pytest.raises(RasrError, match=r"speech\.wav: the recogniser crashed"):
-        unit.profile([SPEECH])
-    with pytest.raises(RasrError, match=r"^long\.wav: the audio is longer than 30 s$"):
-        unit.profile([Recording("long.wav", bytes(6400), "s16le", 100)])
-    assert unit.profile([Recording("empty.wav", b"", "s16le", 8000)])["real_time_factor"] is None
+    flash("crashes")
+    with pytest.raises(RasrError, match=r"^speech\.wav: it crashed: Killed$"):
+        Unit(cable).profile([SPEECH])
+    flash("refuses")
+    with pytest.raises(RasrError, match=r"^speech\.wav: is longer than 30 s$"):
+        Unit(cable).profile([SPEECH])

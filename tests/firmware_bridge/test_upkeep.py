@@ -1,23 +1,20 @@
 """The agent's own file and its line's rate."""
 
-import os
 import random
-import sys
 import termios
-import tty
 
 import pytest
 
-from rasr.firmware_bridge.agent.terminal import OUTPUT_SPEED, SPEED_BY_BAUD
 from rasr.firmware_bridge.bootstrap import steps
-from rasr.firmware_bridge.host import agent_archive
 from rasr.firmware_bridge.host.inputs import read_bundle
 from rasr.firmware_bridge.host.keys import new_unit_key
 from rasr.firmware_bridge.host.unit import Unit
-from rasr.firmware_bridge.wire.messages import Request
-from tests.firmware_bridge.fakes import running, write_bundle
-from tools.benchmark.bridge.lines import DirectLine, pseudo_terminal
+from rasr.firmware_bridge.wire.messages import Request, pack_fields
+from tests.firmware_bridge.fakes import write_bundle
+from tools.benchmark.bridge.agents import Bench, native_agent
+from tools.benchmark.bridge.lines import DirectLine
 
+SPEED_BY_BAUD, OUTPUT_SPEED = {115_200: termios.B115200, 921_600: termios.B921600}, 5
 SLOW, FAST = 115_200, 921_600
 PADDING = random.Random(5).randbytes(20_000)
 
@@ -39,13 +36,8 @@ class Uart(DirectLine):
 
 @pytest.fixture
 def uart(tmp_path, key_file):
-    (tmp_path / "agent.pyz").write_bytes(agent_archive.pack_agent())
-    with pseudo_terminal() as (far_end, near_end):
-        tty.setraw(near_end)
-        command = [sys.executable, "-I", "-S", tmp_path / "agent.pyz", "--home", tmp_path / "home"]
-        with running([*command, "--port", os.ttyname(near_end), "--baud", str(SLOW)]):
-            Unit(DirectLine(far_end), hello_attempts=100).request(Request.KEY, {"key": new_unit_key(key_file).hex()})
-            yield Uart(far_end)
+    with Bench(tmp_path / "home", new_unit_key(key_file)).running() as bench:
+        yield Uart(bench.line.descriptor)
 
 
 def test_a_flash_steps_up_and_leaves_the_line_as_it_was(uart, tmp_path):
@@ -65,7 +57,7 @@ def test_a_fast_line_that_fails_at_once_or_midway_falls_back(uart, tmp_path, cap
 
 
 def test_the_agent_steps_down_by_itself_when_its_host_has_gone(uart):
-    Unit(uart).request(Request.BAUD, {"baud": FAST})
+    Unit(uart).link.request(Request.BAUD, pack_fields(FAST))
     while uart.agents_speed != SPEED_BY_BAUD[FAST]:
         uart.read()
     assert Unit(uart, hello_attempts=100).info()["baud"] == SLOW
@@ -80,16 +72,18 @@ def test_an_agent_is_replaced_only_by_one_that_starts(answer, fail, port, tmp_pa
     before = answer("flash", write_bundle(tmp_path), "--port", port)
     assert answer("upgrade", "--port", port)["changed"] is False
 
-    sources = agent_archive._sources()
-    monkeypatch.setattr(agent_archive, "_sources", lambda: sources | {"rasr/__init__.py": b"1 / 0"})
-    assert "does not start, so the old one stays (ZeroDivisionError" in fail("upgrade", "--port", port)
+    later = "0" * len(before["build"])
+    monkeypatch.setattr(steps, "agent_build", lambda: later)
+    monkeypatch.setattr(steps, "built_agent", lambda _: b"#!/bin/sh\necho broken; exit 1")
+    assert "does not start, so the old one stays (broken)" in fail("upgrade", "--port", port)
     assert answer("info", "--port", port)["build"] == before["build"]
 
-    monkeypatch.setattr(agent_archive, "_sources", lambda: sources | {"rasr/__init__.py": b"# later"})
+    monkeypatch.setattr(
+        steps, "built_agent", lambda _: native_agent().replace(before["build"].encode(), later.encode())
+    )
     after = answer("upgrade", "--port", port)
-    assert after["build"] == agent_archive.agent_build() != before["build"]
-    assert (after["slots"], after["authenticated"]) == (before["slots"], True)
+    assert (after["build"], after["slots"], after["authenticated"]) == (later, before["slots"], True)
 
-    monkeypatch.setattr(agent_archive, "_sources", lambda: sources)
+    monkeypatch.setattr(steps, "agent_build", lambda: before["build"])
     monkeypatch.setattr(steps, "version", lambda _: "0.0.1")
     assert answer("upgrade", "--port", port)["changed"] is False

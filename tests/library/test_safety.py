@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[2]
 FIXTURES = ROOT / "tests/fixtures/format-3"
 CC = [*shlex.split(os.environ.get("CC", "cc")), "-std=c11", "-O1", f"-I{CORE}", f"-I{CORE}/include"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+FUZZING = [ROOT / "tools/fuzzing/core.c", ROOT / "tools/fuzzing/seeded.c"]
 OWNERSHIP = [Path(__file__).with_name("ownership.c"), "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc"]
 
 
@@ -28,7 +29,7 @@ def built(tmp_path_factory):
     for name, made in objects.items():
         run(*CC, *SANITIZERS, "-c", CORE / name, "-o", made)
     run(*CC, *SANITIZERS, *OWNERSHIP, *objects.values(), "-lm", "-o", folder / "ownership")
-    run(*CC, *SANITIZERS, "-DSEEDED", ROOT / "tools/fuzzing/core.c", *objects.values(), "-lm", "-o", folder / "fuzz")
+    run(*CC, *SANITIZERS, *FUZZING, *objects.values(), "-lm", "-o", folder / "fuzz")
     return folder
 
 

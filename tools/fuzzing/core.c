@@ -1,7 +1,7 @@
 /* A libFuzzer target for the C library's readers. docs/library.md has the command.
  *
  * RASR_FUZZ names the reader: model, wav or list. RASR_FUZZ_MODEL is a model with an open list.
- * With -DSEEDED it needs no libFuzzer: `fuzz CASES FILE` tries so many changed copies of the file. */
+ * seeded.c can stand in for libFuzzer. */
 #define _POSIX_C_SOURCE 200809L
 #include <assert.h>
 #include <stdlib.h>
@@ -12,7 +12,7 @@
 
 enum { RATE = 16000, MAX_LINES = 64 };
 
-static long accepted; /* the cases that got past the reader */
+long accepted; /* the cases that got past the reader */
 
 static void check_result(void *context, const rasr_result *result) {
     assert(!context && 0 <= result->confidence && result->confidence <= 1 && result->start <= result->end);
@@ -92,23 +92,3 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     free(copy);
     return 0;
 }
-
-#ifdef SEEDED
-/* Half of the changes fall in the first eighth, which has the header. */
-static size_t place_in(size_t size) { return (size_t)rand() % (rand() % 2 ? size : size / 8 + 1); }
-
-int main(int count, char **arguments) {
-    static uint8_t seed[1 << 20], changed[1 << 20];
-    FILE *file = count == 3 ? fopen(arguments[2], "rb") : NULL;
-    if (!file) return 2;
-    const size_t size = fread(seed, 1, sizeof seed, file);
-    fclose(file);
-    for (int cases = atoi(arguments[1]); cases--;) {
-        memcpy(changed, seed, size);
-        for (int changes = 1 + rand() % 3; changes--;)
-            changed[place_in(size)] = rand() % 2 ? (uint8_t)rand() : seed[place_in(size)];
-        LLVMFuzzerTestOneInput(changed, rand() % 16 ? size : place_in(size));
-    }
-    return printf("%ld\n", accepted) < 0;
-}
-#endif

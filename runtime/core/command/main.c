@@ -6,6 +6,7 @@
 
 #include "audio.h"
 #include "list_file.h"
+#include "measuring.h"
 #include "options.h"
 #include "printing.h"
 
@@ -69,33 +70,57 @@ static rasr_status listen_to(run *all, audio *stream) {
     return status;
 }
 
+static const char *fault_of(rasr_status status, const audio *stream) {
+    if (status == RASR_TOO_LONG)
+        return "is longer than the 30 s of one utterance; --continuous finds those in a stream";
+    return status ? rasr_status_message(status) : stream->fault;
+}
+
+static void load(run *all, int rate) {
+    rasr_message cause;
+    if (rasr_model_open(all->given.model, &all->model, &cause)) REFUSE("%s: %s", all->given.model, cause.text);
+    for (int i = 0; i < all->given.list_count; i++) all->lists[i] = read_list(all->model, all->given.list_files[i]);
+    use_rate(all, rate);
+}
+
+static rasr_status load_and_measure(run *all, audio *stream) {
+    const recording whole = read_recording(stream);
+    const long baseline_bytes = peak_memory_bytes();
+    const double started = clock_seconds();
+    load(all, whole.rate);
+    const double load_seconds = clock_seconds() - started;
+    const rasr_status status =
+        stream->fault ? RASR_OK
+                      : measure(all->recognizer, whole, all->file, all->given.repeats, load_seconds, baseline_bytes);
+    free(whole.samples);
+    return status;
+}
+
 /* The fault, or NULL. */
-static const char *hear(run *all, const char *name) {
+static const char *run_file(run *all, const char *name) {
     FILE *file = strcmp(all->file = name, "-") ? fopen(name, "rb") : stdin;
     if (!file) return strerror(errno);
     audio stream;
     rasr_status status = RASR_OK;
     audio_open(&stream, file, all->given.rate);
-    if (!stream.fault) {
+    if (!stream.fault && all->given.repeats) {
+        status = load_and_measure(all, &stream);
+    } else if (!stream.fault) {
         use_rate(all, stream.format.rate);
         status = (all->given.continuous ? listen_to : recognise)(all, &stream);
     }
     if (file != stdin) fclose(file);
-    if (status == RASR_TOO_LONG)
-        return "is longer than the 30 s of one utterance; --continuous finds those in a stream";
-    return status ? rasr_status_message(status) : stream.fault;
+    return fault_of(status, &stream);
 }
 
 int main(int count, char **arguments) {
     static run all;
-    rasr_message cause;
     int exit_status = 0;
     all.given = read_options(count, arguments);
-    if (rasr_model_open(all.given.model, &all.model, &cause)) REFUSE("%s: %s", all.given.model, cause.text);
-    for (int i = 0; i < all.given.list_count; i++) all.lists[i] = read_list(all.model, all.given.list_files[i]);
-    use_rate(&all, all.given.rate ? all.given.rate : 16000); /* so that a bad setting is refused before any audio */
+    /* So that a bad setting is refused before any audio. */
+    if (!all.given.repeats) load(&all, all.given.rate ? all.given.rate : 16000);
     for (int i = 0; i < all.given.file_count; i++) {
-        const char *fault = hear(&all, all.given.files[i]);
+        const char *fault = run_file(&all, all.given.files[i]);
         if (fault) report("%s: %s", all.given.files[i], fault), exit_status = EXIT_BAD_INPUT;
     }
     return exit_status;

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "rasr.h"
+#include "measuring.h"
 
 static const char HELP[] =
     "usage: rasr-run MODEL FILE... [options]\n\n"
@@ -23,14 +23,17 @@ static const char HELP[] =
     "  --threshold P     reject below this confidence (default: the model's)\n"
     "  --no-reject       always give the best hypothesis\n"
     "  --speed KMH       the car's speed\n"
+    "  --measure N       after one file's JSON, print what it cost, with N timings of its latency\n"
     "  --version\n\n"
     "example: arecord -f S16_LE -r 16000 -t raw | rasr-run model.rasr - --rate 16000 --continuous";
 
-static const struct option KNOWN[] = {{"rate", 1, 0, 'r'},  {"continuous", 0, 0, 'c'},   {"pause", 1, 0, 'p'},
-                                      {"json", 0, 0, 'j'},  {"alternatives", 1, 0, 'a'}, {"grammar", 1, 0, 'g'},
-                                      {"list", 1, 0, 'l'},  {"threshold", 1, 0, 't'},    {"no-reject", 0, 0, 'n'},
-                                      {"speed", 1, 0, 's'}, {"version", 0, 0, 'v'},      {"help", 0, 0, 'h'},
-                                      {0, 0, 0, 0}};
+static const struct option KNOWN[] = {{"rate", 1, 0, 'r'},         {"continuous", 0, 0, 'c'},
+                                      {"pause", 1, 0, 'p'},        {"json", 0, 0, 'j'},
+                                      {"alternatives", 1, 0, 'a'}, {"grammar", 1, 0, 'g'},
+                                      {"list", 1, 0, 'l'},         {"threshold", 1, 0, 't'},
+                                      {"no-reject", 0, 0, 'n'},    {"speed", 1, 0, 's'},
+                                      {"version", 0, 0, 'v'},      {"help", 0, 0, 'h'},
+                                      {"measure", 1, 0, 'm'},      {0, 0, 0, 0}};
 
 void report(const char *format, ...) {
     va_list arguments;
@@ -70,6 +73,7 @@ options read_options(int count, char **arguments) {
         if (key == 'h' || key == 'v') exit(puts(key == 'h' ? HELP : rasr_version()) < 0);
         if (key == 'r') given.rate = (int)number("rate", RASR_LOWEST_RATE, RASR_HIGHEST_RATE, true);
         if (key == 'a') given.alternatives = (int)number("alternatives", 0, RASR_MAX_ALTERNATIVES, true);
+        if (key == 'm') given.repeats = (int)number("measure", 1, MAX_REPEATS, true);
         if (key == 'p') given.pause = number("pause", RASR_SHORTEST_PAUSE, RASR_LONGEST_PAUSE, false);
         if (key == 't') given.threshold = number("threshold", 0, 1, false);
         if (key == 's') given.speed = number("speed", 0, 1000, false);
@@ -82,6 +86,7 @@ options read_options(int count, char **arguments) {
     if (count - optind < 2) REFUSE("give a model and an audio file; --help says more");
     if (!isnan(given.pause) && !given.continuous)
         REFUSE("--pause needs --continuous: without it, a whole file is one utterance");
+    if (given.repeats && (given.continuous || count - optind > 2)) REFUSE("--measure takes one utterance");
     if (no_reject) given.threshold = 0;
     given.model = arguments[optind];
     given.files = arguments + optind + 1;

@@ -13,8 +13,8 @@ typedef struct {
     const char *rules[MAX_LISTS], *list_files[MAX_LISTS];
     int list_count;
     bool json, continuous;
-    int rate, alternatives;
-    double threshold, speed, pause; /* NaN unless they are given */
+    int rate, alternatives, repeats; /* the last is 0 unless the file is to be measured */
+    double threshold, speed, pause;  /* NaN unless they are given */
 } options;
 
 /* It exits after --help, --version or a fault. */

@@ -43,9 +43,12 @@ typedef enum {
     RASR_TOO_LONG
 } rasr_status;
 
-/* These two give constant texts, from any thread. The first is that of the library that was linked. */
+/* These three give constant texts, from any thread. The first is that of the library that was linked. */
 RASR_API const char *rasr_version(void);
 RASR_API const char *rasr_status_message(rasr_status status);
+
+/* The kernels that this CPU gets, such as "neon". */
+RASR_API const char *rasr_kernels_name(void);
 
 /* Results. Each belongs to its recogniser, and holds until the next call on that recogniser or its listener. */
 
@@ -158,6 +161,11 @@ RASR_API rasr_status rasr_recognizer_finish(rasr_recognizer *recognizer, const r
 
 /* Drops the utterance under way. */
 RASR_API void rasr_recognizer_reset(rasr_recognizer *recognizer);
+
+/* For profiling: `on_stage`, which may be NULL, is called whenever the work passes to another stage. */
+typedef enum { RASR_INTAKE, RASR_NETWORK, RASR_SEARCH } rasr_stage;
+typedef void rasr_on_stage(void *context, rasr_stage stage);
+RASR_API void rasr_recognizer_on_stage(rasr_recognizer *recognizer, rasr_on_stage *on_stage, void *context);
 
 /* Listeners, which find the utterances in a stream of any length. The caller frees each, before its recogniser. */
 

@@ -1,6 +1,9 @@
+#include "../kernels/kernels.h"
 #include "rasr.h"
 
 const char *rasr_version(void) { return RASR_VERSION; }
+
+const char *rasr_kernels_name(void) { return rasr_kernels_by_speed(0)->name; }
 
 const char *rasr_status_message(rasr_status status) {
     switch (status) {

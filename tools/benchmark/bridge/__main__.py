@@ -3,6 +3,7 @@
 usage: python -m tools.benchmark.bridge FIRST SECOND THIRD
 
 The arguments are three different bundles from rasr-compile --target host. The third is the one that is flashed.
+For the section `power`, which is not run unless it is named, they are streaming networks for an ARM target.
 """
 
 import argparse
@@ -14,21 +15,29 @@ from tempfile import TemporaryDirectory
 
 from rasr.firmware_bridge.host.inputs import BundleFile, read_bundle
 from rasr.runtime.errors import run_command
+from tools.benchmark.bridge.cuts import cut_cables, cut_power, kill_agents
 from tools.benchmark.bridge.flood import flood
-from tools.benchmark.bridge.kills import kill_flashes
-from tools.benchmark.bridge.links import paced_flash
+from tools.benchmark.bridge.links import paced_bootstrap, paced_flash
 
 SEED = 1
-KILL_POINTS = 200
+CABLE_CUTS, POWER_CUTS = 200, 20
 NOISY_FLASHES, ONE_IN = 10, 10_000
 FLOOD_BYTES = 256 << 20
 
 
-def _kills(bundles: list[BundleFile]) -> Iterator[str]:
+def _bootstrap(_: list[BundleFile]) -> Iterator[str]:
+    yield f"{paced_bootstrap():.1f} s"
+
+
+def _cuts(bundles: list[BundleFile]) -> Iterator[str]:
+    with TemporaryDirectory() as cut, TemporaryDirectory() as killed:
+        yield f"after a cut of the cable: {dict(cut_cables(bundles, CABLE_CUTS, SEED, Path(cut)))}"
+        yield f"after a kill of the agent: {dict(kill_agents(bundles, Path(killed)))}"
+
+
+def _power(bundles: list[BundleFile]) -> Iterator[str]:
     with TemporaryDirectory() as folder:
-        outcomes = kill_flashes(bundles, KILL_POINTS, SEED, Path(folder))
-    for (victim, outcome), count in sorted(outcomes.items()):
-        yield f"{victim} killed, then {outcome}: {count} of {KILL_POINTS}"
+        yield f"after a power cut: {dict(cut_power(bundles, POWER_CUTS, SEED, Path(folder)))}"
 
 
 def _noise(bundles: list[BundleFile]) -> Iterator[str]:
@@ -40,7 +49,8 @@ def _noise(bundles: list[BundleFile]) -> Iterator[str]:
 
 
 def _throughput(bundles: list[BundleFile]) -> Iterator[str]:
-    yield f"{paced_flash(bundles[-1]).share_of_line_rate:.1%} of the line rate, for {len(bundles[-1].archive):,} bytes"
+    size = bundles[-1].path.stat().st_size
+    yield f"{paced_flash(bundles[-1]).share_of_line_rate:.1%} of the line rate, for {size:,} bytes"
 
 
 def _flood(_: list[BundleFile]) -> Iterator[str]:
@@ -49,13 +59,22 @@ def _flood(_: list[BundleFile]) -> Iterator[str]:
     yield f"the next command {'works' if answered else 'fails'}"
 
 
-SECTIONS = {"kills": _kills, "noise": _noise, "throughput": _throughput, "flood": _flood}
+SECTIONS = {
+    "bootstrap": _bootstrap,
+    "cuts": _cuts,
+    "power": _power,
+    "noise": _noise,
+    "throughput": _throughput,
+    "flood": _flood,
+}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("bundles", type=Path, nargs=3, metavar="BUNDLE")
-    parser.add_argument("--sections", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+    parser.add_argument(
+        "--sections", nargs="+", choices=SECTIONS, default=[name for name in SECTIONS if name != "power"]
+    )
     return run_command("benchmark", partial(_measure, parser.parse_args()))
 
 

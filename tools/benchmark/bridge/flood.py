@@ -13,7 +13,7 @@ from rasr.firmware_bridge.wire.frames import HEADER, MAX_BODY_BYTES, Frame, encl
 from rasr.firmware_bridge.wire.messages import Request
 from tools.benchmark.bridge.lines import DirectLine, opened
 
-WARM_UP_BYTES = 1 << 20  # which let the allocator settle
+WARM_UP_BYTES = 1 << 20  # which touch all its buffers
 LONGEST_BYTES = 1 << 18
 PATIENT_ATTEMPTS = 100
 
