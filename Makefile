@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-FOLDERS := runtime trainer compiler evaluation firmware_bridge profiles corpus
+FOLDERS := runtime trainer compiler evaluation recorder firmware_bridge profiles corpus
 CYTHON_SOURCES := $(shell find runtime trainer -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 CORE := $(shell find runtime/core tests/library tools/fuzzing/core.c tools/fuzzing/seeded.c -name '*.[ch]')
 AGENT := $(shell find firmware_bridge/agent tests/firmware_bridge tools/fuzzing/agent.c tools/benchmark/bridge -name '*.[ch]')

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 
-FOLDERS = ("runtime", "trainer", "compiler", "evaluation", "firmware_bridge", "profiles", "corpus")
+FOLDERS = ("runtime", "trainer", "compiler", "evaluation", "recorder", "firmware_bridge", "profiles", "corpus")
 PACKAGE_DATA = [
     "py.typed",
     "*.pyi",

@@ -10,7 +10,9 @@ from rasr.compiler.building.targets import OLDEST_PYTHON, TARGET_NAMES, target_n
 from rasr.compiler.compilation import BUNDLE_FILE, EXPORT_FILES, OUTPUT_FILES, compile_bank
 from rasr.compiler.inspection import describe
 from rasr.compiler.sdk import SDK_FOLDER
+from rasr.corpus.options import add_jobs_option, add_show_option
 from rasr.profiles import builtin_grammars
+from rasr.runtime.command.parsers import command_parser
 from rasr.runtime.command.sizes import parse_size
 from rasr.runtime.errors import run_command
 from rasr.runtime.model.container import read
@@ -40,13 +42,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog=PROGRAM,
-        usage="%(prog)s BANK --target TARGET -o FOLDER [options]\n       %(prog)s --inspect FILE",
-        description="Quantise a bank into a small model, verify it, and bundle it with a runtime.",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
+    parser = command_parser(
+        PROGRAM,
+        "Quantise a bank into a small model, verify it, and bundle it with a runtime.",
+        EXAMPLES,
+        "%(prog)s BANK --target TARGET -o FOLDER [options]\n       %(prog)s --inspect FILE",
     )
     add = parser.add_argument
     add(
@@ -79,6 +79,8 @@ def _parser() -> argparse.ArgumentParser:
         help="put this back end's file in the bundle too, for a unit that can run it; may be repeated",
     )
     add("--inspect", type=_model_file, metavar="FILE", help="describe a model or a bank, and compile nothing")
+    add_show_option(parser, "grammar", builtin_grammars())
+    add_jobs_option(parser)
     return parser
 
 
@@ -103,13 +105,14 @@ def _compile(options: argparse.Namespace) -> None:
     share = f"{sizes.model / sizes.bank:.0%} of the bank's {sizes.bank:,}"
     if sizes.model == sizes.bank:
         share = "already as small as quantising makes it"
-    needs = f"Python {OLDEST_PYTHON}+" + (f" and glibc {target.glibc}+" if target.glibc else "")
+    streams = "streaming" in read(options.output / MODEL_FILE).description
+    needs = f" with Python {OLDEST_PYTHON}+" + (f" and glibc {target.glibc}+" if target.glibc else "")
+    needs *= not (streams and target.cross_built)
     print(f"model  {sizes.model:>10,} bytes  {options.output / MODEL_FILE}, {share}")
-    print(f"memory {sizes.memory:>10,} bytes  for each recogniser, beside the model and Python itself")
-    if "streaming" in read(options.output / MODEL_FILE).description:
+    print(f"memory {sizes.memory:>10,} bytes  for each recogniser, beside the model")
+    if streams:
         print(f"sdk    {'':>16}  {options.output / SDK_FOLDER}, the C library for {target.name}")
-    if sizes.bundle:
-        print(f"bundle {sizes.bundle:>10,} bytes  {options.output / BUNDLE_FILE}, for {target.name} with {needs}")
+    print(f"bundle {sizes.bundle:>10,} bytes  {options.output / BUNDLE_FILE}, for {target.name}{needs}")
     for name, file in EXPORT_FILES.items():
         if (path := options.output / file).exists():
             print(f"{name:<6} {path.stat().st_size:>10,} bytes  {path}")

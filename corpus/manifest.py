@@ -35,6 +35,7 @@ class Utterance:
     seconds: float
     checksum: int = field(default=0, compare=False)  # of its samples
     slots: tuple[tuple[str, str], ...] = ()  # each tag that it should pass, and the value
+    speed_kmh: float | None = None  # the car's
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,9 @@ def _read_utterance(entry: Entry, read: Callable[[Path], Audio], need_text: bool
         raise RasrError(f"{entry.audio}: is digitally silent")
     seconds = len(audio.samples) / audio.sample_rate
     checksum, slots = zlib.crc32(audio.samples), tuple((tag, value) for tag, value in entry.slots if value)
-    return Utterance(entry.audio, words, entry.speaker, entry.row, audio.sample_rate, seconds, checksum, slots)
+    return Utterance(
+        entry.audio, words, entry.speaker, entry.row, audio.sample_rate, seconds, checksum, slots, entry.speed_kmh
+    )
 
 
 def _is_text(word: str) -> bool:

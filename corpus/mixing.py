@@ -5,6 +5,7 @@ Cabin noise has most of its power below the speech band, so both levels are meas
 unfiltered. Signals have the shape (samples,) and full scale 1, and a level is a mean power.
 """
 
+import math
 from collections.abc import Iterable
 from functools import cache
 
@@ -30,15 +31,31 @@ MICROPHONE_TILT = (1.0, -0.5, 0.0, 1.0, 0.0, 0.0)  # 1 - 0.5 z^-1, as a second-o
 
 
 class Noise:
-    """A noise to take pieces from. It is filtered once, so that a piece's level costs two look-ups."""
+    """A noise to take pieces from. It is filtered once, so that a piece's level costs two look-ups.
 
-    def __init__(self, name: str, samples: Samples, sample_rate: int) -> None:
-        self.name = name
+    `highest_snr_db` bounds the SNRs that it trains at. `speed_kmh` is what a recogniser is told when it is played, and
+    `excess_db` is taken from the SNR then.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        samples: Samples,
+        sample_rate: int,
+        *,
+        highest_snr_db: float = math.inf,
+        speed_kmh: float | None = None,
+    ) -> None:
+        self.name, self.highest_snr_db, self.speed_kmh, self.excess_db = name, highest_snr_db, speed_kmh, 0.0
         self.samples: Samples = np.asarray(samples, dtype=np.float32)
         self.sample_rate = sample_rate
         if is_silent(self.samples):
             raise RasrError(f"{name}: is digitally silent, so it cannot serve as noise")
         self._energy_before = np.append(0.0, np.cumsum(_in_speech_band(self.samples, sample_rate) ** 2))
+
+    @property
+    def level_db(self) -> float:
+        return 10 * math.log10(self._energy_before[-1] / len(self.samples))
 
     def piece(self, length: int, rng: np.random.Generator) -> tuple[Samples, float]:
         """`length` samples from a random place, and their level. Only too short a noise is looped."""

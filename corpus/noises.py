@@ -12,7 +12,7 @@ import soundfile
 
 from rasr.corpus.mixing import Noise
 from rasr.corpus.signals import Samples, as_samples, is_silent, resample
-from rasr.profiles import Condition, Profile, ProfileError, Vehicle, load_profile, simulate_cabin
+from rasr.profiles import Condition, Profile, ProfileError, Vehicle, highest_snr_db, load_profile, simulate_cabin
 from rasr.runtime.audio import Audio, open_stream
 from rasr.runtime.audio.channels import to_mono
 from rasr.runtime.audio.samples import Decoding, joined
@@ -40,7 +40,7 @@ def condition_noise(profile: Profile, condition: Condition, sample_rate: int, se
         samples = _simulated(profile.vehicle, condition, sample_rate, seed)
     else:
         samples = _read_recordings(condition.recordings, sample_rate)
-    return Noise(condition.name, samples, sample_rate)
+    return Noise(condition.name, samples, sample_rate, highest_snr_db=highest_snr_db(profile.vehicle, condition))
 
 
 def check_recordings(profile: Profile) -> None:
@@ -54,9 +54,9 @@ def noise_files(profile: Profile) -> list[Path]:
     return [path for condition in profile.conditions for path in condition.recordings]
 
 
-def recorded_noise(path: Path, sample_rate: int) -> Noise:
+def recorded_noise(path: Path, sample_rate: int, speed_kmh: float | None = None) -> Noise:
     """One recording, named by its file's stem."""
-    return Noise(path.stem, _read_recordings([path], sample_rate), sample_rate)
+    return Noise(path.stem, _read_recordings([path], sample_rate), sample_rate, speed_kmh=speed_kmh)
 
 
 def white_noise(sample_rate: int, seed: int) -> Noise:

@@ -1,7 +1,7 @@
 """The rows of a CSV file, however a spreadsheet has saved it."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -23,11 +23,15 @@ class Row(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """The columns of one kind of table, in lower case. Some kinds put no quotation marks around cells between tabs."""
+    """The columns of one kind of table, in lower case. Some kinds put no quotation marks around cells between tabs.
+
+    `renamed` gives the columns of a header whose headings vary.
+    """
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     quotes_between_tabs: bool = True
+    renamed: Callable[[list[str]], list[str]] = list
 
 
 def read_lines(path: Path) -> list[str]:
@@ -39,12 +43,12 @@ def read_table(path: Path, layouts: Sequence[Layout]) -> tuple[Layout, list[Row]
     """The first layout that the header fits, and the rows below the header without the empty ones."""
     lines = read_lines(path)
     layout, header_index, delimiter, header = _find_header(path, lines, layouts)
-    columns = (*layout.required, *layout.optional)
+    columns, headings, header = (*layout.required, *layout.optional), header, layout.renamed(header)
     for column in columns:
         if header.count(column) > 1:
             raise RasrError(f"{path}, row {header_index + 1}: two columns are named {column}")
 
-    width = max(index for index, column in enumerate(header) if column) + 1
+    width = max(index for index, column in enumerate(headings) if column) + 1
     body = lines[header_index + 1 :]
     is_quoted = layout.quotes_between_tabs or delimiter != "\t"
     records = _quoted_records(body, delimiter) if is_quoted else (_split(line, delimiter) for line in body)
@@ -53,7 +57,7 @@ def read_table(path: Path, layouts: Sequence[Layout]) -> tuple[Layout, list[Row]
         for cells in records:
             number += 1
             # Files that were joined end to end repeat their header.
-            if any(cells) and _as_header(cells) != header:
+            if any(cells) and _as_header(cells) != headings:
                 named = dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
                 rows.append(Row(number, named, [cell for cell in cells[width:] if cell]))
     except csv.Error as error:
@@ -69,7 +73,7 @@ def _find_header(path: Path, lines: list[str], layouts: Sequence[Layout]) -> tup
     """The first line that names a layout's required columns: the layout, its index, its delimiter and its columns."""
     for (index, line), layout, delimiter in product(enumerate(lines[:HEADER_SEARCH_LINES]), layouts, DELIMITERS):
         header = _as_header(_split(line, delimiter))
-        if set(layout.required) <= set(header):
+        if set(layout.required) <= set(layout.renamed(header)):
             return layout, index, delimiter, header
     beginning = next(filter(None, map(str.strip, lines)))[:SHOWN_CHARACTERS]
     is_like = (layout for layout in layouts if {*layout.required, *layout.optional} & set(beginning.split("\t")))

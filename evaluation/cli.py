@@ -30,14 +30,19 @@ from rasr.evaluation.runner import evaluate
 from rasr.evaluation.scenarios import (
     DEFAULT_SNRS_DB,
     Playback,
+    Scenario,
+    drive_noises,
     load_noises,
     mixing_rate,
     needs_padding,
     plan_scenarios,
 )
 from rasr.evaluation.scores import Score
+from rasr.evaluation.speeds import speed_table
 from rasr.evaluation.streams import STREAMS_FILE, measure_streams, streams_csv, streams_table
 from rasr.evaluation.systems import Entrant
+from rasr.profiles.schema import MAX_SPEED_KMH
+from rasr.runtime.command.parsers import command_parser, number_within
 from rasr.runtime.errors import RasrError, run_command
 from rasr.runtime.files.safeguards import as_private_as
 from rasr.runtime.stock import model_path
@@ -58,19 +63,21 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog=PROGRAM,
-        usage="%(prog)s BANK_OR_MODEL... --corpus CSV [--noise FILE...] [--snr DB...] [options]",
-        description="Score banks and compiled models on a corpus, clean or in noise.",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
+    parser = command_parser(
+        PROGRAM,
+        "Score banks and compiled models on a corpus, clean or in noise.",
+        EXAMPLES,
+        "%(prog)s BANK_OR_MODEL... --corpus CSV [--noise FILE...] [--snr DB...] [options]",
     )
     add = parser.add_argument
     add("models", nargs="+", metavar="BANK_OR_MODEL", help="files from rasr-train or rasr-compile")
     add_corpus_options(parser, "test recordings")
     add("--grammar", metavar="NAME", help="listen with this grammar of the model's (default: its first)")
     options.add_mixing_options(parser, without_noise="score the corpus as it is")
+    add(
+        "--speed", type=number_within(0, MAX_SPEED_KMH), nargs="+", default=[], metavar="KMH", help="that of each noise"
+    )
+    add("--drive", type=Path, nargs=2, metavar=("AUDIO", "CSV"), help="play the corpus along a drive, with its speeds")
     options.add_limit_options(parser)
     add("--reject", type=Path, metavar="CSV", help="recordings with no command: count misses and false accepts")
     add("--threshold", type=options.probability, nargs="+", default=[], metavar="P", help="count them at these")
@@ -81,9 +88,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    if not (arguments.noise or arguments.white) and (arguments.snr or arguments.take_turns or arguments.pad):
+    if not (arguments.noise or arguments.white or arguments.drive) and (
+        arguments.snr or arguments.take_turns or arguments.pad
+    ):
         raise RasrError("--snr, --take-turns and --pad are for mixing: give --noise FILE... or --white too")
     named = [*map(model_path, arguments.models), arguments.corpus, arguments.reject, *arguments.noise]
+    named += arguments.drive or []
     folder = arguments.output and ReportFolder(arguments.output, [Path(each) for each in named if each])
     wanted = {REJECTION_FILE: arguments.reject or arguments.threshold, STREAMS_FILE: arguments.stream}
     optional_files = [name for name, asked in wanted.items() if asked]
@@ -97,32 +107,31 @@ def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> Non
     models, tags = {each.name: each.model for each in entrants}, {each.name: each.tags for each in entrants}
     corpus = read_corpus(arguments.corpus, skip_bad=skip_bad, short_only=True, tags=list(chain(*tags.values())))
     warnings = tag_warnings(tags, corpus)
-    padded = bool(arguments.noise or arguments.white) and (
+    padded = bool(arguments.noise or arguments.white or arguments.drive) and (
         needs_padding(corpus) if arguments.pad is None else arguments.pad
     )
     max_seconds = min(entrant.max_seconds for entrant in entrants)
     corpus = short_enough(corpus, max_seconds, padded=padded, skip_bad=skip_bad)
     others = read_others(arguments.reject, models, skip_bad=skip_bad) if arguments.reject else None
     corpora = [corpus, others] if others else [corpus]
-    noises = load_noises(arguments.noise, mixing_rate(corpus), white=arguments.white, seed=seed)
-    scenarios = plan_scenarios(
-        noises,
-        arguments.snr or DEFAULT_SNRS_DB,
-        take_turns=arguments.take_turns,
-        other_microphone=arguments.other_microphone,
-    )
+    scenarios = _scenarios(arguments, corpus)
     scores = evaluate(models, corpus, scenarios, padded=padded, seed=seed, grammar=grammar)
     warnings += mismatch_warnings(models, corpus)
     limits, skipped = Limits(arguments.max_size, arguments.max_cpu), [line for each in corpora for line in each.caveats]
 
     print(f"{corpus.path}: {len(corpus.utterances):,} utterances at {mixing_rate(corpus):,} Hz", *skipped, sep="\n")
-    if noises:
+    if scenarios[0].noises:
         print(_padding_note(padded, was_asked=arguments.pad is not None))
     if padded and any(entrant.desk for entrant in entrants):
         print("Waveform models are scored without padding.")
     if arguments.other_microphone:
         print("Filtered as by another microphone.")
     _print_scores(scores, corpus)
+    playback = Playback(corpus, padded=padded, seed=seed)
+    if any(
+        playback.speed_kmh(index, each) is not None for each in scenarios for index in range(len(corpus.utterances))
+    ):
+        print(f"\n{speed_table(models, corpus, scores, padded=padded, seed=seed, grammar=grammar)}")
     more_files = {}
     if others or arguments.threshold:
         pieces = others and cut_up(others, corpus, max_seconds)
@@ -138,7 +147,6 @@ def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> Non
         print(f"\n{streams_table(stream_scores)}")
         more_files[STREAMS_FILE] = streams_csv(stream_scores)
     if folder or limits != Limits():
-        playback = Playback(corpus, padded=padded, seed=seed)
         background = Background(caveats=[*skipped, *warnings], streams=stream_scores)
         comparison = compare(entrants, scores, playback, limits, background)
         if limits != Limits():
@@ -150,6 +158,17 @@ def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> Non
             print(f"\nWrote {folder.path / RESULTS_FILE} and {folder.path / PAGE_FILE}")
     for warning in warnings:
         print(f"{PROGRAM}: warning: {warning}", file=sys.stderr)
+
+
+def _scenarios(arguments: argparse.Namespace, corpus: Corpus) -> list[Scenario]:
+    rate, snrs_db, filtered = mixing_rate(corpus), arguments.snr or DEFAULT_SNRS_DB, arguments.other_microphone
+    noises = load_noises(arguments.noise, rate, white=arguments.white, seed=arguments.seed, speeds_kmh=arguments.speed)
+    scenarios = plan_scenarios(noises, snrs_db, take_turns=arguments.take_turns, other_microphone=filtered)
+    if not arguments.drive:
+        return scenarios
+    drive = drive_noises(arguments.drive[0], arguments.drive[1], rate, len(corpus.utterances))
+    along = [Scenario(f"along {drive[0].name}", drive, snr_db, filtered) for snr_db in dict.fromkeys(snrs_db)]
+    return [*(scenarios if noises else ()), *along]
 
 
 def _print_scores(scores: Sequence[Score], corpus: Corpus) -> None:

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from rasr.corpus.spreadsheet import as_text, csv_bytes
 from rasr.evaluation import rejection, report, streams, transcripts
 from rasr.evaluation.comparison import Comparison
 from rasr.evaluation.rejection import REJECTION_FILE
 from rasr.evaluation.report import RESULTS_FILE, rate_cells, results_csv, utterances_csv
-from rasr.evaluation.spreadsheet import as_text, csv_bytes
 from rasr.evaluation.streams import STREAMS_FILE
 from rasr.evaluation.transcripts import REFERENCE_FILE, trn_files, trn_folders
 from rasr.runtime.files import write_atomically

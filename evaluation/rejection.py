@@ -13,10 +13,10 @@ from tabulate import tabulate
 from rasr.corpus.manifest import Corpus, read_corpus
 from rasr.corpus.mixing import Noise
 from rasr.corpus.signals import resample
+from rasr.corpus.spreadsheet import as_text, csv_bytes
 from rasr.evaluation.runner import AnyModel, evaluate
 from rasr.evaluation.scenarios import Scenario, mixing_rate
 from rasr.evaluation.scores import Hearing, Score
-from rasr.evaluation.spreadsheet import as_text, csv_bytes
 from rasr.runtime import Model
 from rasr.trainer.data.others import without_commands
 

@@ -6,10 +6,10 @@ from itertools import groupby
 from tabulate import tabulate
 
 from rasr.corpus.manifest import Corpus, Utterance
+from rasr.corpus.spreadsheet import as_text, csv_bytes
 from rasr.corpus.word_errors import ErrorRate, pooled
 from rasr.evaluation.meaning import INTENT, MeaningErrors, pooled_meaning, slots_text
 from rasr.evaluation.scores import Hearing, Score
-from rasr.evaluation.spreadsheet import as_text, csv_bytes
 
 RESULTS_FILE = "results.csv"
 CSV_COLUMNS = (

@@ -51,7 +51,10 @@ def play(
     def transcribe(index: int) -> dict[str, list[Hearing]]:
         try:
             audio = {padded: list(each.versions(index, scenarios)) for padded, each in by_padding.items()}
-            return {name: list(map(hear, audio[playbacks[name].padded])) for name, hear in hearers.named.items()}
+            speeds = [playback.speed_kmh(index, scenario) for scenario in scenarios]
+            return {
+                name: list(map(hear, audio[playbacks[name].padded], speeds)) for name, hear in hearers.named.items()
+            }
         except RasrError as error:
             raise RasrError(f"{corpus.path}, row {corpus.utterances[index].row}: {error}") from error
 
@@ -67,13 +70,14 @@ def playback_for(model: AnyModel, playback: Playback) -> Playback:
     return playback.unpadded() if isinstance(model, WaveformModel) else playback
 
 
-def new_hearer(model: AnyModel, sample_rate: int, grammar: str | None = None) -> Callable[[Samples], Hearing]:
-    """A function from one utterance at `sample_rate` to the model's best guess. It serves one thread."""
+def new_hearer(model: AnyModel, sample_rate: int, grammar: str | None = None) -> Callable[..., Hearing]:
+    """A function, for one thread, from an utterance at `sample_rate` and any speed to the best hypothesis."""
     if isinstance(model, WaveformModel):
-        return lambda samples: Hearing(model.hear(resample(samples, sample_rate, model.sample_rate)))
+        return lambda samples, _=None: Hearing(model.hear(resample(samples, sample_rate, model.sample_rate)))
     recognizer = Recognizer(model, sample_rate=sample_rate, reject=False, grammar=grammar)
 
-    def hear(samples: Samples) -> Hearing:
+    def hear(samples: Samples, speed_kmh: float | None = None) -> Hearing:
+        recognizer.speed_kmh = speed_kmh
         recognizer.accept(samples.data)
         result = recognizer.finish()
         return Hearing(result.text, result.condition, result.snr_db, result.confidence, tuple(result.values.items()))

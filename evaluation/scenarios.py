@@ -1,20 +1,32 @@
 """The ways in which a corpus is played to a recogniser: clean, or in noise at some SNR."""
 
+import math
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
+from rasr.corpus.drives import drive_stretches
 from rasr.corpus.manifest import Corpus
 from rasr.corpus.mixing import Noise, is_trimmed, mix, other_microphone, pad
 from rasr.corpus.noises import recorded_noise, white_noise
-from rasr.corpus.signals import Samples, load_samples
+from rasr.corpus.signals import Samples, load_samples, resample
 from rasr.runtime.errors import RasrError
+from rasr.runtime.native import RATE
 
 DEFAULT_SNRS_DB = (10.0, 5.0, 0.0, -5.0)
+FAST_KMH = 120  # a wrong speed is this, or 0, whichever is further from the truth
+
+
+class SpeedHint(Enum):
+    NONE = "no speed"
+    RIGHT = "the right speed"
+    WRONG = "a wrong one"
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,7 @@ class Scenario:
     noises: tuple[Noise, ...] = ()
     snr_db: float | None = None
     other_microphone: bool = False
+    speed_hint: SpeedHint = SpeedHint.RIGHT
 
     def __post_init__(self) -> None:
         if bool(self.noises) != (self.snr_db is not None):
@@ -38,15 +51,32 @@ class Scenario:
 CLEAN = Scenario("clean")
 
 
-def load_noises(paths: Sequence[Path], sample_rate: int, *, white: bool, seed: int) -> list[Noise]:
-    """The recordings at `paths`, then white noise if asked for. No two may share a name."""
+def load_noises(
+    paths: Sequence[Path], sample_rate: int, *, white: bool, seed: int, speeds_kmh: Sequence[float | None] = ()
+) -> list[Noise]:
+    """The recordings at `paths`, with any speeds, then white noise if asked for. No two may share a name."""
+    if speeds_kmh and len(speeds_kmh) != len(paths):
+        raise RasrError(f"--speed: give one for each --noise, of which there are {len(paths)}")
     generated = [white_noise(sample_rate, seed)] if white else []
     names = [noise.name for noise in generated]
     for path in paths:
         if path.stem in names:
             raise RasrError(f"{path}: another noise is named {path.stem} too; results need distinct names")
         names.append(path.stem)
-    return [*(recorded_noise(path, sample_rate) for path in paths), *generated]
+    return [*(recorded_noise(path, sample_rate, speed) for path, speed in zip_longest(paths, speeds_kmh)), *generated]
+
+
+def drive_noises(recording: Path, log: Path, sample_rate: int, count: int) -> tuple[Noise, ...]:
+    """A stretch for each of `count` utterances, from start to end. An SNR is that at their median level."""
+    stretches = drive_stretches(recording, log)
+    noises = [
+        Noise(recording.stem, resample(each.samples, RATE, sample_rate), sample_rate, speed_kmh=each.speed_kmh)
+        for each in stretches[:: math.ceil(len(stretches) / count)]
+    ]
+    usual_db = np.median([noise.level_db for noise in noises])
+    for noise in noises:
+        noise.excess_db = noise.level_db - usual_db
+    return tuple(noises[index * len(noises) // count] for index in range(count))
 
 
 def plan_scenarios(
@@ -107,9 +137,16 @@ class Playback:
                 heard = self._in_noise(speech, index, scenario.noise_at(index), scenario.snr_db)
             yield other_microphone(heard, self.sample_rate) if scenario.other_microphone else heard
 
+    def speed_kmh(self, index: int, scenario: Scenario) -> float | None:
+        """What a recogniser is told: the noise's speed, or with no noise the utterance's own."""
+        speed = (scenario.noise_at(index) if scenario.noises else self.corpus.utterances[index]).speed_kmh
+        if speed is None or scenario.speed_hint is SpeedHint.NONE:
+            return None
+        return speed if scenario.speed_hint is SpeedHint.RIGHT else FAST_KMH * (speed < FAST_KMH / 2)
+
     def _in_noise(self, speech: Samples, index: int, noise: Noise, snr_db: float) -> Samples:
         if noise.sample_rate != self.sample_rate:
             raise ValueError(f"{noise.name} is at {noise.sample_rate} Hz, not {self.sample_rate} Hz")
         # The SNR is not part of the seed, so a curve against SNR shows the level's effect alone.
         rng = np.random.default_rng([self.seed, index, zlib.crc32(noise.name.encode(errors="replace"))])
-        return mix(pad(speech, self.sample_rate) if self.padded else speech, noise, snr_db, rng)
+        return mix(pad(speech, self.sample_rate) if self.padded else speech, noise, snr_db - noise.excess_db, rng)

@@ -13,12 +13,12 @@ from tqdm import tqdm
 from rasr.corpus.manifest import Corpus, Utterance
 from rasr.corpus.mixing import mix, other_microphone
 from rasr.corpus.signals import Samples, load_samples
+from rasr.corpus.spreadsheet import as_text, csv_bytes
 from rasr.corpus.word_errors import count_errors
 from rasr.corpus.words import split_words
 from rasr.evaluation.meaning import compare_slots
 from rasr.evaluation.rejection import USUAL_THRESHOLDS, Count
 from rasr.evaluation.scenarios import Scenario, mixing_rate
-from rasr.evaluation.spreadsheet import as_text, csv_bytes
 from rasr.runtime import Listener, Model, Result
 from rasr.trainer.data.endpoints import find_speech
 

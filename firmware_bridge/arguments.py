@@ -9,6 +9,7 @@ from pathlib import Path
 from rasr.firmware_bridge.host.agent_build import AGENT_FILE, AGENT_TARGETS
 from rasr.firmware_bridge.wire.messages import DEFAULT_BAUD
 from rasr.runtime.backends import BACKENDS
+from rasr.runtime.command.parsers import command_parser
 from rasr.runtime.command.sizes import size_argument
 
 PROGRAM = "rasr-bridge"
@@ -36,11 +37,10 @@ EXAMPLES_BY_COMMAND = {
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog=PROGRAM,
-        description="Flash and profile a head unit over a serial line.",
-        epilog=EXAMPLE,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+    parser = command_parser(
+        PROGRAM,
+        "Flash and profile a head unit over a serial line.",
+        EXAMPLE,
     )
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
 

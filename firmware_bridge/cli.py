@@ -118,7 +118,7 @@ def _profile(arguments: argparse.Namespace) -> int:
         profile = unit.profile(
             recordings, repeat=arguments.repeat, backends=named, optional_backends=optional, **settings
         )
-    if arguments.corpus:
+    if model:
         profile |= error_rate(recordings, profile["results"])
         profile |= agreement(model, recordings, profile["results"], **settings)
     profile["limits"] = check_limits(profile, {figure: getattr(arguments, name) for name, figure in LIMITS.items()})

@@ -1,5 +1,6 @@
 """Vehicle and speed profiles, and stock grammars."""
 
+from rasr.profiles.levels import highest_snr_db
 from rasr.profiles.loading import ProfileError, builtin_profiles, load_profile
 from rasr.profiles.schema import Condition, Profile, Vehicle
 from rasr.profiles.simulator import simulate_cabin
@@ -12,6 +13,7 @@ __all__ = [
     "Vehicle",
     "builtin_grammars",
     "builtin_profiles",
+    "highest_snr_db",
     "load_profile",
     "simulate_cabin",
 ]

@@ -12,6 +12,7 @@ from rasr.firmware_bridge.cli import COMMANDS as BRIDGE_COMMANDS
 
 PACKAGES = {
     "rasr-train": "trainer",
+    "rasr-record": "recorder",
     "rasr-eval": "evaluation",
     "rasr-study": "evaluation.study",
     "rasr-compile": "compiler",

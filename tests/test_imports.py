@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ("runtime", "trainer", "compiler", "evaluation", "firmware_bridge", "profiles", "corpus")
+FOLDERS = ("runtime", "trainer", "compiler", "evaluation", "recorder", "firmware_bridge", "profiles", "corpus")
 STANDARD_LIBRARY = {*sys.stdlib_module_names, "_typeshed", "cpython", "cython", "libc"}
 
 # What of ours each part may import, besides itself. A module belongs to the longest name that fits it.
@@ -19,6 +19,7 @@ MAY_IMPORT = {
     "trainer": ("runtime", "profiles", "corpus"),
     "compiler": ("runtime", "profiles", "corpus"),
     "evaluation": ("runtime", "profiles", "corpus", "trainer", "compiler"),
+    "recorder": ("runtime", "profiles", "corpus", "compiler"),
     "firmware_bridge": ("runtime", "corpus", "compiler.building"),
     "firmware_bridge.wire": ("runtime",),
 }

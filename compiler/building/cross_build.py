@@ -18,6 +18,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
+from joblib import cpu_count
 from tqdm import tqdm
 
 from rasr.compiler.building import translation
@@ -71,7 +72,7 @@ def _build(destinations: Mapping[str, Path], target: Target) -> None:
     with (
         tempfile.TemporaryDirectory(prefix="rasr-build-") as temporary,
         tqdm(desc=title, total=len(destinations), unit="module", leave=False, disable=None) as progress,
-        ThreadPoolExecutor(os.cpu_count()) as pool,
+        ThreadPoolExecutor(cpu_count()) as pool,
     ):
         workspace = Path(temporary)
         # Without the host's pyconfig.h, its other headers find the target's, in include/.

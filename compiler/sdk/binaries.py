@@ -1,13 +1,13 @@
 """Builds the C library and the static command with Zig, and caches them under a hash of all that went into them."""
 
 import hashlib
-import os
 import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 
+from joblib import cpu_count
 from tqdm import tqdm
 
 from rasr.compiler.building.bundle import COMMAND, SHARED
@@ -60,7 +60,7 @@ def _build(target: Target, workspace: Path) -> None:
         tqdm(
             desc=f"Building the {target.name} library, once", total=len(objects) + 2, leave=False, disable=None
         ) as bar,
-        ThreadPoolExecutor(os.cpu_count()) as pool,
+        ThreadPoolExecutor(cpu_count()) as pool,
     ):
         static = pool.submit(cc, "musl", "-static", *library, *command, *LINKING, "-o", "rasr-run")
         for _ in pool.map(lambda source, made: cc("gnu", "-fPIC", "-c", source, "-o", made), library, objects):

@@ -20,6 +20,7 @@ class Entry(NamedTuple):
     speaker: str = ""
     audio: Path = Path()
     fault: str | None = None
+    speed_kmh: float | None = None
     slots: tuple[tuple[str, str], ...] = ()  # each column that is named as a tag, and its cell
 
 

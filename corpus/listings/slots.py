@@ -8,6 +8,7 @@ from rasr.corpus.table import column_name
 from rasr.runtime.errors import RasrError
 
 OWN_COLUMNS = ("audio", "text", "speaker")
+SPEED_COLUMN = "speed_kmh"
 MISSPELLING_SIMILARITY = 0.7
 
 
@@ -19,7 +20,7 @@ def tag_columns(tags: Iterable[str]) -> tuple[str, ...]:
 def slot_columns(path: Path, header: Collection[str], tags: Collection[str]) -> list[str]:
     """Those of `tags` that are in the header. A RasrError if another column may have been meant as one of the rest."""
     slots, lacking = [each for each in header if each in tags], [each for each in tags if each not in header]
-    others = [each for each in header if each and each not in (*OWN_COLUMNS, *tags)]
+    others = [each for each in header if each and each not in (*OWN_COLUMNS, SPEED_COLUMN, *tags)]
     for column in others if slots and lacking else ():
         if alike := get_close_matches(column, lacking, 1, MISSPELLING_SIMILARITY):
             raise RasrError(f"{path}: the column {column} is not a tag of the grammar; did you mean {alike[0]}?")

@@ -1,10 +1,11 @@
 """A CSV file with the columns audio, text and speaker, or a TSV file of Mozilla's Common Voice."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 
 from rasr.corpus.listings.entry import Entry, Finder
-from rasr.corpus.listings.slots import OWN_COLUMNS, slot_columns, tag_columns
+from rasr.corpus.listings.slots import OWN_COLUMNS, SPEED_COLUMN, slot_columns, tag_columns
 from rasr.corpus.table import Layout, read_table
 from rasr.corpus.words import as_spoken
 from rasr.runtime.errors import RasrError
@@ -16,7 +17,7 @@ CLIPS_FOLDER = "clips"
 
 def list_table(path: Path, tags: Collection[str] = ()) -> list[Entry]:
     tags = tag_columns(tags)
-    plain = [Layout(("audio", said), (*OWN_COLUMNS, *tags)) for said in ("text", *tags)]
+    plain = [Layout(("audio", said), (*OWN_COLUMNS, SPEED_COLUMN, *tags)) for said in ("text", *tags)]
     layout, rows = read_table(path, (*plain, COMMON_VOICE))
     if not rows:
         raise RasrError(f"{path}: has no rows below its header")
@@ -43,7 +44,13 @@ def list_table(path: Path, tags: Collection[str] = ()) -> list[Entry]:
                 raise RasrError(
                     f"{row.surplus[0]!r} lies beyond the last column; quote a cell that holds the separator"
                 )
-            entries.append(entry._replace(audio=finder.find(name)))
+            entries.append(entry._replace(audio=finder.find(name), speed_kmh=_speed(row.cells.get(SPEED_COLUMN))))
         except RasrError as error:
             entries.append(entry._replace(fault=str(error)))
     return entries
+
+
+def _speed(cell: str | None) -> float | None:
+    if cell and not re.fullmatch(r"\d{1,3}([.,]\d*)?", cell):
+        raise RasrError(f"{cell!r} is not a speed in km/h")
+    return float(cell.replace(",", ".")) if cell else None

@@ -24,6 +24,7 @@ from rasr.evaluation.study.shrinking import with_shrunk_models
 from rasr.evaluation.study.store import Store
 from rasr.evaluation.study.work import score_missing, train_missing
 from rasr.profiles import builtin_profiles
+from rasr.runtime.command.parsers import command_parser
 from rasr.runtime.errors import run_command
 from rasr.runtime.files.safeguards import as_private_as
 from rasr.trainer.data.recordings import MAX_SECONDS
@@ -46,13 +47,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog=PROGRAM,
-        usage="%(prog)s --corpus CSV --profile NAME_OR_FILE [--test CSV] [--methods NAME...] [options] -o FOLDER",
-        description="Train several methods, score them in noise, and say which to ship.",
-        epilog=EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
+    parser = command_parser(
+        PROGRAM,
+        "Train several methods, score them in noise, and say which to ship.",
+        EXAMPLES,
+        "%(prog)s --corpus CSV --profile NAME_OR_FILE [--test CSV] [--methods NAME...] [options] -o FOLDER",
     )
     add = parser.add_argument
     add_corpus_options(parser, "training recordings")

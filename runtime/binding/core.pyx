@@ -6,6 +6,8 @@ from libc.string cimport memcpy, memset
 
 
 cdef extern from "recognizer.h" nogil:
+    const char* RASR_VERSION
+
     enum:
         RASR_BANDS, RASR_PLANES, RASR_STEPS, RASR_MEASURES, RASR_MAX_SECONDS, RASR_MAX_ENTRIES, RASR_RATE
         RASR_LOWEST_RATE, RASR_HIGHEST_RATE, RASR_NO_MEMORY, RASR_TOO_LONG
@@ -100,6 +102,7 @@ cdef extern from "recognizer.h" nogil:
     int rasr_listener_accept(rasr_listener*, const void*, size_t, bint)
     int rasr_listener_finish(rasr_listener*)
 
+VERSION = RASR_VERSION.decode()
 RATE, MAX_SECONDS, MAX_ENTRIES = RASR_RATE, RASR_MAX_SECONDS, RASR_MAX_ENTRIES
 LOWEST_RATE, HIGHEST_RATE = RASR_LOWEST_RATE, RASR_HIGHEST_RATE
 BLOCK_FRAMES, BLOCK_STEPS, FRAME_WIDTH = BLOCK, RASR_STEPS, RASR_BANDS * RASR_PLANES

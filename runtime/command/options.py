@@ -1,7 +1,9 @@
 """rasr-run's command line."""
 
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from argparse import Namespace
 from collections.abc import Sequence
+
+from rasr.runtime.command.parsers import command_parser
 
 PROGRAM = "rasr-run"
 DESCRIPTION = "Recognise each audio file as one push-to-talk utterance, or find the utterances in a stream."
@@ -14,13 +16,7 @@ EXAMPLES = """examples:
 
 
 def read_options(arguments: Sequence[str] | None) -> Namespace:
-    parser = ArgumentParser(
-        PROGRAM,
-        description=DESCRIPTION,
-        epilog=EXAMPLES,
-        formatter_class=RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    parser = command_parser(PROGRAM, DESCRIPTION, EXAMPLES)
     add = parser.add_argument
     add("model", metavar="MODEL", help="a compiled model, a bank, or the stock model: commands")
     add("files", nargs="*", metavar="FILE", help="audio, at any sample rate; - is standard input")
@@ -36,11 +32,11 @@ def read_options(arguments: Sequence[str] | None) -> Namespace:
     add("--pause", type=float, metavar="SECONDS", help="the pause that ends an utterance (default: by the model)")
     add("--json", action="store_true", help="print one JSON object a line")
     add("--explain", action="store_true", help="show the level, the noise, the chosen set and why it was rejected")
-    add("--alternatives", type=int, metavar="N", help="list the N best guesses")
+    add("--alternatives", type=int, metavar="N", help="list the N best hypotheses")
     add("--grammar", metavar="NAME", help="one of the model's grammars (default: its first)")
     add("--list", action="append", default=[], metavar="RULE=FILE", help="fill an open list, from an entry a line")
     add("--threshold", type=float, metavar="P", help="reject below this confidence (default: the model's)")
-    add("--no-reject", action="store_true", help="always give the best guess")
+    add("--no-reject", action="store_true", help="always give the best hypothesis")
     add("--speed", type=float, metavar="KMH", help="the car's speed, as a hint at the noise")
     add("--backend", choices=("native", "onnx", "tflite"), default="native", help="what computes (default: native)")
     options = parser.parse_intermixed_args(arguments)

@@ -142,7 +142,9 @@ class Mixer:
         samples, words, speech = voice.recording.samples, voice.recording.words, voice.recording.speech
         if voice.clean:
             return self.in_quiet(voice, rng), Label(words, speech)
-        condition, snr_db = int(rng.integers(len(self._noises))), rng.uniform(*SNR_RANGE_DB)
+        condition = int(rng.integers(len(self._noises)))
+        highest_db = np.clip(self._noises[condition].highest_snr_db, SNR_STEPS_DB[1], SNR_RANGE_DB[1])
+        snr_db = rng.uniform(SNR_RANGE_DB[0], highest_db)
         if mixing.snr_db is not None:
             snr_db = mixing.snr_db
         as_recorded = not mixing.noise_colour_db or rng.random() < RECORDED_NOISE_SHARE

@@ -28,10 +28,8 @@ class Optimiser:
             {"params": [each for each in others if each.ndim > 1], "weight_decay": decay},
             {"params": [each for each in others if each.ndim == 1], "weight_decay": 0},
         ]
-        self.parts = (
-            Muon(matrices, rate, decay, precision),
-            torch.optim.AdamW(groups, rate, ADAM_MEMORIES, foreach=True),
-        )
+        self.parts: list[torch.optim.Optimizer] = [Muon(matrices, rate, decay, precision)] if matrices else []
+        self.parts.append(torch.optim.AdamW(groups, rate, ADAM_MEMORIES, foreach=True))
 
     def step(self, loss: Tensor, progress: float) -> None:
         """`progress` goes from 0 to 1."""

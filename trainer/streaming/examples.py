@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from rasr.corpus.manifest import Corpus, Utterance, leave_out
 from rasr.trainer.streaming.batches import Example
-from rasr.trainer.streaming.language import Language
+from rasr.trainer.streaming.language import Language, Speller
 
 LONGEST_SECONDS = 45
 HELD_OUT_SHARE, MOST_HELD_OUT = 0.1, 1500
 
 
-def usable(corpus: Corpus, language: Language, *, skip_bad: bool) -> Corpus:
+def usable(corpus: Corpus, language: Speller, *, skip_bad: bool) -> Corpus:
     faults = {each: fault for each in corpus.utterances if (fault := _fault(each, language))}
     rest = replace(corpus, utterances=tuple(each for each in corpus.utterances if each not in faults))
     listed = [f"{corpus.path}, row {each.row}: {each.audio}: {fault}" for each, fault in faults.items()]
@@ -45,7 +45,7 @@ def held_out_voices(voices: Sequence[str], seed: int) -> set[str]:
     return held_out
 
 
-def _fault(utterance: Utterance, language: Language) -> str | None:
+def _fault(utterance: Utterance, language: Speller) -> str | None:
     if utterance.seconds > LONGEST_SECONDS:
         return f"is longer than the {LONGEST_SECONDS} s that training takes; cut it into sentences"
     if not utterance.words:

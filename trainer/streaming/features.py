@@ -1,15 +1,19 @@
 """A corpus as log-mel frames on disk, and the arithmetic of mel power."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 
+from rasr.corpus.manifest import Corpus
 from rasr.corpus.mixing import ACTIVE_POWER_SHARE, SPEECH_BAND_HZ
 from rasr.corpus.signals import Samples, load_samples
 from rasr.runtime import native
 from rasr.runtime.native import BANDS, HOP, PRE_EMPHASIS, RATE
 from rasr.trainer.tensors import Features
+from rasr.trainer.work.progress import track
+from rasr.trainer.work.workers import map_files
 
 FRAME_RATE = RATE // HOP
 BAND_HZ = np.array(native.BAND_HZ, np.float32)
@@ -73,3 +77,18 @@ class FeatureStore:
     def power(self, number: int) -> Features:
         """One recording, (frames, bands)."""
         return np.exp(self._frames[self._starts[number] : self._starts[number + 1]], dtype=np.float32)
+
+
+@contextmanager
+def feature_store(corpus: Corpus, cache: Path, show_progress: bool) -> Iterator[FeatureStore]:
+    """It stays in `cache` for the next run, unless the block ends well."""
+    path = cache / f"{corpus.digest()[:16]}.frames"
+    if not FeatureStore.index_of(path).exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        recordings = map_files(stored_frames, [each.audio for each in corpus.utterances])
+        FeatureStore.write(path, track(recordings, len(corpus.utterances), "Making frames", show_progress))
+    yield FeatureStore(path)
+    for made in (FeatureStore.index_of(path), path):
+        made.unlink()
+    with suppress(OSError):
+        cache.rmdir()

@@ -1,7 +1,7 @@
 """The graphs of sequence training: a transcript's pronunciations, and all phone strings under a bigram."""
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,26 @@ def numerator(transcript: Transcript, bigram: Floats) -> PhoneGraph:
             phones += way
             ends.append(len(phones) - 1)
     return _graph(phones, entering, ends, bigram)
+
+
+def word_pairs(transcripts: Iterable[Transcript], bigram: Floats) -> PhoneGraph:
+    """Every string of words in which each pair of neighbours, and the first and the last, are so in some transcript."""
+    before: dict[Ways | None, dict[Ways | None, None]] = {}  # None is a sentence's edge
+    for transcript in transcripts:
+        for first, second in pairwise([None, *transcript, None]):
+            before.setdefault(second, {})[first] = None
+    phones, ends, firsts = [EDGE], {None: [0]} | dict[Ways | None, list[int]](), dict[int, Ways]()
+    for ways in filter(None, before):
+        for way in ways:
+            firsts[len(phones)] = ways
+            phones += way
+            ends.setdefault(ways, []).append(len(phones) - 1)
+
+    def leading_to(word: Ways | None) -> list[int]:
+        return [end for each in before[word] for end in ends[each]]
+
+    entering = [leading_to(firsts[node]) if node in firsts else [node - 1] for node in range(1, len(phones))]
+    return _graph(phones, [[], *entering], leading_to(None), bigram)
 
 
 def denominator(bigram: Floats) -> PhoneGraph:

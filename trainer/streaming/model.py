@@ -41,6 +41,7 @@ class Network(nn.Module):
 
     def __init__(self, shape: Shape, units: int) -> None:
         super().__init__()
+        self.delay = shape.delay * STEP_FRAMES  # in frames
         self.patches = nn.Linear(PATCH_FRAMES * PATCH_BANDS * PLANES, shape.filters)
         by_plane = self.patches.weight.detach().view(shape.filters, -1, PLANES)
         by_plane -= by_plane.mean(1, keepdim=True)  # or the planes' offsets would switch many filters off

@@ -1,6 +1,7 @@
 """Noise for training, as mel power. Its variety matters more than its likeness to any one cabin."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -20,11 +21,11 @@ LEAST_LEVEL = 1e-20
 class Noises:
     """Each method gives (frames, bands). Those that take a length have a mean level of 1 in the speech band."""
 
-    def __init__(self, profile: Profile, speech: FeatureStore, talkers: Sequence[int], seed: int) -> None:
+    def __init__(self, conditions: Sequence[Features], speech: FeatureStore, talkers: Sequence[int], seed: int) -> None:
         """`talkers` are the recordings of `speech` from which babble is made."""
         self._speech, self._talkers = speech, talkers
-        self._conditions = _conditions(profile, seed)
-        self._cabins = [each for name in builtin_profiles() for each in _conditions(load_profile(name), seed)]
+        self._conditions = conditions
+        self._cabins = _simulated_cabins(seed)
         white = mel_power(white_noise(RATE, seed).samples)
         self._white = white.mean(axis=0)
         self._grain = white / self._white
@@ -32,7 +33,7 @@ class Noises:
 
     def grain(self, frames: int, rng: Generator) -> Features:
         """How Gaussian noise flickers about a mean of 1 in each band."""
-        return _piece(self._grain, frames, rng)
+        return piece(self._grain, frames, rng)
 
     def condition(self, frames: int, rng: Generator) -> Features:
         """One of the profile's."""
@@ -52,12 +53,12 @@ class Noises:
             centre = rng.uniform(0, BANDS) + rng.exponential(0.4) * drift(frames, 2, 1, rng)
             peak = np.maximum(1 - np.abs(np.arange(BANDS, dtype=np.float32) - centre), 0) * gain(rng.uniform(0, 18))
             power += peak * (power if rng.random() < 0.5 else envelope)
-        return _levelled(power * wandering(frames, rng.exponential(1.5), rng))
+        return levelled(power * wandering(frames, rng.exponential(1.5), rng))
 
     def babble(self, frames: int, rng: Generator) -> Features:
         talkers = (self._talkers[each] for each in rng.integers(len(self._talkers), size=rng.integers(4, 10)))
-        power = np.sum([_piece(self._speech.power(each), frames, rng) for each in talkers], axis=0)
-        return _levelled(power * self.grain(frames, rng) * colour(4, rng))
+        power = np.sum([piece(self._speech.power(each), frames, rng) for each in talkers], axis=0)
+        return levelled(power * self.grain(frames, rng) * colour(4, rng))
 
     def beep(self, rng: Generator) -> Features:
         return self._beeps[rng.integers(BEEPS)]
@@ -70,22 +71,27 @@ class Noises:
         return np.asarray(self.grain(frames, rng) * fading * spectrum / (spectrum @ IN_BAND))
 
 
-def _conditions(profile: Profile, seed: int) -> list[Features]:
+def condition_powers(profile: Profile, seed: int) -> list[Features]:
     return [mel_power(condition_noise(profile, each, RATE, seed).samples) for each in profile.conditions]
 
 
-def _piece(power: Features, frames: int, rng: Generator) -> Features:
+@lru_cache(maxsize=1)
+def _simulated_cabins(seed: int) -> list[Features]:
+    return [each for name in builtin_profiles() for each in condition_powers(load_profile(name), seed)]
+
+
+def piece(power: Features, frames: int, rng: Generator) -> Features:
     start = rng.integers(len(power))
     return power.take(np.arange(start, start + frames), axis=0, mode="wrap")
 
 
 def _recoloured(noises: Sequence[Features], frames: int, rng: Generator) -> Features:
-    power = paced(_piece(noises[int(rng.integers(len(noises)))], 2 * frames, rng), 0.3, rng)[:frames]
+    power = paced(piece(noises[int(rng.integers(len(noises)))], 2 * frames, rng), 0.3, rng)[:frames]
     power = warped(power, 0.4, rng) * colour(rng.uniform(0, 6), rng)
-    return _levelled(power * wandering(frames, rng.exponential(1), rng))
+    return levelled(power * wandering(frames, rng.exponential(1), rng))
 
 
-def _levelled(power: Features) -> Features:
+def levelled(power: Features) -> Features:
     return np.asarray(power / (power.mean(axis=0) @ IN_BAND + np.float32(LEAST_LEVEL)), np.float32)
 
 

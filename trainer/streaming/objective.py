@@ -27,8 +27,8 @@ class Objective:
         """The loss for each step. Its value is the MMI's alone."""
         with torch.autocast(self._device.type, self._precision, enabled=self._precision != torch.float32):
             scores, middle = self._network(torch.from_numpy(batch.planes).to(self._device, self._precision))
-        loss, slopes = sequence_loss(_likelihoods(scores), batch.numerators, self._denominator)
-        _, middle_slopes = sequence_loss(_likelihoods(middle), batch.numerators, None)
+        loss, slopes = sequence_loss(likelihoods_of(scores), batch.numerators, self._denominator)
+        _, middle_slopes = sequence_loss(likelihoods_of(middle), batch.numerators, None)
         surrogate: Tensor = (scores * torch.from_numpy(slopes).to(self._device)).sum()
         surrogate = surrogate + MIDDLE_WEIGHT * (middle * torch.from_numpy(middle_slopes).to(self._device)).sum()
         return torch.div(surrogate - surrogate.detach() + loss, scores.shape[:2].numel())
@@ -52,6 +52,6 @@ def sequence_loss(
     return loss, expected - wanted
 
 
-def _likelihoods(scores: Tensor) -> Features:
+def likelihoods_of(scores: Tensor) -> Features:
     likelihoods: Features = scores.detach().float().log_softmax(2).clamp(min=LEAST_LOG_LIKELIHOOD).exp().cpu().numpy()
     return likelihoods

@@ -3,7 +3,6 @@
 import hashlib
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from rasr.corpus.manifest import Corpus
@@ -19,16 +18,14 @@ from rasr.trainer.pipeline.summary import TRUSTED_SPEAKERS
 from rasr.trainer.streaming.bank import bank_of
 from rasr.trainer.streaming.batches import Batch, Batches, Example
 from rasr.trainer.streaming.examples import split_examples
-from rasr.trainer.streaming.features import FRAME_RATE, FeatureStore, stored_frames
+from rasr.trainer.streaming.features import FRAME_RATE, feature_store
 from rasr.trainer.streaming.fitting import fit_network
 from rasr.trainer.streaming.language import Language
 from rasr.trainer.streaming.model import Network
-from rasr.trainer.streaming.noises import Noises
+from rasr.trainer.streaming.noises import Noises, condition_powers
 from rasr.trainer.streaming.recipe import StreamingRecipe
 from rasr.trainer.streaming.summary import StreamingSummary, phone_errors
 from rasr.trainer.streaming.weights import load_tensors
-from rasr.trainer.work.progress import track
-from rasr.trainer.work.workers import map_files
 
 TALKER_FRAMES = 3 * FRAME_RATE  # babble is made of sentences, where there are any
 
@@ -50,25 +47,26 @@ def train_streaming(
     units = len(language.phones) + 1
     _first_network(recipe, language, seed)  # a start that doesn't fit is refused before any work
     examples, held_out = split_examples(corpus, language, seed)
-    store = _stored(corpus, frames := cache / f"{corpus.digest()[:16]}.frames", show_progress)
-    numbers = [example.number for example in examples]
-    talkers = [number for number in numbers if store.lengths[number] > TALKER_FRAMES] or numbers
-    for profile, checkpoint in zip(profiles, checkpoints, strict=True):
-        noises, network = Noises(profile, store, talkers, seed), _first_network(recipe, language, seed)
-        batches = Batches(recipe, store, examples, noises, units, seed)
-        run = _digest((recipe, corpus.digest(), seed), batches[0])
-        losses = fit_network(network, batches, recipe.training, checkpoint, run, seed=seed, show_progress=show_progress)
-        if not all(map(math.isfinite, losses)):
-            checkpoint.unlink()
-            raise RasrError(f"{recipe.name}: training diverged; lower training.rate in the recipe")
-        bank = bank_of(network, batches.bigram, language, recipe)
-        facts = _facts(corpus, language, recipe, examples, held_out)
-        errors = phone_errors(CoreModel(bank.tensors), batches.bigram, store, held_out, noises, seed)
-        yield bank, StreamingSummary(facts, errors)
-    for path in (FeatureStore.index_of(frames), frames):
-        path.unlink()
-    with suppress(OSError):
-        cache.rmdir()
+    with feature_store(corpus, cache, show_progress) as store:
+        numbers = [example.number for example in examples]
+        talkers = [number for number in numbers if store.lengths[number] > TALKER_FRAMES] or numbers
+        for profile, checkpoint in zip(profiles, checkpoints, strict=True):
+            noises, network = (
+                Noises(condition_powers(profile, seed), store, talkers, seed),
+                _first_network(recipe, language, seed),
+            )
+            batches = Batches(recipe, store, examples, noises, units, seed)
+            run = _digest((recipe, corpus.digest(), seed), batches[0])
+            losses = fit_network(
+                network, batches, recipe.training, checkpoint, run, seed=seed, show_progress=show_progress
+            )
+            if not all(map(math.isfinite, losses)):
+                checkpoint.unlink()
+                raise RasrError(f"{recipe.name}: training diverged; lower training.rate in the recipe")
+            bank = bank_of(network, batches.bigram, language, recipe)
+            facts = _facts(corpus, language, recipe, examples, held_out)
+            errors = phone_errors(CoreModel(bank.tensors), batches.bigram, store, held_out, noises, seed)
+            yield bank, StreamingSummary(facts, errors)
 
 
 def _first_network(recipe: StreamingRecipe, language: Language, seed: int) -> Network:
@@ -83,14 +81,6 @@ def _first_network(recipe: StreamingRecipe, language: Language, seed: int) -> Ne
         except ValueError as error:
             raise RasrError(f"{recipe.start}: training can't start from it: {error}") from error
     return network
-
-
-def _stored(corpus: Corpus, path: Path, show_progress: bool) -> FeatureStore:
-    if not FeatureStore.index_of(path).exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        recordings = map_files(stored_frames, [each.audio for each in corpus.utterances])
-        FeatureStore.write(path, track(recordings, len(corpus.utterances), "Making frames", show_progress))
-    return FeatureStore(path)
 
 
 def _digest(settings: object, first: Batch) -> bytes:

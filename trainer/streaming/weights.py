@@ -7,7 +7,10 @@ import numpy as np
 import torch
 from torch import nn
 
+from rasr.runtime.model.container import Contents
+from rasr.runtime.native import CoreModel
 from rasr.trainer.streaming.model import Block, Network
+from rasr.trainer.streaming.recipe import Shape
 from rasr.trainer.tensors import named_tensors
 
 LANES, QUAD, LARGEST_CODE = 16, 4, 127
@@ -48,6 +51,18 @@ def load_tensors(network: Network, tensors: Mapping[str, "memoryview[Any]"]) -> 
         codes = stored(f"{name}.weights").transpose(1, 2).reshape(-1, layer.in_features)
         layer.weight.copy_((codes * stored(f"{name}.scale")[:, None])[: layer.out_features])
         layer.bias.copy_(stored(f"{name}.bias")[: layer.out_features])
+
+
+def network_of(bank: Contents) -> Network:
+    """That of a streaming bank, whatever its shape."""
+    core, tensors = CoreModel(bank.tensors), bank.tensors
+    taps, width = np.shape(tensors["network.0.filters"])
+    filters, hidden, blocks = (len(tensors[f"network.{name}"]) for name in ("patches.bias", "0.up.bias", "ahead"))
+    network = Network(
+        Shape(filters=filters, width=width, hidden=hidden, blocks=blocks, taps=taps, delay=core.delay), core.units
+    )
+    load_tensors(network, tensors)
+    return network
 
 
 def _blocks(network: Network) -> list[tuple[str, Block]]:

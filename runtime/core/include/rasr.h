@@ -22,7 +22,7 @@ extern "C" {
 #define RASR_API __attribute__((visibility("default")))
 #endif
 
-#define RASR_VERSION "0.1.0"
+#define RASR_VERSION "0.2.0"
 
 enum {
     RASR_MAX_SECONDS = 30,      /* of an utterance */

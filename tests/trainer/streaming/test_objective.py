@@ -7,7 +7,8 @@ import pytest
 import torch
 
 from rasr.runtime.native import CoreModel
-from rasr.trainer.streaming.graphs import denominator, fit_bigram, numerator
+from rasr.trainer.native import occupancies
+from rasr.trainer.streaming.graphs import denominator, fit_bigram, numerator, word_pairs
 from rasr.trainer.streaming.model import Network, _Depthwise
 from rasr.trainer.streaming.objective import sequence_loss
 from rasr.trainer.streaming.recipe import Shape
@@ -31,6 +32,15 @@ def test_loss_and_slopes_are_those_of_listing_every_path():
     loss, slopes = sequence_loss(likelihoods, [numerator(TRANSCRIPT, bigram)], denominator(bigram))
     assert loss == pytest.approx(expected.item(), abs=1e-4)
     np.testing.assert_allclose(slopes[0], scores.grad, atol=1e-4)
+
+
+def test_word_pairs_hold_just_the_strings_whose_neighbours_were_seen():
+    one, two, three = ((1,),), ((2, 1), (2,)), ((3,),)
+    even, likelihoods = np.ones((4, 4)), np.random.default_rng(0).random((6, 4), np.float32)
+    strings = [(one, two), (one, two, three), (two,), (two, three)]
+    each = [occupancies(likelihoods, numerator(words, even), np.zeros_like(likelihoods)) for words in strings]
+    total = occupancies(likelihoods, word_pairs([(one, two), (two, three)], even), np.zeros_like(likelihoods))
+    assert total == pytest.approx(np.logaddexp.reduce(each))
 
 
 def test_a_row_that_is_too_short_for_its_transcript_is_left_out():

@@ -52,6 +52,10 @@ class Bench:
             finally:
                 self._stop()
 
+    @contextmanager
+    def connected(self) -> Iterator[DirectLine]:
+        yield self.line
+
     def restart_agent(self) -> None:
         self._stop()
         self.agent = subprocess.Popen(self.command)

@@ -10,8 +10,8 @@ import subprocess
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
-from functools import cache, partial
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
@@ -129,7 +129,7 @@ def cut_cables(bundles: list[BundleFile], cuts: int, seed: int, folder: Path) ->
     for fatal, share in [(switch, 1.0), *((generator.randint(1, frames), generator.random()) for _ in range(cuts - 1))]:
         with fresh_bench().running() as bench:
             trial.flash_until_cut(_FrailLine(bench.line, fatal, share))
-            outcomes[trial.outcome(partial(nullcontext, bench.line))] += 1
+            outcomes[trial.outcome(bench.connected)] += 1
     return outcomes
 
 
@@ -150,7 +150,7 @@ def kill_agents(bundles: list[BundleFile], folder: Path, last: int = 100) -> Cou
             if bench.agent.poll() is None:
                 raise RuntimeError(f"the agent was not killed at its step {step}")
             bench.restart_agent()
-            outcomes[trial.outcome(partial(nullcontext, bench.line))] += 1
+            outcomes[trial.outcome(bench.connected)] += 1
     return outcomes
 
 

@@ -13,10 +13,10 @@ import numpy as np
 import onnxruntime
 from onnx import TensorProto, helper, numpy_helper
 
-from rasr.runtime.backends.parts import NETWORK_FRAMES
 from rasr.runtime.methods.native import PLANES, TOP_CODE, Engine, Network
 from rasr.runtime.model import container
 from rasr.runtime.model.container import Contents
+from rasr.runtime.native import BLOCK_FRAMES
 from tools.benchmark.cost.kernels import ROUNDS, stage_seconds
 from tools.benchmark.cost.rig import Rig, by_turns
 from tools.benchmark.tables import Rows
@@ -32,7 +32,7 @@ def network(rig: Rig) -> Rows:
     steps = sum(int(len(samples) / rig.rate / STEP_SECONDS) + scorer.delay for samples in rig.audio)
     measures: dict[str, Callable[[], float]] = {
         "rasr": lambda: stage_seconds(rig, path)["network"],
-        "onnxruntime, int8": partial(_seconds, _session(_int8_graph(scorer, contents)), steps // NETWORK_FRAMES),
+        "onnxruntime, int8": partial(_seconds, _session(_int8_graph(scorer, contents)), steps // BLOCK_FRAMES),
     }
     spent = by_turns(measures, ROUNDS)
     yield ["", "ms/s", "against rasr"]
@@ -59,7 +59,7 @@ def _session(model: bytes) -> Any:
 def _int8_graph(scorer: Network, contents: Contents) -> bytes:
     """Only for timing: its codes stop at 255, not 127, and its scores are codes too."""
     nodes, constants = [], {"one": np.float32(1), "zero": np.uint8(0), "signed_zero": np.int8(0), "end": [1 << 30]}
-    inputs, outputs = {"codes_0": (NETWORK_FRAMES, scorer.layers[0].bands, PLANES)}, {}
+    inputs, outputs = {"codes_0": (BLOCK_FRAMES, scorer.layers[0].bands, PLANES)}, {}
 
     def node(kind: str, operands: list[str], result: str, **attributes: Any) -> str:
         nodes.append(helper.make_node(kind, operands, [result], **attributes))
@@ -74,7 +74,7 @@ def _int8_graph(scorer: Network, contents: Contents) -> bytes:
         if layer.history:
             inputs[f"history_{at}"] = outputs[f"next_{at}"] = (layer.history, layer.bands, layer.channels)
             codes = node("Concat", [f"history_{at}", codes], f"heard_{at}", axis=1)
-            node("Slice", [codes, constant("kept", [NETWORK_FRAMES]), "end", constant("frames", [1])], f"next_{at}")
+            node("Slice", [codes, constant("kept", [BLOCK_FRAMES]), "end", constant("frames", [1])], f"next_{at}")
         scale, bias = (np.asarray(contents.tensors[f"network.{at}.{key}"]) for key in ("scale", "bias"))
         filters = np.asarray(layer.filters).reshape(layer.outputs, layer.taps, layer.span, -1).transpose(0, 3, 1, 2)
         operands = [
@@ -83,7 +83,7 @@ def _int8_graph(scorer: Network, contents: Contents) -> bytes:
             *("one", "zero", constant(f"bias_{at}", np.rint(bias / scale).astype(np.int32))),
         ]
         sums = node("QLinearConv", operands, f"sums_{at}", strides=(1, layer.stride), dilations=(layer.dilation, 1))
-        scores = {node("Transpose", [sums], f"codes_{at + 1}", perm=(0, 2, 3, 1)): (NETWORK_FRAMES, 1, layer.outputs)}
+        scores = {node("Transpose", [sums], f"codes_{at + 1}", perm=(0, 2, 3, 1)): (BLOCK_FRAMES, 1, layer.outputs)}
 
     initialisers = [numpy_helper.from_array(np.asarray(value), name) for name, value in constants.items()]
     graph = helper.make_graph(nodes, "network", _declared(inputs), _declared(scores | outputs), initialisers)

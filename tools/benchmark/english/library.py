@@ -12,9 +12,9 @@ from statistics import median
 import numpy as np
 import soundfile
 
+from rasr.compiler.building.bundle import COMMAND, SHARED
 from rasr.compiler.building.targets import target_named
 from rasr.compiler.sdk import sdk_files, write_sdk
-from rasr.compiler.sdk.binaries import COMMAND, SHARED
 from rasr.runtime import Recognizer
 from tools.benchmark.cost.rig import by_turns, share
 from tools.benchmark.cost.sphinx_run import transcribe

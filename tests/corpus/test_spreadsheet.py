@@ -3,7 +3,7 @@ from io import StringIO
 
 import pytest
 
-from rasr.evaluation.spreadsheet import as_text, csv_bytes
+from rasr.corpus.spreadsheet import as_text, csv_bytes
 
 FORMULAS = ("=1+1", "+49", "-up", "@SUM(A1)", " =1", "\t=1")
 VALUES = ("007", "1e5", "1-2", "3/4", "1.50", "12:30", "5%", "1234567890123456", "may 5", "TRUE", "#N/A", "'quoted")

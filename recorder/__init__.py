@@ -1,0 +1,1 @@
+"""rasr-record: a corpus from prompts, and a profile from a cabin's noise."""
