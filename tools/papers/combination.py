@@ -20,6 +20,10 @@ PAPER = {
     "CMS": 57.3,
     "CMS, means": 52.3,
     "CMS, means, variances": 51.6,
+}
+# The paper's HMMs are all semi-continuous. Ours are only here, so LDA is set against a baseline of codebooks too.
+PAPER_WITH_CODEBOOKS = {
+    "CMS, codebooks": 57.3,
     "CMS, LDA": 54.5,
     "CMS, LDA, means": 46.6,
     "CMS, LDA, subtraction": 52.1,
@@ -32,6 +36,7 @@ def tables(lab: Lab) -> Tables:
     recipes = (
         *map(load_recipe, ("clean", "pmc-means", "pmc")),
         *(variant(method, f"{method}-running-cms", before=RUNNING_CMS) for method in ("clean", "pmc-means", "pmc")),
+        variant("semi-continuous", "semi-continuous-running-cms", before={"normalised_energy": RUNNING_CMS["deltas"]}),
         *map(load_recipe, ("lda", "lda-pmc")),
         # As in the paper, this one alone trains in noise.
         variant(
@@ -40,13 +45,15 @@ def tables(lab: Lab) -> Tables:
     )
     an4 = lab.an4
     drive = [CLEAN, *plan_scenarios(an4.noises(["ev_drive_a"]), SNRS_DB)]
-    models = an4.models(dict(zip(PAPER, recipes, strict=True)))
+    models = an4.models(dict(zip(PAPER | PAPER_WITH_CODEBOOKS, recipes, strict=True)))
     scores = {name: _in_one_stream(an4, model, drive) for name, model in models.items()}
     headers = ("standing", *(f"{snr_db} dB" for snr_db in SNRS_DB))
     words = {header: {name: [each[at]] for name, each in scores.items()} for at, header in enumerate(headers)}
     strings = {header: {name: [_by_string(*each)] for name, each in words[header].items()} for header in headers}
-    yield comparison("Combination, word errors", words, {}, baseline="nothing")
-    yield comparison("Combination, strings with an error", strings, PAPER, baseline="nothing")
+    for title, paper in (("Combination", PAPER), ("LDA", PAPER_WITH_CODEBOOKS)):
+        for measure, columns, theirs in (("word errors", words, {}), ("strings with an error", strings, paper)):
+            own = {header: {name: column[name] for name in paper} for header, column in columns.items()}
+            yield comparison(f"{title}, {measure}", own, theirs, baseline=next(iter(paper)))
 
 
 def _by_string(errors: ErrorRate) -> ErrorRate:

@@ -29,4 +29,5 @@ def as_in_the_paper(method: str, *, afe: bool = False) -> Recipe:
     name = f"{method}-behind-afe" if afe else method
     if method in ("clean", "vts", "pmc"):
         return variant(method, name, before=before)
-    return variant(method, f"{name}-plain", mixing=PLAIN_NOISE, before=before, gaussians={"gaussians": GAUSSIANS})
+    few = {"gaussians": GAUSSIANS}
+    return variant(method, f"{name}-plain", mixing=PLAIN_NOISE, before=before, gaussians=few, vts_mmse=few)
