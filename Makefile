@@ -8,7 +8,7 @@ CORE := $(shell find runtime/core tests/library tools/fuzzing/core.c tools/fuzzi
 AGENT := $(shell find firmware_bridge/agent tests/firmware_bridge tools/fuzzing/agent.c tools/benchmark/bridge -name '*.[ch]')
 WARNINGS := -std=c11 -Wall -Wextra -pedantic -Werror -O1 -fsyntax-only
 
-.PHONY: demo test lint setup system-packages test-packages clean
+.PHONY: demo test lint setup neural system-packages test-packages clean
 
 demo: setup
 	@PATH="$(BIN):$$PATH" python -m tools.demo demo
@@ -16,7 +16,7 @@ demo: setup
 test: setup test-packages
 	PATH="$(BIN):$$PATH" pytest --numprocesses auto --dist worksteal
 
-lint: setup
+lint: neural
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
 	.venv/bin/clang-format --dry-run --Werror $(CORE) $(AGENT)
@@ -28,6 +28,10 @@ lint: setup
 	MYPYPATH=build/typing .venv/bin/mypy -p rasr -p tools
 
 setup: .venv/built
+
+# Apart, because its usual build for x86-64 Linux brings several GB of CUDA. Tests that train a network skip without it.
+neural: setup
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check $$(grep -om1 'torch==[0-9.]*' pyproject.toml)
 
 system-packages:
 	@tools/install_system_packages.sh "$(PYTHON)"

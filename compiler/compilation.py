@@ -56,7 +56,7 @@ def compile_bank(
 ) -> Sizes:
     """Write OUTPUT_FILES into `folder`, and `say` what was done. A compiled model may stand in for the bank."""
     bank = container.read(bank_path)
-    model_of(bank)  # which also refuses a desk method
+    model_of(bank)  # which also refuses a workstation-only method
     bank_size = bank_path.stat().st_size
     check_outputs({folder / name: kind for name, kind in OUTPUT_KINDS.items()})
     if streams := "streaming" in bank.description:

@@ -26,14 +26,14 @@ def describe(path: str | PathLike[str]) -> str:
     contents = container.read(Path(path))
     if "streaming" in contents.description:
         return _laid_out(_streaming_facts(contents), _parts(contents, operations_per_step(contents), path, "step"))
-    top, desk = Section(contents, "model", contents.description), "desk" in contents.description
+    top, workstation_only = Section(contents, "model", contents.description), "desk" in contents.description
     facts = {
         "file": f"{contents.source}, format {contents.format}",
-        "method": top.text("method") + (f", for the desk only: {top.text('desk')}" if desk else ""),
+        "method": top.text("method") + (f", workstation only: {top.text('desk')}" if workstation_only else ""),
         "words": f"{len(top.names('words'))}: {', '.join(top.names('words'))}",
-        **({} if desk else _car_facts(contents, model_of(contents))),
+        **({} if workstation_only else _car_facts(contents, model_of(contents))),
     }
-    return _laid_out(facts, _parts(contents, {} if desk else operations_per_frame(contents), path, "frame"))
+    return _laid_out(facts, _parts(contents, {} if workstation_only else operations_per_frame(contents), path, "frame"))
 
 
 def operations_per_frame(contents: Contents) -> dict[str, int]:

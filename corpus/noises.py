@@ -17,7 +17,7 @@ from rasr.runtime.audio import Audio, open_stream
 from rasr.runtime.audio.channels import to_mono
 from rasr.runtime.audio.samples import Decoding, joined
 from rasr.runtime.errors import RasrError
-from rasr.runtime.methods.pipeline.context import HIGHEST_RATE, LOWEST_RATE
+from rasr.runtime.native import HIGHEST_RATE, LOWEST_RATE
 
 GENERATED_SECONDS = 40
 MIN_RECORDING_SECONDS = 1
@@ -124,7 +124,7 @@ def _excerpts(path: Path, seconds: int) -> Audio | None:
 def _opening(path: Path, seconds: int) -> Audio:
     """The whole recording, if it is no longer."""
     with open_stream(path) as stream:
-        pieces, most = stream.unmended(), seconds * stream.sample_rate
+        pieces, most = stream.as_decoded(), seconds * stream.sample_rate
         samples = next(pieces)
         while len(samples) < most and (piece := next(pieces, None)) is not None:
             samples.extend(piece)

@@ -13,12 +13,14 @@ from scipy.signal import firwin, resample_poly
 
 from rasr.runtime.audio import Audio, open_stream, read_utterance
 from rasr.runtime.audio.reader import MAX_SOUND_SECONDS
-from rasr.runtime.audio.repairs import without_padding
+from rasr.runtime.audio.samples import joined
+from rasr.runtime.audio.silence import closing_run, opening_run
 from rasr.runtime.errors import RasrError
 
 Samples = NDArray[np.float32]
 
 INT16_FULL_SCALE = 32768
+LEAST_PADDING_SECONDS = 1  # Zeros that last so long were added, and not rounded to.
 MAX_OVERSHOOT_SECONDS = 0.5  # of a segment past its recording's end, as Kaldi allows
 EXCERPT = re.compile(r"(?P<name>.+)#(?=.)(channel=(?P<channel>\d+)&?)?(t=(?P<start>\d+\.?\d*)(,(?P<end>\d+\.?\d*))?)?")
 
@@ -33,7 +35,7 @@ def load_samples(path: Path, sample_rate: int) -> Samples:
 
 def read_recording(path: Path) -> Audio:
     """What `load_samples` gives, at its own rate."""
-    return _without_padding(_read_excerpt(path) or _read_mended(path))
+    return _without_padding(_read_excerpt(path) or _read_file(path))
 
 
 def read_short_recording(path: Path) -> Audio:
@@ -53,7 +55,7 @@ def excerpt(path: Path, start: float | None, end: float | None, channel: int | N
 
 def even_excerpts(path: Path, most_seconds: float) -> list[Path]:
     """A recording, or an excerpt, cut into equal parts."""
-    audio, match = _read_excerpt(path) or _read_mended(path), _as_excerpt(path)
+    audio, match = _read_excerpt(path) or _read_file(path), _as_excerpt(path)
     start, seconds = float(match["start"]) if match else 0, len(audio.samples) / audio.sample_rate
     cuts = np.linspace(start, start + seconds, math.ceil(seconds / most_seconds) + 1)
     return [excerpt(file_of(path), *span) for span in pairwise(cuts)]
@@ -85,18 +87,20 @@ def _read_excerpt(path: Path) -> Audio | None:
 @lru_cache(maxsize=2)
 def _read_whole(path: Path, channel: int | None, _version: int) -> Audio:
     """Kept, since a recording's segments are asked for one after another."""
-    return _read_mended(path, channel)
+    return _read_file(path, channel)
 
 
-def _read_mended(path: Path, channel: int | None = None) -> Audio:
+def _read_file(path: Path, channel: int | None = None) -> Audio:
     with open_stream(path, channel=channel) as stream:
-        return stream.whole(stream)
+        return Audio(joined(iter(stream)), stream.sample_rate)
 
 
 def _without_padding(audio: Audio) -> Audio:
     """Seconds of digital zeros at an end would be mixed with noise, and then count as part of the utterance."""
-    start, end = without_padding(*audio)
-    return Audio(audio.samples[start:end], audio.sample_rate)
+    samples, rate = audio
+    ends = opening_run(samples, 0), closing_run(samples, 0)
+    before, after = (zeros if LEAST_PADDING_SECONDS * rate <= zeros < len(samples) else 0 for zeros in ends)
+    return Audio(samples[before : len(samples) - after], rate)
 
 
 def as_samples(audio: Audio) -> Samples:

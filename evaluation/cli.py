@@ -15,7 +15,7 @@ from rasr.evaluation.comparison import Background, Limits, compare
 from rasr.evaluation.lengths import cut_up, short_enough
 from rasr.evaluation.mismatches import mismatch_warnings, tag_warnings
 from rasr.evaluation.publishing import PAGE_FILE, ReportFolder
-from rasr.evaluation.recommendation import verdict
+from rasr.evaluation.recommendation import recommend
 from rasr.evaluation.rejection import (
     REJECTION_FILE,
     USUAL_THRESHOLDS,
@@ -40,7 +40,7 @@ from rasr.evaluation.scenarios import (
 from rasr.evaluation.scores import Score
 from rasr.evaluation.speeds import speed_table
 from rasr.evaluation.streams import STREAMS_FILE, measure_streams, streams_csv, streams_table
-from rasr.evaluation.systems import Entrant
+from rasr.evaluation.systems import System
 from rasr.profiles.schema import MAX_SPEED_KMH
 from rasr.runtime.command.parsers import command_parser, number_within
 from rasr.runtime.errors import RasrError, run_command
@@ -103,14 +103,14 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> None:
     grammar, seed, skip_bad = arguments.grammar, arguments.seed, not arguments.strict
-    entrants = [Entrant.open(name, Path(model_path(name)), grammar) for name in dict.fromkeys(arguments.models)]
-    models, tags = {each.name: each.model for each in entrants}, {each.name: each.tags for each in entrants}
+    systems = [System.open(name, Path(model_path(name)), grammar) for name in dict.fromkeys(arguments.models)]
+    models, tags = {each.name: each.model for each in systems}, {each.name: each.tags for each in systems}
     corpus = read_corpus(arguments.corpus, skip_bad=skip_bad, short_only=True, tags=list(chain(*tags.values())))
     warnings = tag_warnings(tags, corpus)
     padded = bool(arguments.noise or arguments.white or arguments.drive) and (
         needs_padding(corpus) if arguments.pad is None else arguments.pad
     )
-    max_seconds = min(entrant.max_seconds for entrant in entrants)
+    max_seconds = min(system.max_seconds for system in systems)
     corpus = short_enough(corpus, max_seconds, padded=padded, skip_bad=skip_bad)
     others = read_others(arguments.reject, models, skip_bad=skip_bad) if arguments.reject else None
     corpora = [corpus, others] if others else [corpus]
@@ -122,7 +122,7 @@ def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> Non
     print(f"{corpus.path}: {len(corpus.utterances):,} utterances at {mixing_rate(corpus):,} Hz", *skipped, sep="\n")
     if scenarios[0].noises:
         print(_padding_note(padded, was_asked=arguments.pad is not None))
-    if padded and any(entrant.desk for entrant in entrants):
+    if padded and any(system.workstation_only for system in systems):
         print("Waveform models are scored without padding.")
     if arguments.other_microphone:
         print("Filtered as by another microphone.")
@@ -148,9 +148,9 @@ def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> Non
         more_files[STREAMS_FILE] = streams_csv(stream_scores)
     if folder or limits != Limits():
         background = Background(caveats=[*skipped, *warnings], streams=stream_scores)
-        comparison = compare(entrants, scores, playback, limits, background)
+        comparison = compare(systems, scores, playback, limits, background)
         if limits != Limits():
-            print(f"\n{verdict(comparison)}")
+            print(f"\n{recommend(comparison)}")
         if folder:
             sources = chain(folder.inputs, folder.earlier_files(), *(each.files for each in corpora))
             with as_private_as(sources, folder.path):

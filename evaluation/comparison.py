@@ -1,4 +1,4 @@
-"""Ranking the entrants, and choosing the one to ship."""
+"""Ranking the systems, and choosing the one to ship."""
 
 import shlex
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from rasr.evaluation.scenarios import Playback, Scenario
 from rasr.evaluation.scores import Score
 from rasr.evaluation.significance import SIGNIFICANCE_LEVEL, paired_p_value
 from rasr.evaluation.streams import StreamScore
-from rasr.evaluation.systems import Entrant, measure_cpu
+from rasr.evaluation.systems import System, measure_cpu
 
 TOO_LARGE = "too large"
 
@@ -23,19 +23,19 @@ class Limits:
     size: int | None = None  # of the compiled model, in bytes
     cpu: float | None = None  # CPU seconds for a second of audio
 
-    def objection(self, size: int, cpu: float, *, desk: bool) -> str:
+    def objection(self, size: int, cpu: float, *, workstation_only: bool) -> str:
         """Why such a model can't be shipped, or nothing."""
-        if desk:
-            return "desk only"
+        if workstation_only:
+            return "workstation only"
         faults = {TOO_LARGE: self.size and size > self.size, "too slow": self.cpu and cpu > self.cpu}
         return " and ".join(fault for fault, found in faults.items() if found)
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
-    """How one entrant did. `label` is its name without the folders that all the names share."""
+class Entry:
+    """How one system did. `label` is its name without the folders that all the names share."""
 
-    entrant: Entrant
+    system: System
     label: str
     scores: Sequence[Score]
     size: int
@@ -74,7 +74,7 @@ class Background:
 
 @dataclass(frozen=True)
 class Comparison:
-    standings: Sequence[Standing]  # the fewest errors first
+    ranking: Sequence[Entry]  # the fewest errors first
     scores: Sequence[Score]  # all of theirs, in the order of scoring
     playback: Playback
     limits: Limits
@@ -87,14 +87,14 @@ class Comparison:
 
     @property
     def scenarios(self) -> list[Scenario]:
-        return [score.scenario for score in self.standings[0].scores]
+        return [score.scenario for score in self.ranking[0].scores]
 
     @property
-    def eligible(self) -> list[Standing]:
-        return [standing for standing in self.standings if not standing.objection]
+    def eligible(self) -> list[Entry]:
+        return [entry for entry in self.ranking if not entry.objection]
 
     @property
-    def recommended(self) -> Standing | None:
+    def recommended(self) -> Entry | None:
         return next(iter(self.eligible), None)
 
     @property
@@ -102,20 +102,20 @@ class Comparison:
         """For the recommended one."""
         if not self.recommended:
             return None
-        name = self.recommended.entrant.name
+        name = self.recommended.system.name
         return f"rasr-compile {shlex.join(self.background.compile_arguments.get(name, [name]))} --target arm64 -o out"
 
     @property
-    def leader(self) -> Standing:
+    def leader(self) -> Entry:
         """The one that the others are tested against."""
-        return self.recommended or self.standings[0]
+        return self.recommended or self.ranking[0]
 
     @cached_property
-    def p_values(self) -> dict[Standing, float]:
-        return {each: paired_p_value(self.leader.mean, each.mean) for each in self.standings if each is not self.leader}
+    def p_values(self) -> dict[Entry, float]:
+        return {each: paired_p_value(self.leader.mean, each.mean) for each in self.ranking if each is not self.leader}
 
     @property
-    def level_rivals(self) -> list[Standing]:
+    def level_competitors(self) -> list[Entry]:
         """Those within the limits that the recommended one does not beat significantly.
 
         To say that it beats them all, every test must pass. That makes a false claim no likelier than with one
@@ -125,18 +125,20 @@ class Comparison:
 
 
 def compare(
-    entrants: Sequence[Entrant], scores: Sequence[Score], playback: Playback, limits: Limits, background: Background
+    systems: Sequence[System], scores: Sequence[Score], playback: Playback, limits: Limits, background: Background
 ) -> Comparison:
-    """Time the entrants and rank them. Among equals the smaller comes first, and then the one listed first."""
-    own_scores = [[score for score in scores if score.model == entrant.name] for entrant in entrants]
-    cpus = measure_cpu(entrants, playback, [score.scenario for score in own_scores[0]])
-    labels = _labels([entrant.name for entrant in entrants])
-    standings = []
-    for entrant, label, own, cpu in zip(entrants, labels, own_scores, cpus, strict=True):
-        size = len(entrant.packed)
-        standings.append(Standing(entrant, label, own, size, cpu, limits.objection(size, cpu, desk=entrant.desk)))
-    standings.sort(key=lambda standing: (standing.mean.errors, standing.size))
-    return Comparison(standings, scores, playback, limits, background)
+    """Time the systems and rank them. Among equals the smaller comes first, and then the one listed first."""
+    own_scores = [[score for score in scores if score.model == system.name] for system in systems]
+    cpus = measure_cpu(systems, playback, [score.scenario for score in own_scores[0]])
+    labels = _labels([system.name for system in systems])
+    ranking = []
+    for system, label, own, cpu in zip(systems, labels, own_scores, cpus, strict=True):
+        size = len(system.packed)
+        ranking.append(
+            Entry(system, label, own, size, cpu, limits.objection(size, cpu, workstation_only=system.workstation_only))
+        )
+    ranking.sort(key=lambda entry: (entry.mean.errors, entry.size))
+    return Comparison(ranking, scores, playback, limits, background)
 
 
 def _labels(names: Sequence[str]) -> list[str]:

@@ -43,7 +43,7 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Autopsy:
+class ErrorAnalysis:
     before: Picture
     after: Picture | None  # None if no stage works on the picture
     said: list[Span]  # empty if the model can't say the transcript
@@ -52,11 +52,11 @@ class Autopsy:
 
 def examine(
     contents: Contents, samples: Samples, sample_rate: int, transcript: Sequence[str], grammar: str | None = None
-) -> Autopsy:
+) -> ErrorAnalysis:
     shaping = _picture_stages(contents)
     plain = [_made_plain(each) for each in contents.description["stages"] if each["stage"] in PLAIN_STAGES]
     forced = _forced_to(contents, transcript) if transcript else None
-    return Autopsy(
+    return ErrorAnalysis(
         before=_picture(contents, plain, samples, sample_rate),
         after=_picture(contents, shaping, samples, sample_rate) if compensating_stages(contents) else None,
         said=_spans(forced, samples, sample_rate) if forced else [],

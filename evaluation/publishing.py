@@ -91,11 +91,11 @@ def _models_csv(comparison: Comparison) -> bytes:
     folders = trn_folders(score.model for score in comparison.scores) if comparison.playback.corpus.transcribed else {}
     rows = (
         [
-            *(as_text(each.entrant.name), as_text(each.entrant.model.method), *rate_cells(each.mean)),
+            *(as_text(each.system.name), as_text(each.system.model.method), *rate_cells(each.mean)),
             *(each.size, f"{each.cpu:.3g}", int(each is comparison.recommended), each.objection),
             "" if each is comparison.leader else f"{comparison.p_values[each]:.3g}",
-            folders.get(each.entrant.name),
+            folders.get(each.system.name),
         ]
-        for each in comparison.standings
+        for each in comparison.ranking
     )
     return csv_bytes(MODEL_COLUMNS, rows, marked=True)

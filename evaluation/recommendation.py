@@ -7,14 +7,14 @@ from typing import NamedTuple
 from tabulate import tabulate
 
 from rasr.corpus.word_errors import ErrorRate
-from rasr.evaluation.comparison import TOO_LARGE, Comparison, Limits, Standing
+from rasr.evaluation.comparison import TOO_LARGE, Comparison, Entry, Limits
 
 KILOBYTE = 1024
 LISTED = 4  # names in one sentence
 RANKING_COLUMNS = ("method", "error %", "95% interval", "clean", "size", "CPU", "")
 
 
-class Verdict(NamedTuple):
+class Recommendation(NamedTuple):
     headline: str
     reasons: list[str]
 
@@ -22,11 +22,11 @@ class Verdict(NamedTuple):
         return "\n".join([self.headline, *self.reasons])
 
 
-def verdict(comparison: Comparison) -> Verdict:
-    best, top = comparison.recommended, comparison.standings[0]
+def recommend(comparison: Comparison) -> Recommendation:
+    best, top = comparison.recommended, comparison.ranking[0]
     limits = limits_text(comparison.limits)
     if best is None:
-        return Verdict("No method can be recommended", [_why_none(comparison, limits)])
+        return Recommendation("No method can be recommended", [_why_none(comparison, limits)])
     within = f", within the {'limits' if all(astuple(comparison.limits)) else 'limit'} of {limits}" if limits else ""
     reasons = [
         f"It makes {percent(best.mean.rate)}% {comparison.measure} {where_text(comparison)} (95% interval "
@@ -40,7 +40,7 @@ def verdict(comparison: Comparison) -> Verdict:
             f"{top.objection}: {size_text(top.size)} and {cpu_text(top.cpu)} of one core."
             + _shrinking_hint(comparison, top)
         )
-    return Verdict(f"Recommended: {best.label}", reasons)
+    return Recommendation(f"Recommended: {best.label}", reasons)
 
 
 def ranking_table(comparison: Comparison) -> str:
@@ -50,7 +50,7 @@ def ranking_table(comparison: Comparison) -> str:
             percent(each.clean.rate) if each.clean else "",
             *(size_text(each.size), cpu_text(each.cpu), each.objection),
         ]
-        for each in comparison.standings
+        for each in comparison.ranking
     ]
     return tabulate(rows, RANKING_COLUMNS, colalign=["left", *["right"] * 5, "left"], disable_numparse=True)
 
@@ -87,25 +87,25 @@ def limits_text(limits: Limits) -> str:
     return " and ".join(size + ([f"{100 * limits.cpu:g}% of one core"] if limits.cpu else []))
 
 
-def _lead(comparison: Comparison, best: Standing) -> str:
-    rivals, level = comparison.eligible[1:], comparison.level_rivals
-    if not rivals:
-        alone = len(comparison.standings) == 1
+def _lead(comparison: Comparison, best: Entry) -> str:
+    competitors, level = comparison.eligible[1:], comparison.level_competitors
+    if not competitors:
+        alone = len(comparison.ranking) == 1
         return f"No other method {'was scored' if alone else 'qualifies'}, so there is no lead to test."
-    rival = level[0] if level else rivals[0]
-    lead = f"Its lead over {rival.label}, at {percent(rival.mean.rate)}%, is"
-    p_value = p_text(comparison.p_values[rival])
+    competitor = level[0] if level else competitors[0]
+    lead = f"Its lead over {competitor.label}, at {percent(competitor.mean.rate)}%, is"
+    p_value = p_text(comparison.p_values[competitor])
     if not level:
-        others = ", and so is its lead over every other method that qualifies" * (len(rivals) > 1)
+        others = ", and so is its lead over every other method that qualifies" * (len(competitors) > 1)
         return f"{lead} significant ({p_value}, paired test){others}."
     others = f", nor is its lead over {_listed(level[1:])}" if level[1:] else ""
     return f"{lead} not significant ({p_value}, paired test){others}. More test recordings might tell them apart."
 
 
 def _why_none(comparison: Comparison, limits: str) -> str:
-    cars = [standing for standing in comparison.standings if not standing.entrant.desk]
+    cars = [entry for entry in comparison.ranking if not entry.system.workstation_only]
     if not cars:
-        return "Only desk methods were scored, and they can't run in the car."
+        return "Only workstation-only methods were scored, and they can't run in the car."
     smallest, lightest = min(cars, key=lambda each: each.size), min(cars, key=lambda each: each.cpu)
     return (
         f"None is within {limits}. The smallest is {smallest.label} at {size_text(smallest.size)}, and the lightest is "
@@ -113,14 +113,14 @@ def _why_none(comparison: Comparison, limits: str) -> str:
     )
 
 
-def _shrinking_hint(comparison: Comparison, standing: Standing) -> str:
-    if standing.objection != TOO_LARGE or not standing.entrant.staged or comparison.background.shrinking_was_tried:
+def _shrinking_hint(comparison: Comparison, entry: Entry) -> str:
+    if entry.objection != TOO_LARGE or not entry.system.staged or comparison.background.shrinking_was_tried:
         return ""
-    return f" rasr-compile --max-size may shrink {standing.label} to fit; score the result with rasr-eval."
+    return f" rasr-compile --max-size may shrink {entry.label} to fit; score the result with rasr-eval."
 
 
-def _listed(standings: Sequence[Standing]) -> str:
-    names = [standing.label for standing in standings]
+def _listed(ranking: Sequence[Entry]) -> str:
+    names = [entry.label for entry in ranking]
     if len(names) > LISTED:
         names[LISTED - 1 :] = [f"{len(names) - LISTED + 1} others"]
     return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

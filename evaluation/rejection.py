@@ -16,7 +16,7 @@ from rasr.corpus.signals import resample
 from rasr.corpus.spreadsheet import as_text, csv_bytes
 from rasr.evaluation.runner import AnyModel, evaluate
 from rasr.evaluation.scenarios import Scenario, mixing_rate
-from rasr.evaluation.scores import Hearing, Score
+from rasr.evaluation.scores import Hypothesis, Score
 from rasr.runtime import Model
 from rasr.trainer.data.others import without_commands
 
@@ -49,11 +49,11 @@ class TradeOff:
 
     @classmethod
     def of(cls, commands: Iterable[Score], others: Iterable[Score]) -> Self:
-        heard = [pair for score in commands for pair in zip(score.hearings, score.by_utterance, strict=True)]
+        heard = [pair for score in commands for pair in zip(score.results, score.by_utterance, strict=True)]
         return cls(
-            [_confidence(hearing) for hearing, errors in heard if not errors.errors],
-            [_confidence(hearing) for hearing, errors in heard if errors.errors],
-            [_confidence(hearing) for score in others for hearing in score.hearings],
+            [_confidence(result) for result, errors in heard if not errors.errors],
+            [_confidence(result) for result, errors in heard if errors.errors],
+            [_confidence(result) for score in others for result in score.results],
         )
 
     def at(self, threshold: float) -> tuple[Count, Count, Count]:
@@ -107,7 +107,7 @@ def measure_rejection(
 def rejection_table(rejections: Sequence[Rejection], thresholds: Sequence[float]) -> str:
     """Over all the scenarios. A model's own threshold and the one that misses 5% are always there."""
     if not rejections:
-        return "Desk methods have no confidence, so they reject nothing."
+        return "Workstation-only methods have no confidence, so they reject nothing."
     rows = []
     for name, own_threshold, commands, others in rejections:
         trade_off = TradeOff.of(commands, others)
@@ -142,6 +142,6 @@ def _at_rate(scenarios: Sequence[Scenario], rate: int) -> list[Scenario]:
     return [replace(scenario, noises=tuple(map(resampled, scenario.noises))) for scenario in scenarios]
 
 
-def _confidence(hearing: Hearing) -> float:
-    """No threshold accepts a guess of no words."""
-    return hearing.confidence if hearing.text else -math.inf
+def _confidence(result: Hypothesis) -> float:
+    """No threshold accepts a hypothesis of no words."""
+    return result.confidence if result.text else -math.inf

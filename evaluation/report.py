@@ -9,7 +9,7 @@ from rasr.corpus.manifest import Corpus, Utterance
 from rasr.corpus.spreadsheet import as_text, csv_bytes
 from rasr.corpus.word_errors import ErrorRate, pooled
 from rasr.evaluation.meaning import INTENT, MeaningErrors, pooled_meaning, slots_text
-from rasr.evaluation.scores import Hearing, Score
+from rasr.evaluation.scores import Hypothesis, Score
 
 RESULTS_FILE = "results.csv"
 CSV_COLUMNS = (
@@ -83,9 +83,9 @@ def utterances_csv(scores: Sequence[Score], corpus: Corpus) -> bytes:
         for each in corpus.utterances
     ]
     rows = (
-        (*run, *said, as_text(hearing.text), *errors[1:], *_cabin_cells(hearing), *_slot_cells(score, corpus, place))
+        (*run, *said, as_text(result.text), *errors[1:], *_cabin_cells(result), *_slot_cells(score, corpus, place))
         for score, run in zip(scores, map(_run_cells, scores), strict=True)
-        for place, (said, hearing, errors) in enumerate(zip(spoken, score.hearings, score.by_utterance, strict=True))
+        for place, (said, result, errors) in enumerate(zip(spoken, score.results, score.by_utterance, strict=True))
     )
     return csv_bytes([*UTTERANCE_COLUMNS, *(UTTERANCE_MEANING_COLUMNS if corpus.tags else ())], rows, marked=True)
 
@@ -105,8 +105,8 @@ def _run_cells(score: Score) -> tuple[str, str, str]:
     return as_text(score.model), as_text(score.scenario.name), _snr(score)
 
 
-def _cabin_cells(hearing: Hearing) -> tuple[str, float | None]:
-    return as_text(hearing.condition or ""), hearing.snr_db
+def _cabin_cells(result: Hypothesis) -> tuple[str, float | None]:
+    return as_text(result.condition or ""), result.snr_db
 
 
 def _meaning_cells(score: Score, tags: Sequence[str]) -> list[object]:
@@ -119,7 +119,7 @@ def _meaning_cells(score: Score, tags: Sequence[str]) -> list[object]:
 def _slot_cells(score: Score, corpus: Corpus, place: int) -> list[object]:
     if score.meaning is None:
         return []
-    said, heard, errors = corpus.utterances[place], score.hearings[place], score.meaning.runs[0][place]
+    said, heard, errors = corpus.utterances[place], score.results[place], score.meaning.runs[0][place]
     wrong = " ".join(error.tag for error in errors.errors)
     return [as_text(slots_text(said.slots)), as_text(slots_text(heard.slots)), int(errors.wrong), as_text(wrong)]
 

@@ -10,7 +10,7 @@ from tqdm import tqdm
 from rasr.corpus.manifest import Corpus
 from rasr.corpus.signals import Samples, resample
 from rasr.evaluation.scenarios import Playback, Scenario
-from rasr.evaluation.scores import Hearing, Score
+from rasr.evaluation.scores import Hypothesis, Score
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.errors import RasrError
 from rasr.trainer.waveform import WaveformModel
@@ -34,7 +34,7 @@ def evaluate(
     results = play(models, Playback(corpus, padded=padded, seed=seed), scenarios, grammar)
     heard = list(tqdm(results, "Scoring", total=len(corpus.utterances), unit="file", leave=False, disable=None))
     return [
-        Score.of_hearings(name, scenario, corpus, [utterance[name][position] for utterance in heard])
+        Score.of_results(name, scenario, corpus, [utterance[name][position] for utterance in heard])
         for name in models
         for position, scenario in enumerate(scenarios)
     ]
@@ -42,18 +42,19 @@ def evaluate(
 
 def play(
     models: Mapping[str, AnyModel], playback: Playback, scenarios: Sequence[Scenario], grammar: str | None = None
-) -> Iterator[dict[str, list[Hearing]]]:
+) -> Iterator[dict[str, list[Hypothesis]]]:
     """For each utterance in turn, what each model heard in each scenario. A mixture is made once for all of them."""
-    corpus, hearers = playback.corpus, _Hearers(models, playback.sample_rate, grammar)
+    corpus, transcribers = playback.corpus, _Transcribers(models, playback.sample_rate, grammar)
     playbacks = {name: playback_for(model, playback) for name, model in models.items()}
     by_padding = {each.padded: each for each in playbacks.values()}
 
-    def transcribe(index: int) -> dict[str, list[Hearing]]:
+    def transcribe(index: int) -> dict[str, list[Hypothesis]]:
         try:
             audio = {padded: list(each.versions(index, scenarios)) for padded, each in by_padding.items()}
             speeds = [playback.speed_kmh(index, scenario) for scenario in scenarios]
             return {
-                name: list(map(hear, audio[playbacks[name].padded], speeds)) for name, hear in hearers.named.items()
+                name: list(map(hear, audio[playbacks[name].padded], speeds))
+                for name, hear in transcribers.named.items()
             }
         except RasrError as error:
             raise RasrError(f"{corpus.path}, row {corpus.utterances[index].row}: {error}") from error
@@ -70,23 +71,23 @@ def playback_for(model: AnyModel, playback: Playback) -> Playback:
     return playback.unpadded() if isinstance(model, WaveformModel) else playback
 
 
-def new_hearer(model: AnyModel, sample_rate: int, grammar: str | None = None) -> Callable[..., Hearing]:
+def new_transcriber(model: AnyModel, sample_rate: int, grammar: str | None = None) -> Callable[..., Hypothesis]:
     """A function, for one thread, from an utterance at `sample_rate` and any speed to the best hypothesis."""
     if isinstance(model, WaveformModel):
-        return lambda samples, _=None: Hearing(model.hear(resample(samples, sample_rate, model.sample_rate)))
+        return lambda samples, _=None: Hypothesis(model.hear(resample(samples, sample_rate, model.sample_rate)))
     recognizer = Recognizer(model, sample_rate=sample_rate, reject=False, grammar=grammar)
 
-    def hear(samples: Samples, speed_kmh: float | None = None) -> Hearing:
+    def hear(samples: Samples, speed_kmh: float | None = None) -> Hypothesis:
         recognizer.speed_kmh = speed_kmh
         recognizer.accept(samples.data)
         result = recognizer.finish()
-        return Hearing(result.text, result.condition, result.snr_db, result.confidence, tuple(result.values.items()))
+        return Hypothesis(result.text, result.condition, result.snr_db, result.confidence, tuple(result.values.items()))
 
     return hear
 
 
-class _Hearers(threading.local):
-    """A hearer for each model. Every thread that uses them gets a set of its own."""
+class _Transcribers(threading.local):
+    """A transcriber for each model. Every thread that uses them gets a set of its own."""
 
     def __init__(self, models: Mapping[str, AnyModel], sample_rate: int, grammar: str | None) -> None:
-        self.named = {name: new_hearer(model, sample_rate, grammar) for name, model in models.items()}
+        self.named = {name: new_transcriber(model, sample_rate, grammar) for name, model in models.items()}

@@ -11,7 +11,7 @@ from rasr.evaluation.meaning import MeaningErrors, Slots, compare_slots
 from rasr.evaluation.scenarios import Scenario
 
 
-class Hearing(NamedTuple):
+class Hypothesis(NamedTuple):
     """What a recogniser made of one utterance: the words, and the cabin as far as it can tell."""
 
     text: str
@@ -23,7 +23,7 @@ class Hearing(NamedTuple):
 
 @dataclass(frozen=True)
 class Score(ErrorRate):
-    """An error rate with what it was measured on. `hypotheses` and any `hearings` are in the corpus's order.
+    """An error rate with what it was measured on. `hypotheses` and any `results` are in the corpus's order.
 
     A corpus with slots gives it a `meaning`. If that has no transcripts, the rate is of wrong sentences, not of words.
     """
@@ -31,7 +31,7 @@ class Score(ErrorRate):
     model: str
     scenario: Scenario
     hypotheses: tuple[str, ...]
-    hearings: tuple[Hearing, ...] = ()
+    results: tuple[Hypothesis, ...] = ()
     meaning: MeaningErrors | None = None
 
     @classmethod
@@ -43,11 +43,11 @@ class Score(ErrorRate):
         return cls(errors, model, scenario, texts)
 
     @classmethod
-    def of_hearings(cls, model: str, scenario: Scenario, corpus: Corpus, hearings: Sequence[Hearing]) -> Self:
-        score = replace(cls.of(model, scenario, corpus, (each.text for each in hearings)), hearings=tuple(hearings))
+    def of_results(cls, model: str, scenario: Scenario, corpus: Corpus, results: Sequence[Hypothesis]) -> Self:
+        score = replace(cls.of(model, scenario, corpus, (each.text for each in results)), results=tuple(results))
         if not corpus.tags:
             return score
-        pairs = zip(corpus.utterances, hearings, strict=True)
+        pairs = zip(corpus.utterances, results, strict=True)
         meaning = MeaningErrors((tuple(compare_slots(said.slots, heard.slots, heard.text) for said, heard in pairs),))
         errors = score if corpus.transcribed else meaning.sentences
         return replace(score, by_utterance=errors.by_utterance, meaning=meaning)

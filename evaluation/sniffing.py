@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rasr.evaluation.comparison import Standing
+from rasr.evaluation.comparison import Entry
 from rasr.runtime.model.container import Contents
 from rasr.trainer.data.layout import CLEAN_STEP, Layout
 
@@ -31,20 +31,20 @@ class Sniffing:
     snr_map: SnrMap | None
 
 
-def sniffing_of(standing: Standing) -> Sniffing | None:
-    """None if the entrant is not a bank."""
-    contents = standing.entrant.contents
+def sniffing_of(entry: Entry) -> Sniffing | None:
+    """None if the system is not a bank."""
+    contents = entry.system.contents
     conditions = tuple(contents.description.get("conditions", ()))
-    if not standing.entrant.staged or not conditions:
+    if not entry.system.staged or not conditions:
         return None
     snr_map = _snr_map(contents, len(conditions))
     chosen = defaultdict[str, Counter[str]](Counter)
     estimates_db = defaultdict[str, dict[float, list[float]]](dict)
     chosen_steps = defaultdict[float, Counter[int]](Counter)
-    for score in standing.ranked_scores:
+    for score in entry.ranked_scores:
         true_db = score.scenario.snr_db
-        for index, hearing in enumerate(score.hearings):
-            condition, estimate_db = hearing.condition, hearing.snr_db
+        for index, result in enumerate(score.results):
+            condition, estimate_db = result.condition, result.snr_db
             if condition is None or estimate_db is None:
                 continue
             noise = score.scenario.name if true_db is None else score.scenario.noise_at(index).name

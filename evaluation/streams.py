@@ -106,7 +106,7 @@ def stream_rows(scores: Iterable[StreamScore]) -> Iterator[list[str]]:
 
 def streams_table(scores: Sequence[StreamScore]) -> str:
     if not scores:
-        return "Desk methods can't listen to a stream."
+        return "Workstation-only methods can't listen to a stream."
     return tabulate(
         stream_rows(scores), TABLE_COLUMNS, colalign=("left", *["right"] * 6, "left"), disable_numparse=True
     )

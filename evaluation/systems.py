@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from rasr.compiler.shrinking.budget import fit
-from rasr.evaluation.runner import AnyModel, new_hearer, playback_for
+from rasr.evaluation.runner import AnyModel, new_transcriber, playback_for
 from rasr.evaluation.scenarios import Playback, Scenario
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model import container
@@ -18,12 +18,12 @@ from rasr.runtime.recognizer import model_of
 from rasr.trainer.waveform import WaveformModel
 
 TIMED_CLIPS = 24
-TIMED_DESK_CLIPS = 2  # they are far slower, and their figure decides nothing
+TIMED_WORKSTATION_CLIPS = 2  # they are far slower, and their figure decides nothing
 TIMING_PASSES = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Entrant:
+class System:
     """`grammar` is the one that it listens with; None is its default."""
 
     name: str
@@ -40,18 +40,18 @@ class Entrant:
         if "desk" not in contents.description:
             return cls(name, contents, model_of(contents), grammar)
         if grammar is not None:
-            raise RasrError(f"{contents.source}: is a desk method, which has no grammars")
+            raise RasrError(f"{contents.source}: is a workstation-only method, which has no grammars")
         return cls(name, contents, WaveformModel(contents))
 
     @property
-    def desk(self) -> bool:
+    def workstation_only(self) -> bool:
         """Whether it can run only on a workstation."""
         return isinstance(self.model, WaveformModel)
 
     @property
     def staged(self) -> bool:
         """Whether it is a pipeline of stages, which the report can look into. A streaming network is not."""
-        return not self.desk and "stages" in self.contents.description
+        return not self.workstation_only and "stages" in self.contents.description
 
     @property
     def tags(self) -> tuple[str, ...]:
@@ -61,32 +61,32 @@ class Entrant:
     @property
     def max_seconds(self) -> float:
         """Of one utterance."""
-        return math.inf if self.desk else float(self.contents.description["max_seconds"])
+        return math.inf if self.workstation_only else float(self.contents.description["max_seconds"])
 
     @cached_property
     def packed(self) -> bytes:
-        """The model file that rasr-compile makes of it. A desk method has none, and gives its bank."""
+        """The model file that rasr-compile makes of it. A workstation-only method has none, and gives its bank."""
         return container.pack(fit(self.contents)[0] if self.staged else self.contents)
 
     def compiled(self) -> Self:
         return self.of(self.name, container.unpack(memoryview(self.packed), self.contents.source), self.grammar)
 
 
-def measure_cpu(entrants: Sequence[Entrant], playback: Playback, scenarios: Sequence[Scenario]) -> list[float]:
+def measure_cpu(systems: Sequence[System], playback: Playback, scenarios: Sequence[Scenario]) -> list[float]:
     """Each compiled model's CPU seconds for a second of audio, on one thread of this machine.
 
     The clips are spread over the corpus and the scenarios. The models take turns and each clip counts with its
     quickest pass, so that other work on the machine weighs on all alike, and little.
     """
-    models = [entrant.compiled().model for entrant in entrants]
-    hearers = [
-        new_hearer(model, playback.sample_rate, each.grammar) for model, each in zip(models, entrants, strict=True)
+    models = [system.compiled().model for system in systems]
+    transcribers = [
+        new_transcriber(model, playback.sample_rate, each.grammar) for model, each in zip(models, systems, strict=True)
     ]
     cpu_seconds, audio_seconds = [0.0] * len(models), [0.0] * len(models)
     for clip in range(TIMED_CLIPS):
         index, scenario = (clip * len(playback.corpus.utterances) // TIMED_CLIPS, scenarios[clip % len(scenarios)])
-        for number, (model, hear) in enumerate(zip(models, hearers, strict=True)):
-            if entrants[number].desk and clip >= TIMED_DESK_CLIPS:
+        for number, (model, hear) in enumerate(zip(models, transcribers, strict=True)):
+            if systems[number].workstation_only and clip >= TIMED_WORKSTATION_CLIPS:
                 continue
             (samples,) = playback_for(model, playback).versions(index, [scenario])
             quickest = math.inf

@@ -112,9 +112,9 @@ def _find_recording(folder: Path, name: str) -> Path:
     if any(character < " " for character in name):
         raise ValueError(f"TOML reads the backslashes in {name!r} as escapes; write / in their place")
     path = folder / name.strip().replace("\\", "/")
-    path, *rivals = PathMatcher().matches([path]) or [path]
-    if rivals:
-        raise ValueError(f"{name} could be {path} or {rivals[0]}; give its exact name")
+    path, *competitors = PathMatcher().matches([path]) or [path]
+    if competitors:
+        raise ValueError(f"{name} could be {path} or {competitors[0]}; give its exact name")
     try:
         if path.is_file():
             return path

@@ -47,8 +47,8 @@ class Utterances:
             return "It was too quiet: come closer, or raise the microphone's gain."
         self._recognizer.accept(np.ascontiguousarray(samples).data)
         result = self._recognizer.finish()
-        hypotheses = [result, *result.alternatives]
-        if any(_keys(each.text) == _keys(sentence) and each.confidence >= LEAST_CONFIDENCE for each in hypotheses):
+        hypotheses = [(result.text, result.confidence), *(each[:2] for each in result.alternatives)]
+        if any(_keys(text) == _keys(sentence) and sure >= LEAST_CONFIDENCE for text, sure in hypotheses):
             return None
         return (
             f"It sounded like {result.text!r}."

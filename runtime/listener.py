@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from rasr.runtime.errors import RasrError
-from rasr.runtime.recognizer import Hearer, Model, Result
+from rasr.runtime.recognizer import Model, RecognizerBase, Result
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -17,7 +17,7 @@ def check_pause(seconds: float | None) -> None:
         raise RasrError(f"a pause of {seconds:g} s is not from {SHORTEST_PAUSE_SECONDS} to {LONGEST_PAUSE_SECONDS} s")
 
 
-class Listener(Hearer):
+class Listener(RecognizerBase):
     """Hears a stream of any length: `accept` gives the result of each utterance that has ended.
 
     A pause of `pause_seconds` ends an utterance; by default the model chooses. `on_wake` gets each of the model's wake
@@ -59,7 +59,7 @@ class Listener(Hearer):
             self._listening.open()
 
     def partial(self) -> Result | None:
-        """The best guess at the utterance under way, or None if there is none. It changes no later result."""
+        """The best hypothesis at the utterance under way, or None if there is none. It changes no later result."""
         with self._lock:
             result = self._listening.partial()
         return result if result and result.text else None
@@ -80,9 +80,9 @@ class Listener(Hearer):
 
     def _accepted(self, pcm: "ReadableBuffer") -> Iterator[Result]:
         with self._lock:
-            yield from map(self._judged, self._listening.accept(*self._feed.whole_samples(pcm)))
+            yield from map(self._thresholded, self._listening.accept(*self._feed.whole_samples(pcm)))
 
     def _finished(self) -> Iterator[Result]:
         with self._lock:
             self._feed.reset()
-            yield from map(self._judged, self._listening.finish())
+            yield from map(self._thresholded, self._listening.finish())

@@ -45,7 +45,9 @@ class Model:
         model = Section(contents, "model", contents.description)
         self.method = model.text("method")
         if "desk" in contents.description:
-            raise RasrError(f"{contents.source}: {self.method} is a desk method, for rasr-eval: {model.text('desk')}")
+            raise RasrError(
+                f"{contents.source}: {self.method} is a workstation-only method, for rasr-eval: {model.text('desk')}"
+            )
         self.sample_rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
         self.family: HmmModel | StreamingModel
         if "streaming" in contents.description:
@@ -71,12 +73,12 @@ def model_of(contents: Contents, backend: Backend | None = None) -> Model:
     return model
 
 
-class Hearer:
+class RecognizerBase:
     """The settings that a recogniser and a listener share.
 
     `sample_rate` is the audio's, by default the model's. `speed_kmh` makes the conditions near that speed
-    likelier. A guess whose confidence is below `threshold`, by default the model's, is rejected, unless `reject` is
-    off. Each result lists up to `alternatives` guesses. Threads may share one, and take turns.
+    likelier. A hypothesis whose confidence is below `threshold`, by default the model's, is rejected, unless `reject`
+    is off. Each result lists up to `alternatives` hypotheses. Threads may share one, and take turns.
     """
 
     def __init__(
@@ -138,13 +140,13 @@ class Hearer:
             self.recognition.set_list(name, replacement)
         return left_out
 
-    def _judged(self, hypothesis: Result) -> Result:
+    def _thresholded(self, hypothesis: Result) -> Result:
         if hypothesis.words and hypothesis.confidence >= (self.threshold or 0):
             return hypothesis._replace(reason=None)
         return hypothesis._replace(text="", words=(), tags=(), values=Result.values)
 
 
-class Recognizer(Hearer):
+class Recognizer(RecognizerBase):
     """Hears one utterance at a time: `accept` its audio in pieces of any size, then `finish`."""
 
     def accept(self, pcm: "ReadableBuffer") -> None:
@@ -174,7 +176,7 @@ class Recognizer(Hearer):
         """
         with self._lock:
             try:
-                return self._judged(self.recognition.finish())
+                return self._thresholded(self.recognition.finish())
             finally:
                 self.recognition.reset(same_stream)
                 self._feed.reset()

@@ -29,8 +29,8 @@ class Alternative(NamedTuple):
 
 class _Fields(NamedTuple):
     text: str  # empty if the utterance was rejected
-    confidence: float  # that the best guess is right, from 0 to 1
-    start: float  # of the best guess's first word, in seconds
+    confidence: float  # that the best hypothesis is right, from 0 to 1
+    start: float  # of the best hypothesis's first word, in seconds
     end: float
     condition: str | None  # the profile's condition that the cabin sounded like, if the method asks
     snr_db: float
@@ -48,7 +48,9 @@ class Result(_Fields):
     tags: tuple[str, ...] = ()  # the grammar's, in the order of the speech
     values: Mapping[str, str] = MappingProxyType({})  # `{name=value}` gives that, and `{name}` the words that it tags
 
-    alternatives: tuple[Alternative, ...] = ()  # on request: the best guess, even if rejected, and then the next best
+    alternatives: tuple[
+        Alternative, ...
+    ] = ()  # on request: the best hypothesis, even if rejected, and then the next best
     reason: str | None = None  # for a rejection: "no speech", "not a command" or "unsure"
 
     def _replace(self, **changes: Any) -> Self:

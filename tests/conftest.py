@@ -10,12 +10,15 @@ from rasr.firmware_bridge.emulator.arm64 import user_emulator
 from rasr.runtime.errors import RasrError
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model.container import pack
+from rasr.trainer.neural import torch_lack
 from rasr.trainer.pipeline.training import train_each
 from rasr.trainer.recipes import load_recipe
 from tools.synthetic_corpus import synthesise
 
 TINY_WORDS = ("cancel", "navigate", "radio")
 QUICK_NETWORK = {"filters": (8, 16), "width": 48, "dilations": (1, 3, 6), "epochs": 30, "vehicles": 1}
+
+collect_ignore = ["trainer/neural", "trainer/streaming", "trainer/adaptation"] if torch_lack() else []
 
 
 def quick_recipe(method):
@@ -53,6 +56,8 @@ def tiny_bank_of(tiny_corpus, tmp_path_factory):
     folder.mkdir(exist_ok=True)
 
     def bank_of(method):
+        if lack := load_recipe(method).lack:
+            pytest.skip(f"{method} {lack}")
         with (folder / f"{method}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)  # or two of the test processes would train the same bank
             if not (folder / method).exists():

@@ -8,7 +8,7 @@ from rasr.runtime.recognizer import model_of
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
 from rasr.trainer.hmm.topology import SILENCE, Topology
 from rasr.trainer.pipeline.builder import Part
-from tests.parts import MEL, SPECTRUM, draft_of
+from tests.parts import MEL, SPECTRUM, builder_of
 
 HEADER = "#JSGF V1.0;\n"
 WORDS = ("a", "b", "c", "d", "zurück", "public")
@@ -23,12 +23,14 @@ def toy_bank(words=WORDS, beam=40):
     means = SPACING * np.array([*[0] * len(SILENCE), *range(len(SILENCE), count)], float)[:, None]
     states = MixtureSet(np.ones(count), means, np.ones((count, 1)), np.arange(count + 1, dtype=np.int32))
     projection = ("projection", {"context": 0, "step": 1}, {"weights": np.ones((1, 20, 1))})
-    draft = draft_of(
+    builder = builder_of(
         SPECTRUM, MEL, projection, ("gaussians", {}, mixture_arrays([states])), words=list(words), method="toy"
     )
-    draft.sections["search"] = Part({"nodes": 2, "beam": beam, "acoustic_scale": 1}, graph.arrays(np.full(count, 0.6)))
-    draft.sections["confidence"] = Part({"slope": 1, "silence_bias": 0, "threshold": 0.5})
-    return draft.contents()
+    builder.sections["search"] = Part(
+        {"nodes": 2, "beam": beam, "acoustic_scale": 1}, graph.arrays(np.full(count, 0.6))
+    )
+    builder.sections["confidence"] = Part({"slope": 1, "silence_bias": 0, "threshold": 0.5})
+    return builder.contents()
 
 
 def frames_of(sentence):
@@ -39,7 +41,7 @@ def frames_of(sentence):
 
 def hear(recognizer, frames):
     recognizer.recognition.engine.utterance.load(np.array([frames], np.float32))
-    return recognizer._judged(recognizer.recognition.hypothesis())
+    return recognizer._thresholded(recognizer.recognition.hypothesis())
 
 
 def recognizer_of(contents, **options):

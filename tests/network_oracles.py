@@ -6,7 +6,7 @@ from rasr.runtime.methods.native import Engine
 from rasr.runtime.methods.search.assembly import build_decoder
 from rasr.trainer.hmm.topology import Topology
 from rasr.trainer.pipeline.builder import Part
-from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, draft_of
+from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, builder_of
 
 TOPOLOGY = Topology((3, 3))
 DELAY = 5
@@ -24,12 +24,12 @@ def random_network(seed=0, hears=("noise", "snr"), delay=DELAY):
         layers.append({"taps": taps, "dilation": dilation, "span": span, "stride": stride, "bits": 32})
         channels = outputs
     network = ("network", {"delay": delay, "hears": list(hears), "layers": layers}, arrays)
-    draft = draft_of(SPECTRUM, MEL, LEVELS, ("pairs", {}), network, method="random", words=["a", "b"])
+    builder = builder_of(SPECTRUM, MEL, LEVELS, ("pairs", {}), network, method="random", words=["a", "b"])
     graph = TOPOLOGY.one_word()
     search = {"nodes": graph.nodes, "beam": 20, "acoustic_scale": 1}
-    draft.sections["search"] = Part(search, graph.arrays(np.full(TOPOLOGY.state_count, 0.5)))
-    draft.sections["confidence"] = Part({"slope": 0.01, "silence_bias": 0, "threshold": 0.5})
-    return draft.contents()
+    builder.sections["search"] = Part(search, graph.arrays(np.full(TOPOLOGY.state_count, 0.5)))
+    builder.sections["confidence"] = Part({"slope": 0.01, "silence_bias": 0, "threshold": 0.5})
+    return builder.contents()
 
 
 class Scoring:

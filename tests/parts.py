@@ -4,7 +4,7 @@ import numpy as np
 
 from rasr.runtime.methods.native import Engine
 from rasr.trainer.hmm.mixtures import MixtureSet
-from rasr.trainer.pipeline.builder import Draft, Part
+from rasr.trainer.pipeline.builder import ModelBuilder, Part
 
 RATE = 8000
 BANDS = 20
@@ -13,12 +13,12 @@ MEL = ("mel", {"bands": BANDS, "low_hz": 64, "high_hz": 3800})
 LEVELS = ("levels", {"floor_db": 50})
 
 
-def draft_of(*stages, **description):
+def builder_of(*stages, **description):
     """Each stage is (name, settings) or (name, settings, arrays)."""
-    draft = Draft({"sample_rate": RATE, "max_seconds": 5, "conditions": [], "sets": 1, **description})
+    builder = ModelBuilder({"sample_rate": RATE, "max_seconds": 5, "conditions": [], "sets": 1, **description})
     for name, *rest in stages:
-        draft.add_stage(name, Part(*rest))
-    return draft
+        builder.add_stage(name, Part(*rest))
+    return builder
 
 
 def heard(samples, *stages, **options):
@@ -27,7 +27,7 @@ def heard(samples, *stages, **options):
 
 
 def heard_last(utterances, *stages, same_stream=True, input_rate=None, **description):
-    engine = Engine(draft_of(*stages, **description).contents(), input_rate)
+    engine = Engine(builder_of(*stages, **description).contents(), input_rate)
     for samples in utterances:
         engine.reset(same_stream)
         engine.accept(np.asarray(samples, np.float32).tobytes(), True)

@@ -5,10 +5,13 @@ import re
 import shlex
 import sys
 from importlib import import_module
+from importlib.metadata import version
 
 import pytest
 
+from rasr.corpus.noises import read_profile
 from rasr.firmware_bridge.cli import COMMANDS as BRIDGE_COMMANDS
+from rasr.trainer.recipes import load_recipe
 
 PACKAGES = {
     "rasr-train": "trainer",
@@ -41,3 +44,28 @@ def test_help_shows_examples_that_parse(command, monkeypatch, capsys):
     assert examples
     for example in examples:
         parsers[0].parse_args(shlex.split(example, comments=True))
+
+
+@pytest.mark.parametrize("command", PACKAGES)
+def test_every_command_gives_the_version(command, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [command, "--version"])
+    with pytest.raises(SystemExit, match="0"):
+        import_module(f"rasr.{PACKAGES[command]}.cli").main()
+    assert capsys.readouterr().out.split()[-1] == version("rasr")
+
+
+@pytest.mark.parametrize(
+    ("package", "option", "name", "load"),
+    [("trainer", "--show-method", "bank-vts", load_recipe), ("trainer", "--show-profile", "saloon", read_profile)],
+)
+def test_a_built_in_file_can_be_printed_and_used_as_ones_own(package, option, name, load, tmp_path, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        import_module(f"rasr.{package}.cli").main([option, name])
+    (copy := tmp_path / f"{name}.toml").write_text(capsys.readouterr().out)
+    assert load(str(copy)) == load(name)
+
+
+def test_a_stock_grammar_can_be_printed(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        import_module("rasr.compiler.cli").main(["--show-grammar", "dialling"])
+    assert "grammar dialling;" in capsys.readouterr().out

@@ -31,7 +31,7 @@ from rasr.trainer.stages.base import includes
 from rasr.trainer.streaming.examples import usable
 from rasr.trainer.streaming.language import Language, Speller
 from rasr.trainer.streaming.recipe import STREAMING, StreamingRecipe
-from rasr.trainer.work import open_journal
+from rasr.trainer.work import open_step_cache
 from rasr.trainer.work.cluster import check_dask
 from rasr.trainer.work.outputs import Outputs
 from rasr.trainer.work.workers import map_files
@@ -66,7 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         help="pronunciations as in CMUdict: train phones, and hear all its words",
     )
     parser.add_argument(
-        "--reject", type=Path, metavar="CSV", help="recordings of other words, chatter or sounds, to say no to"
+        "--reject", type=Path, metavar="CSV", help="recordings of other words, chatter or sounds, to reject"
     )
     parser.add_argument("--list-methods", action=_ListMethods, nargs=0, help="show the methods and their stages")
     add_show_option(parser, "method", {name: RECIPES / f"{name}.toml" for name in builtin_methods()})
@@ -142,7 +142,7 @@ def _train(options: argparse.Namespace) -> None:
         named.append(Path(model_path(recipe.start)))
     with outputs.claimed([*named, Path(options.method)]), ExitStack() as stack:
         lexicon = read_lexicon(options.lexicon) if options.lexicon else None
-        journal = None if streams else stack.enter_context(open_journal(outputs.cache, options.scheduler))
+        step_cache = None if streams else stack.enter_context(open_step_cache(outputs.cache, options.scheduler))
         read = partial(read_corpus, skip_bad=not options.strict, map_entries=map_files)
         corpus = read(options.corpus, short_only=not streams)
         others = read(options.reject, need_text=False) if options.reject else None
@@ -158,8 +158,8 @@ def _train(options: argparse.Namespace) -> None:
             corpora = [usable(corpus, language, skip_bad=not options.strict)]
             trained = train_streaming(corpora[0], language, profiles, recipe, outputs.cache, **settings)
         else:
-            assert journal
-            trained = train_fleet(corpus, profiles, recipe, journal, lexicon=lexicon, others=others, **settings)
+            assert step_cache
+            trained = train_fleet(corpus, profiles, recipe, step_cache, lexicon=lexicon, others=others, **settings)
         for path, checkpoint, (bank, summary) in zip(outputs.banks, outputs.checkpoints, trained, strict=True):
             caveats = [caveat for each in corpora for caveat in each.caveats]
             _write(path, bank, summary, caveats, is_last=path == outputs.banks[-1])

@@ -7,7 +7,7 @@ from rasr.compiler.building.translation import MODULES
 
 RUNTIME = "rasr.runtime"
 RUNTIME_FOLDER = Path(rasr.runtime.__file__).parent
-DESKTOP_ONLY = ("audio.desktop", "audio.extent", "audio.smear", "audio.microphone", "files.")
+DESKTOP_ONLY = ("audio.desktop", "audio.extent", "audio.microphone", "files.")
 BACKENDS = ("backends.exported", "backends.seal", "backends.sessions", "backends.stages.")
 METHODS = ("methods.", "backends.stages.")
 

@@ -7,7 +7,7 @@ from rasr.compiler.quantising.tables import quantise
 from rasr.compiler.shrinking.descent import Footprint, descend
 from rasr.compiler.shrinking.plan import Plan
 from rasr.compiler.shrinking.shrinker import Shrinker
-from rasr.compiler.shrinking.validation import judge_for
+from rasr.compiler.shrinking.validation import scorer_for
 from rasr.compiler.verification.trials import held_out_trials, without_held_out
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model.container import Contents, pack
@@ -27,7 +27,7 @@ def fit(bank: Contents, *, max_size: int | None = None, max_memory: int | None =
     # Most of the arena is the buffer for the longest utterance. A shorter one costs no accuracy, so that goes first.
     longest = bank.description["max_seconds"]
     shortest = longest if max_memory is None else min(longest, _shortest_seconds(bank))
-    shrink, judge = Shrinker(without_held_out(bank)).shrink, judge_for(bank)
+    shrink, score = Shrinker(without_held_out(bank)).shrink, scorer_for(bank)
     footprints: dict[tuple[str, ...], Footprint] = {}
 
     @cache
@@ -37,7 +37,7 @@ def fit(bank: Contents, *, max_size: int | None = None, max_memory: int | None =
             footprints[key] = _footprint(shrunk)
         return footprints[key]
 
-    plan = descend(footprint, cache(lambda plan: judge(plan, shrink(plan)[0])), limits)
+    plan = descend(footprint, cache(lambda plan: score(plan, shrink(plan)[0])), limits)
     if not footprint(plan).within(limits):
         raise RasrError(f"{bank.source}: {_shortfall(footprint(plan), limits)}")
     choices = (_finished(*shrink(plan), each) for each in (longest, *range(int(longest), int(shortest), -1), shortest))

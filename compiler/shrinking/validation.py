@@ -13,7 +13,7 @@ from rasr.runtime import Result
 from rasr.runtime.model.container import Contents
 
 # In utterances misheard, as a share. It is infinite for a model that is not to be offered.
-Judge = Callable[[Plan, Contents], float]
+ValidationScorer = Callable[[Plan, Contents], float]
 
 SAFETY_PERCENT = 2  # so that a back end's own rounding can't take a chosen model below the needed agreement
 LUCK_DISCOUNT = 0.5
@@ -32,29 +32,29 @@ USUAL_COSTS = {
 MOST_UNMEASURED_COST = 0.08
 
 
-def judge_for(bank: Contents) -> Judge:
+def scorer_for(bank: Contents) -> ValidationScorer:
     trials = held_out_trials(bank)
     if not trials:
         return _usual_cost
     expected = hear(on_trial(bank, bank), trials)
-    before = _belief_in_truth(trials, expected)
+    before = _posterior_of_truth(trials, expected)
 
     def measured_cost(_: Plan, model: Contents) -> float:
-        """The fall in the belief in the right words. That shows harm long before a few trials show more errors.
+        """The fall in the posterior of the right words. That shows harm long before a few trials show more errors.
 
         A smaller model that seems better on a trial was mostly lucky, so a gain counts for less than a loss.
         """
         heard = hear(on_trial(model, bank), trials)
         if not Agreement.of(trials, expected, heard).reaches(LEAST_PERCENT_WITHIN_A_BUDGET + SAFETY_PERCENT):
             return math.inf
-        falls = before - _belief_in_truth(trials, heard)
+        falls = before - _posterior_of_truth(trials, heard)
         return float(np.maximum(falls, LUCK_DISCOUNT * falls).mean())
 
     return measured_cost
 
 
-def _belief_in_truth(trials: Sequence[Trial], results: Sequence[Result]) -> Floats:
-    """A wrong guess leaves the truth at most the rest of the probability, and less than its own."""
+def _posterior_of_truth(trials: Sequence[Trial], results: Sequence[Result]) -> Floats:
+    """A wrong hypothesis leaves the truth at most the rest of the probability, and less than its own."""
     confidences = np.array([result.confidence for result in results])
     right = [result.text == trial.text for result, trial in zip(results, trials, strict=True)]
     return np.where(right, confidences, np.minimum(confidences, 1 - confidences))

@@ -80,7 +80,7 @@ def on_trial(model: Contents, bank: Contents, backend: Backend | None = None) ->
 
 
 def hear(model: Model, trials: Sequence[Trial]) -> list[Result]:
-    """The best guess for each trial. Each starts afresh, so the number of cores doesn't matter."""
+    """The best hypothesis for each trial. Each starts afresh, so the number of cores doesn't matter."""
 
     def hear_share(share: Sequence[Trial]) -> list[Result]:
         recognizer, results = Recognizer(model, reject=False), []

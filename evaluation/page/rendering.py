@@ -4,8 +4,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from rasr.evaluation import recommendation as verdict
-from rasr.evaluation import streams
+from rasr.evaluation import recommendation, streams
 from rasr.evaluation.comparison import Comparison
 from rasr.evaluation.meaning import slots_text
 from rasr.evaluation.page import sections
@@ -23,11 +22,11 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 TEMPLATES.filters |= {
-    "percent": verdict.percent,
-    "interval": verdict.interval_text,
-    "size": verdict.size_text,
-    "cpu": verdict.cpu_text,
-    "p": verdict.p_text,
+    "percent": recommendation.percent,
+    "interval": recommendation.interval_text,
+    "size": recommendation.size_text,
+    "cpu": recommendation.cpu_text,
+    "p": recommendation.p_text,
     "slots": slots_text,
     "thousands": "{:,}".format,
     "decibels": "{:zg} dB".format,
@@ -35,26 +34,26 @@ TEMPLATES.filters |= {
 
 
 def render_page(comparison: Comparison) -> str:
-    corpus, standings = comparison.playback.corpus, sections.by_interest(comparison)
-    colours = dict(zip(standings, COLOURS, strict=False))  # more lines than these can't be told apart
+    corpus, ranking = comparison.playback.corpus, sections.by_interest(comparison)
+    colours = dict(zip(ranking, COLOURS, strict=False))  # more lines than these can't be told apart
     with house_style():
         return TEMPLATES.get_template("report.html").render(
             comparison=comparison,
             corpus=corpus,
-            verdict=verdict.verdict(comparison),
-            where=verdict.where_text(comparison),
+            recommendation=recommendation.recommend(comparison),
+            where=recommendation.where_text(comparison),
             level=SIGNIFICANCE_LEVEL,
             noisy=any(scenario.noises for scenario in comparison.scenarios),
             colours=colours,
             snr_charts=snr_charts(comparison, colours),
             cost_charts=[size_chart(comparison, colours), cpu_chart(comparison, colours)],
             tags=scored_tags(comparison.scores, corpus),
-            confusions=[sections.confusions_of(standing, corpus) for standing in standings if corpus.transcribed],
+            confusions=[sections.confusions_of(entry, corpus) for entry in ranking if corpus.transcribed],
             listed_confusions=sections.LISTED_CONFUSIONS,
-            speakers=sections.speakers_of(standings, corpus),
+            speakers=sections.speakers_of(ranking, corpus),
             min_recordings=sections.MIN_RECORDINGS_FOR_INTERVAL,
-            standings=standings,
-            staged=any(standing.entrant.staged for standing in standings),
+            ranking=ranking,
+            staged=any(entry.system.staged for entry in ranking),
             banks=sections.banks_of(comparison),
             casebooks=sections.casebooks_of(comparison),
             stream_columns=streams.TABLE_COLUMNS,

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rasr.corpus.word_errors import align
-from rasr.evaluation.error_analysis import Autopsy, Picture, Span
+from rasr.evaluation.error_analysis import ErrorAnalysis, Picture, Span
 from rasr.evaluation.page.drawing import inline_svg, short
 
 RANGE_DB = 45
@@ -19,13 +19,13 @@ MAX_SECONDS_SIDE_BY_SIDE = 2.5
 CHARACTER_INCHES = 0.07
 
 
-def utterance_chart(autopsy: Autopsy, description: str) -> Markup:
+def utterance_chart(analysis: ErrorAnalysis, description: str) -> Markup:
     """A short utterance has its pictures side by side, and a long one has them one above the other."""
-    pictures = {"Before compensation": autopsy.before, "After compensation": autopsy.after}
+    pictures = {"Before compensation": analysis.before, "After compensation": analysis.after}
     shown = {title: picture for title, picture in pictures.items() if picture}
-    if not autopsy.after:
-        shown = {"Log-mel power": autopsy.before}
-    stacked = autopsy.before.end - autopsy.before.start > MAX_SECONDS_SIDE_BY_SIDE
+    if not analysis.after:
+        shown = {"Log-mel power": analysis.before}
+    stacked = analysis.before.end - analysis.before.start > MAX_SECONDS_SIDE_BY_SIDE
     rows, columns = (len(shown), 1) if stacked else (1, len(shown))
     height = rows * (TITLE_HEIGHT + PICTURE_HEIGHT) + WORDS_HEIGHT + AXIS_HEIGHT
     width = WIDTH / columns - MARGIN - GUTTER
@@ -34,7 +34,7 @@ def utterance_chart(autopsy: Autopsy, description: str) -> Markup:
     def panel(column: int, bottom: float, tall: float) -> Axes:
         left = column / columns + MARGIN / WIDTH
         axes = figure.add_axes((left, bottom / height, width / WIDTH, tall / height))
-        axes.set_xlim(autopsy.before.start, max(autopsy.before.end, autopsy.before.start + 0.01))
+        axes.set_xlim(analysis.before.start, max(analysis.before.end, analysis.before.start + 0.01))
         return axes
 
     for number, (title, picture) in enumerate(shown.items()):
@@ -43,7 +43,7 @@ def utterance_chart(autopsy: Autopsy, description: str) -> Markup:
         _draw_picture(axes, picture)
         axes.set_title(title + " (from the cepstra)" * picture.from_cepstra, size=9, pad=4)
     for column in range(columns):
-        _draw_words(panel(column, AXIS_HEIGHT, WORDS_HEIGHT), autopsy, width)
+        _draw_words(panel(column, AXIS_HEIGHT, WORDS_HEIGHT), analysis, width)
     return inline_svg(figure, description)
 
 
@@ -68,9 +68,9 @@ def _draw_picture(axes: Axes, picture: Picture) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _draw_words(axes: Axes, autopsy: Autopsy, inches: float) -> None:
-    pairs = align([span.word for span in autopsy.said], [span.word for span in autopsy.heard])
-    verdicts = [RIGHT if said.casefold() == heard.casefold() else WRONG for said, heard in pairs if heard]
+def _draw_words(axes: Axes, analysis: ErrorAnalysis, inches: float) -> None:
+    pairs = align([span.word for span in analysis.said], [span.word for span in analysis.heard])
+    marks = [RIGHT if said.casefold() == heard.casefold() else WRONG for said, heard in pairs if heard]
     characters_per_second = inches / CHARACTER_INCHES / float(np.ptp(axes.get_xlim()))
 
     def draw(spans: Sequence[Span], level: int, colours: Sequence[str]) -> None:
@@ -80,8 +80,8 @@ def _draw_words(axes: Axes, autopsy: Autopsy, inches: float) -> None:
             room = max(round((end - start) * characters_per_second), 8 if len(spans) > 1 else 24)
             axes.text((start + end) / 2, level, short(word, room), ha="center", va="center", size=8, clip_on=True)
 
-    draw(autopsy.said, 1, [SAID if heard else WRONG for said, heard in pairs if said])
-    draw(autopsy.heard, 0, verdicts if autopsy.said else [SAID])
+    draw(analysis.said, 1, [SAID if heard else WRONG for said, heard in pairs if said])
+    draw(analysis.heard, 0, marks if analysis.said else [SAID])
     axes.set_yticks([0, 1], ["heard", "said"])
     axes.set(ylim=(-0.6, 1.6))
     axes.set_xlabel("seconds", labelpad=1)

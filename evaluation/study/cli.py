@@ -16,7 +16,7 @@ from rasr.evaluation.comparison import Limits, compare
 from rasr.evaluation.lengths import short_enough
 from rasr.evaluation.mismatches import mismatch_warnings
 from rasr.evaluation.publishing import PAGE_FILE, ReportFolder
-from rasr.evaluation.recommendation import ranking_table, verdict
+from rasr.evaluation.recommendation import ranking_table, recommend
 from rasr.evaluation.report import RESULTS_FILE
 from rasr.evaluation.scenarios import DEFAULT_SNRS_DB, Playback, load_noises, needs_padding, plan_scenarios
 from rasr.evaluation.study.design import EVERY_CAR_METHOD, USUAL_METHODS, Training, describe, load_recipes
@@ -120,19 +120,19 @@ def _study(
         store = store.for_validation()
         if limits.size:  # the bank that is shipped may be larger than the one that is scored
             banks = {method: [*bank, "--max-size", str(limits.size)] for method, bank in banks.items()}
-    entrants = train_missing(training, recipes, store)
-    warnings = mismatch_warnings({entrant.name: entrant.model for entrant in entrants}, speech)
+    systems = train_missing(training, recipes, store)
+    warnings = mismatch_warnings({system.name: system.model for system in systems}, speech)
     _warn(warnings)
-    scores = score_missing(entrants, playback, scenarios, store)
+    scores = score_missing(systems, playback, scenarios, store)
     skipped = [*training.corpus.caveats, *speech.caveats]
     background = replace(background, caveats=[*background.caveats, *skipped, *warnings], compile_arguments=banks)
     print("Timing the models", file=sys.stderr)
-    comparison = compare(entrants, scores, playback, limits, background)
+    comparison = compare(systems, scores, playback, limits, background)
     comparison = with_shrunk_models(comparison, store)
     print("Writing the report", file=sys.stderr)
     folder.write(comparison)
 
-    print(ranking_table(comparison), *skipped, f"{verdict(comparison)}\n", sep="\n\n")
+    print(ranking_table(comparison), *skipped, f"{recommend(comparison)}\n", sep="\n\n")
     print(f"Wrote {folder.path / PAGE_FILE} and {folder.path / RESULTS_FILE}")
     if command := comparison.compile_command:
         print(f"To ship it: {command}")

@@ -10,7 +10,7 @@ from rasr.evaluation.recommendation import size_text
 from rasr.evaluation.study.fingerprints import fingerprint
 from rasr.evaluation.study.store import Store
 from rasr.evaluation.study.work import score_missing
-from rasr.evaluation.systems import Entrant
+from rasr.evaluation.systems import System
 from rasr.runtime.errors import RasrError
 from rasr.runtime.model import container
 
@@ -18,13 +18,13 @@ from rasr.runtime.model import container
 def with_shrunk_models(comparison: Comparison, store: Store) -> Comparison:
     """Each such method enters again as `rasr-compile --max-size` makes it, the best first, while it could still win."""
     playback, limits, background = comparison.playback, comparison.limits, comparison.background
-    entrants, scores = [standing.entrant for standing in comparison.standings], list(comparison.scores)
+    systems, scores = [entry.system for entry in comparison.ranking], list(comparison.scores)
     facts, arguments = list(background.facts), dict(background.compile_arguments)
     to_beat = comparison.recommended.mean.errors if comparison.recommended else math.inf
-    for standing in comparison.standings:
-        if not limits.size or standing.objection != TOO_LARGE or standing.mean.errors >= to_beat:
+    for entry in comparison.ranking:
+        if not limits.size or entry.objection != TOO_LARGE or entry.mean.errors >= to_beat:
             continue
-        method = standing.entrant.name
+        method = entry.system.name
         try:
             shrunk = _shrunk(method, limits.size, store)
         except RasrError as error:
@@ -32,22 +32,22 @@ def with_shrunk_models(comparison: Comparison, store: Store) -> Comparison:
             print(error, file=sys.stderr)
             continue
         own_scores = score_missing([shrunk], playback, comparison.scenarios, store)
-        to_beat = min(to_beat, replace(standing, scores=own_scores).mean.errors)
-        entrants.append(shrunk)
+        to_beat = min(to_beat, replace(entry, scores=own_scores).mean.errors)
+        systems.append(shrunk)
         scores += own_scores
         facts.append(("Shrunk", f"{method}: {'; '.join(shrunk.contents.description['budget'])}"))
         arguments[shrunk.name] = [arguments[method][0], "--max-size", str(limits.size)]
     background = replace(background, facts=facts, compile_arguments=arguments, shrinking_was_tried=True)
-    if len(entrants) == len(comparison.standings):
+    if len(systems) == len(comparison.ranking):
         return replace(comparison, background=background)
-    return compare(entrants, scores, playback, limits, background)
+    return compare(systems, scores, playback, limits, background)
 
 
-def _shrunk(method: str, max_size: int, store: Store) -> Entrant:
+def _shrunk(method: str, max_size: int, store: Store) -> System:
     bank = store.banks[method]
     key = fingerprint(bank, max_size)
     if (model := store.model(key)) is None:
         print(f"Shrinking {method} to {size_text(max_size)}", file=sys.stderr)
         model, _ = fit(container.read(bank), max_size=max_size)
         store.keep_model(key, container.pack(model))
-    return Entrant.of(f"{method} (shrunk)", model).compiled()
+    return System.of(f"{method} (shrunk)", model).compiled()

@@ -6,7 +6,7 @@ from copy import copy
 from pathlib import Path
 from typing import Self
 
-from rasr.evaluation.scores import Hearing
+from rasr.evaluation.scores import Hypothesis
 from rasr.evaluation.study.fingerprints import fingerprint, of_bytes
 from rasr.evaluation.transcripts import plain_file_names
 from rasr.runtime.errors import RasrError
@@ -55,12 +55,12 @@ class Store:
     def keep_model(self, key: str, packed: bytes) -> None:
         write_atomically(self._cache / f"{key}.rasr", packed)
 
-    def hearings(self, key: str) -> list[Hearing] | None:
+    def results(self, key: str) -> list[Hypothesis] | None:
         try:
             checksum, rows = json.loads((self._cache / f"{key}.json").read_bytes())
-            return [Hearing(*row) for row in rows] if checksum == fingerprint(key, rows) else None
+            return [Hypothesis(*row) for row in rows] if checksum == fingerprint(key, rows) else None
         except (FileNotFoundError, ValueError, TypeError):
             return None
 
-    def keep_hearings(self, key: str, hearings: Sequence[Hearing]) -> None:
-        write_atomically(self._cache / f"{key}.json", json.dumps([fingerprint(key, hearings), hearings]).encode())
+    def keep_results(self, key: str, results: Sequence[Hypothesis]) -> None:
+        write_atomically(self._cache / f"{key}.json", json.dumps([fingerprint(key, results), results]).encode())

@@ -10,14 +10,14 @@ from rasr.evaluation.scores import Score
 from rasr.evaluation.study.design import Training
 from rasr.evaluation.study.fingerprints import fingerprint, of_bytes, of_recordings, of_scenario
 from rasr.evaluation.study.store import Store
-from rasr.evaluation.systems import Entrant
+from rasr.evaluation.systems import System
 from rasr.runtime.model.container import pack
 from rasr.trainer.pipeline.training import sharing_order, train_each
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.work.progress import bar_style, say
 
 
-def train_missing(training: Training, recipes: Sequence[Recipe], store: Store) -> list[Entrant]:
+def train_missing(training: Training, recipes: Sequence[Recipe], store: Store) -> list[System]:
     """Each recipe's compiled model, which is what would be shipped."""
     corpus, profile, lexicon, seed = training.corpus, training.profile, training.lexicon, training.seed
     inputs = training.fingerprint()
@@ -31,29 +31,29 @@ def train_missing(training: Training, recipes: Sequence[Recipe], store: Store) -
     for number, recipe in enumerate(missing, start=done + 1):
         say(f"Training {recipe.name} ({number} of {len(recipes)})")
         store.keep_bank(recipe.name, keys[recipe.name], pack(next(banks)))
-    return [Entrant.open(recipe.name, store.banks[recipe.name]).compiled() for recipe in recipes]
+    return [System.open(recipe.name, store.banks[recipe.name]).compiled() for recipe in recipes]
 
 
 def score_missing(
-    entrants: Sequence[Entrant], playback: Playback, scenarios: Sequence[Scenario], store: Store
+    systems: Sequence[System], playback: Playback, scenarios: Sequence[Scenario], store: Store
 ) -> list[Score]:
     """The scores as `evaluate` orders them. Each scenario is kept as soon as it has been played."""
     corpus = playback.corpus
     speech = fingerprint(of_recordings(corpus), playback.padded, playback.seed)
-    models = {entrant.name: of_bytes(entrant.packed) for entrant in entrants}
+    models = {system.name: of_bytes(system.packed) for system in systems}
     sounds = {scenario: of_scenario(scenario) for scenario in scenarios}
     keys = {(name, each): fingerprint(models[name], speech, sounds[each]) for name in models for each in scenarios}
-    heard = {run: hearings for run, key in keys.items() if (hearings := store.hearings(key))}
+    heard = {run: results for run, key in keys.items() if (results := store.results(key))}
     if heard:
         say(f"Scored already: {len(heard)} of {len(keys)} runs")
     total = (len(keys) - len(heard)) * len(corpus.utterances)
     with tqdm(total=total, **bar_style("Scoring", shown=total > 0)) as progress:
         for scenario in scenarios:
-            waiting = {each.name: each.model for each in entrants if (each.name, scenario) not in heard}
+            waiting = {each.name: each.model for each in systems if (each.name, scenario) not in heard}
             for utterance in play(waiting, playback, [scenario]) if waiting else ():
-                for name, hearings in utterance.items():
-                    heard.setdefault((name, scenario), []).extend(hearings)
+                for name, results in utterance.items():
+                    heard.setdefault((name, scenario), []).extend(results)
                 progress.update(len(waiting))
             for name in waiting:
-                store.keep_hearings(keys[name, scenario], heard[name, scenario])
-    return [Score.of_hearings(name, scenario, corpus, heard[name, scenario]) for name, scenario in keys]
+                store.keep_results(keys[name, scenario], heard[name, scenario])
+    return [Score.of_results(name, scenario, corpus, heard[name, scenario]) for name, scenario in keys]

@@ -20,8 +20,10 @@ SYSTEM_LABEL, BARE_LABEL = "rasr-unit", "rasr-data"
 # QEMU's UARTs take an interrupt for every byte, which costs more than all the rest of a flash.
 CONSOLE = "hvc0"
 # In the order of loading. Those that are built in are passed over.
-MODULES = ("virtio_ring", "virtio", "virtio_mmio", "virtio_console", "virtio_blk")
-MODULES += ("crc16", "crc32c_generic", "mbcache", "jbd2", "ext4")
+MODULES = (
+    *("virtio_ring", "virtio", "virtio_mmio", "virtio_console", "virtio_blk"),
+    *("crc16", "crc32c_generic", "mbcache", "jbd2", "ext4"),
+)
 BOOTED = "The emulated unit has booted."
 AGENT_DUE = "The agent starts at boot."
 

@@ -9,20 +9,13 @@ import soundfile
 
 from rasr.runtime.audio.extent import check_no_file_follows, check_stated_size
 from rasr.runtime.audio.mpeg import least_frame, mp3_frame_samples, stated_end
-from rasr.runtime.audio.repairs import restore_floor
 from rasr.runtime.audio.samples import BLOCK_SAMPLES, DecodeError, Decoding, Piece
-from rasr.runtime.audio.smear import clear_drift_and_smear, clear_smear
 from rasr.runtime.audio.source import Source
 
 UNKNOWN_LENGTH = (1 << 63) - 1
 LOSSY_SLIP_SECONDS = 0.075  # One frame of MP3, which some encoders miscount.
 SPHERE_HEADER_BYTES = 1024
 SPHERE_LENGTH = re.compile(rb"NIST_1A.*?\nsample_count -i (\d+)", re.DOTALL)
-REPAIRS = {
-    **dict.fromkeys(("MPEG_LAYER_II", "MPEG_LAYER_III", "VORBIS"), clear_smear),
-    "OPUS": clear_drift_and_smear,
-    **dict.fromkeys(("PCM_S8", "PCM_U8"), restore_floor),
-}
 
 
 class _Sound(soundfile.SoundFile):  # type: ignore[misc]
@@ -58,7 +51,7 @@ def open_sound(source: Source) -> Decoding | None:
     if (sound.format == "OGG" or mp3_end) and sound.frames < UNKNOWN_LENGTH:  # Their decoders skip what is damaged.
         least_frames = sound.frames - round(LOSSY_SLIP_SECONDS * sound.samplerate)
     blocks = _blocks(source, sound, least_frames)
-    return Decoding(sound.samplerate, sound.channels, frames, blocks, REPAIRS.get(sound.subtype))
+    return Decoding(sound.samplerate, sound.channels, frames, blocks)
 
 
 class _Nameless:

@@ -18,15 +18,15 @@ class TooLongError(RasrError):
 
 
 def read_audio(path: PathLike[str]) -> Audio:
-    """A whole file as one channel, with nothing mended. A RasrError names the file and the cause."""
+    """A whole file as one channel, exactly as it was decoded. A RasrError names the file and the cause."""
     with open_stream(path) as stream:
-        return Audio(joined(stream.unmended()), stream.sample_rate)
+        return Audio(joined(stream.as_decoded()), stream.sample_rate)
 
 
 def read_utterance(path: str | PathLike[str], rate: int | None = None) -> Audio:
-    """The whole of what `open_stream` opens, mended. If it is too long for one utterance, reading stops at once."""
+    """The whole of what `open_stream` opens. If it is too long for one utterance, reading stops at once."""
     with open_stream(path, rate) as stream:
-        return stream.whole(_within_limits(stream))
+        return Audio(joined(_within_limits(stream)), stream.sample_rate)
 
 
 def _within_limits(stream: AudioStream) -> Iterator[Piece]:

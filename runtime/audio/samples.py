@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 Piece: TypeAlias = "array[Any]"
@@ -21,16 +21,12 @@ class Audio(NamedTuple):
 
 
 class Decoding(NamedTuple):
-    """`blocks` hold whole frames of interleaved channels. `frames` is None unless the length is known beforehand.
-
-    `repair` mends, in place, what the encoding does to a whole recording of that sample rate.
-    """
+    """`blocks` hold whole frames of interleaved channels. `frames` is None unless the length is known beforehand."""
 
     sample_rate: int
     channels: int
     frames: int | None
     blocks: Iterator[Piece]
-    repair: Callable[[Piece, int], None] | None = None
 
 
 class DecodeError(Exception):

@@ -65,15 +65,6 @@ def closing_run(samples: Piece, value: float) -> int:
     return run if run < GLANCED_SAMPLES else opening_run(samples[::-1], value)
 
 
-def between_zeros(samples: Piece) -> tuple[int, int]:
-    """The start and the end of what lies between the opening and the closing zeros."""
-    return opening_run(samples, 0), len(samples) - closing_run(samples, 0)
-
-
-def clear(samples: Piece, start: int, count: int) -> None:
-    samples[start : start + count] = array(samples.typecode, [0]) * count
-
-
 def _less(piece: Piece, offset: float) -> Piece:
     gain, silent = 1 / full_scale(piece), opening_run(piece, offset)
     return array("f", [0.0]) * silent + array("f", [(value - offset) * gain for value in piece[silent:]])

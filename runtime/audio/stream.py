@@ -2,17 +2,16 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Self
 
 from rasr.runtime.audio.channels import one_channel, to_mono
 from rasr.runtime.audio.formats import open_decoder
-from rasr.runtime.audio.repairs import clear_held_value
-from rasr.runtime.audio.samples import Audio, DecodeError, Piece, joined
+from rasr.runtime.audio.samples import DecodeError, Piece
 from rasr.runtime.audio.silence import with_closing_zeros, without_opening_offset
 from rasr.runtime.audio.source import STANDARD_INPUT, open_source
 from rasr.runtime.errors import RasrError
-from rasr.runtime.methods.pipeline.context import HIGHEST_RATE, LOWEST_RATE
+from rasr.runtime.native import HIGHEST_RATE, LOWEST_RATE
 
 
 class AudioStream:
@@ -34,7 +33,7 @@ class AudioStream:
                 raise
         self.sample_rate = decoding.sample_rate
         self.seconds = None if decoding.frames is None else decoding.frames / self.sample_rate
-        self._pieces = without_opening_offset(self.unmended(), self.sample_rate)
+        self._pieces = without_opening_offset(self.as_decoded(), self.sample_rate)
         if self._source.size is not None:  # A live pipe cannot wait to see whether a constant is the last.
             self._pieces = with_closing_zeros(self._pieces, self.sample_rate)
 
@@ -47,14 +46,7 @@ class AudioStream:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def whole(self, pieces: Iterable[Piece]) -> Audio:
-        """All of the stream's pieces as one recording, with what its encoding did to it mended."""
-        samples = joined(iter(pieces))
-        repair = self._decoding.repair or clear_held_value
-        repair(samples, self.sample_rate)
-        return Audio(samples, self.sample_rate)
-
-    def unmended(self) -> Iterator[Piece]:
+    def as_decoded(self) -> Iterator[Piece]:
         """In place of iterating: the pieces with any constant at either end left as it is."""
         with self, _NamingFaults(self.name):
             yield from _checked(to_mono(self._decoding))

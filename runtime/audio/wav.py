@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from rasr.runtime.audio.channels import to_mono
 from rasr.runtime.audio.pcm import A_LAW, FLOAT, MU_LAW, PCM, TYPECODES, Encoding, read_blocks
-from rasr.runtime.audio.repairs import restore_floor
 from rasr.runtime.audio.riff import Form, Header, read_header, skip_trailer, take_until_header
 from rasr.runtime.audio.samples import JOINED, Audio, DecodeError, Decoding, Piece, joined
 from rasr.runtime.audio.signatures import audio_format
@@ -47,8 +46,7 @@ def open_wav(source: Source) -> Decoding | None:
     if source.size is not None and (header.size is None or header.file_bytes >= source.size):
         size = min(source.size - header.start, source.size if header.size is None else header.size)
         frames = size // (first.encoding.width * first.channels)
-    repair = restore_floor if first.encoding == Encoding(PCM, 1) else None
-    return Decoding(first.sample_rate, first.channels, frames, _blocks(source, header, first), repair)
+    return Decoding(first.sample_rate, first.channels, frames, _blocks(source, header, first))
 
 
 def _blocks(source: Source, header: Header | None, first: Format) -> Iterator[Piece]:

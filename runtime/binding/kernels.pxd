@@ -43,8 +43,8 @@ cdef extern from "kernels.h" nogil:
         void (*mixture)(
             const Matrix*, const Matrix*, const float*, int, const float*, size_t, int, float*, float*
         ) noexcept nogil
-        void (*weigh_floats)(const Filters*, const float*, size_t, float*) noexcept nogil
-        void (*weigh_quads)(const Filters*, const float*, size_t, float*) noexcept nogil
+        void (*multiply_floats)(const Filters*, const float*, size_t, float*) noexcept nogil
+        void (*multiply_quads)(const Filters*, const float*, size_t, float*) noexcept nogil
         void (*pack_quads)(const float*, int, float*, size_t) noexcept nogil
 
 

@@ -16,7 +16,7 @@ from rasr.runtime.command.options import PROGRAM, read_options
 from rasr.runtime.command.printing import as_json, as_text
 from rasr.runtime.errors import EXIT_BAD_INPUT, report, run_command
 from rasr.runtime.listener import check_pause
-from rasr.runtime.recognizer import Hearer
+from rasr.runtime.recognizer import RecognizerBase
 from rasr.runtime.result import NO_SPEECH
 
 EXPLAINED_ALTERNATIVES = 3
@@ -75,10 +75,10 @@ class _Run:
         self._fill_lists(listener)
         return listener
 
-    def _fill_lists(self, hearer: Hearer) -> None:
+    def _fill_lists(self, recognizer: RecognizerBase) -> None:
         for name, (path, entries) in self._lists.items():
             try:
-                left_out = hearer.set_list(name, entries)
+                left_out = recognizer.set_list(name, entries)
             except RasrError as error:
                 raise RasrError(f"{path}: {error}") from error
             for entry in left_out:

@@ -5,7 +5,7 @@ from operator import mul
 from typing import NamedTuple
 
 from rasr.runtime.audio.samples import Audio, full_scale
-from rasr.runtime.recognizer import Hearer
+from rasr.runtime.recognizer import RecognizerBase
 
 FRAME_SECONDS = 0.02
 LOUD_SHARE, QUIET_SHARE = 0.1, 0.3  # of the frames
@@ -28,7 +28,7 @@ class Explanation(NamedTuple):
     threshold: float | None  # None if nothing is rejected
 
 
-def explain(hearer: Hearer, audio: Audio) -> Explanation:
+def explain(recognizer: RecognizerBase, audio: Audio) -> Explanation:
     """Its last result, which was that of `audio`."""
     scale = full_scale(audio.samples)
     samples = [sample / scale for sample in audio.samples]
@@ -39,10 +39,10 @@ def explain(hearer: Hearer, audio: Audio) -> Explanation:
         level_db=_decibels(powers[-math.ceil(LOUD_SHARE * len(powers)) :]),
         noise_db=_decibels(powers[: math.ceil(QUIET_SHARE * len(powers))]),
         clipped=round(_clipped_share(samples, peak), 4),
-        set=hearer.recognition.chosen_set + 1,
-        sets=hearer.recognition.sets,
-        grammar=hearer.grammar,
-        threshold=hearer.threshold,
+        set=recognizer.recognition.chosen_set + 1,
+        sets=recognizer.recognition.sets,
+        grammar=recognizer.grammar,
+        threshold=recognizer.threshold,
     )
 
 

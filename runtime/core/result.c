@@ -137,7 +137,7 @@ static int merge(const rasr_search *search, const rasr_path *paths, int count, h
 }
 
 /* A hypothesis's confidence is the probability that a command was said, times its share among the commands. */
-static void judge(rasr_outcome *outcome, const rasr_search *search, hypothesis *all, int count) {
+static void set_confidence(rasr_outcome *outcome, const rasr_search *search, hypothesis *all, int count) {
     const rasr_scorer *scorer = search->scorer;
     const int first = search->decoder->task.first_step;
     outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score - all->path->credit, first,
@@ -213,7 +213,7 @@ static void attempt(rasr_outcome *outcome, const rasr_search *search, const rasr
     result->end = time_at(search, end);
     result->snr_db = rounded(rasr_scorer_snr(scorer, start, end), 10);
     if (!count) return;
-    judge(outcome, search, all, count);
+    set_confidence(outcome, search, all, count);
     if (result->confidence >= search->threshold) accept_words(outcome, search, all);
     list_alternatives(outcome, search, all, count);
 }

@@ -1,23 +1,21 @@
 """Reading the text files that people edit."""
 
-import codecs
+import json
 import re
 import sys
 from pathlib import Path
 
-from rasr.runtime.errors import RasrError
-from rasr.runtime.files.code_pages import likeliest_reading
+import chardet
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
+from rasr.runtime.errors import RasrError
+
+CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1258), 850, 874, 932, 949)), "mac-roman", "gb18030", "big5hkscs"]
+# No page uses these separators as the second byte of a character.
+SEPARATORS = re.compile(rb"[\x00-\x2f;]+")
 # Byte-order marks, zero-width spaces, and the end-of-file mark of DOS tools.
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 ACCENTED_WORD = re.compile("[A-Za-z][\u00c0-\u017f]|[\u00c0-\u017f][A-Za-z]")
+WORDLIKE = re.compile(r"\w\w|^\W?\w?$|^\W?\w")
 OFFICE_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 MAX_BYTES = 1 << 30
 
@@ -28,24 +26,12 @@ def read_text(path: Path) -> str:
     Nothing in a file says which code page it is in, so a warning gives the one that was taken.
     """
     content = _read_bytes(path)
-    encoding = _unicode_encoding(content)
-    if "\0" in (rough_text := _with_line_feeds(content.decode(encoding, errors="replace"))):
-        raise RasrError(f"{path}: is not a text file")
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding := json.detect_encoding(content))
     except UnicodeDecodeError as error:
-        line = rough_text.count("\n", 0, rough_text.index("\ufffd")) + 1
-        fault = f"{path}, line {line}: byte 0x{content[error.start]:02X} is not valid {encoding.upper()}"
-        if encoding != "utf-8" or content.startswith(codecs.BOM_UTF8) or _has_utf8_lines(content):
-            raise RasrError(f"{fault}, though the rest of the file is; save all of it as UTF-8") from error
-        if (reading := likeliest_reading(content)) is None:
-            raise RasrError(f"{fault}, and the file's code page cannot be told; save it as UTF-8") from error
-        doubt = f", though it could be {reading.rival!r}" if reading.rival else ""
-        warn(
-            f"{path}: is not UTF-8, so it was read as {reading.encoding}, which gives {reading.word!r}{doubt}; "
-            "if that is wrong, save it as UTF-8"
-        )
-        text = content.decode(reading.encoding)
+        text = _in_code_page(path, content, encoding, error.start)
+    if "\0" in text:
+        raise RasrError(f"{path}: is not a text file")
     text = _with_line_feeds(text).translate(INVISIBLE)
     if not text.strip():
         raise RasrError(f"{path}: is empty")
@@ -61,11 +47,25 @@ def _with_line_feeds(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _has_utf8_lines(content: bytes) -> bool:
-    """Whether files in two encodings were joined. In Chinese, a short line can be valid UTF-8 by chance."""
-    lines = [line.decode(errors="replace") for line in content.splitlines() if not line.isascii()]
-    valid = [line for line in lines if "\ufffd" not in line]
-    return 2 * len(valid) >= len(lines) or any(map(ACCENTED_WORD.search, valid))
+def _in_code_page(path: Path, content: bytes, encoding: str, fault: int) -> str:
+    """For content that is not valid in the Unicode `encoding` from the byte `fault` on."""
+    if b"\0" in content and encoding == "utf-8":
+        raise RasrError(f"{path}: is not a text file")
+    # Paths and headers would outvote the few words that tell the pages apart.
+    words = [word for word in dict.fromkeys(SEPARATORS.split(content)) if not word.isascii()]
+    if encoding != "utf-8" or any(ACCENTED_WORD.search(word.decode(errors="ignore")) for word in words):
+        line = _with_line_feeds(content[:fault].decode(encoding, errors="replace")).count("\n") + 1
+        cause = f"is not valid {encoding.upper()}, though the rest of the file is; save all of it as UTF-8"
+        raise RasrError(f"{path}, line {line}: {cause}")
+    page = chardet.detect(b"\n".join([*words, b""]), include_encodings=CODE_PAGES)["encoding"] or "ascii"
+    try:
+        text, example = content.decode(page), max(words, key=len).decode(page)
+    except UnicodeDecodeError:
+        example = ""
+    if not WORDLIKE.search(example):
+        raise RasrError(f"{path}: is not UTF-8, and its code page cannot be told; save it as UTF-8")
+    warn(f"{path}: is not UTF-8, so it was read as {page}, which gives {example!r}; if that is wrong, save it as UTF-8")
+    return text
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -82,11 +82,3 @@ def _read_bytes(path: Path) -> bytes:
     if content.startswith(OFFICE_MARKS):
         raise RasrError(f"{path}: is not a text file but a workbook, a document or an archive; save it as CSV or text")
     return content
-
-
-def _unicode_encoding(content: bytes) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte of a first character that is ASCII.
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(content[:2].find(0), "utf-8")

@@ -1,7 +1,7 @@
 """What Python uses of the Cython files in this package."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from _typeshed import ReadableBuffer
 
@@ -32,7 +32,7 @@ class Heq(Normaliser): ...
 class Normaliser(UtteranceStage):
     MOST_BACKGROUND: float
 
-def weigh_frames(utterance: Utterance, weights: memoryview, most_background: float) -> float: ...
+def frame_weights(utterance: Utterance, weights: memoryview, most_background: float) -> float: ...
 
 class Engine:
     context: Context
@@ -51,6 +51,7 @@ class Stage:
     GRAPH: ClassVar[str | None]
     width: int
     operations: float
+    provides: dict[str, Any]
     def __init__(self, section: Section | None, context: Context) -> None: ...
 
 class BlockStage(Stage): ...
@@ -118,11 +119,11 @@ class Network(Scorer):
 
 MEASURES: tuple[str, ...]
 
-def weighed(weights: Sequence[float], evidence: list[float]) -> float: ...
+def linear_score(weights: Sequence[float], evidence: list[float]) -> float: ...
 
 class Filler:
     def __init__(self, graph: Graph, scores: Scores, arena: Arena) -> None: ...
-    def evidence(self, graph: Graph, steps: Sequence[Step], rival_margin: float) -> list[list[float]]: ...
+    def evidence(self, graph: Graph, steps: Sequence[Step], competitor_margin: float) -> list[list[float]]: ...
 
 class Graph:
     nodes: int

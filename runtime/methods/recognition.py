@@ -9,7 +9,7 @@ from rasr.runtime.errors import RasrError
 from rasr.runtime.methods.listening import HmmListening
 from rasr.runtime.methods.native import Engine
 from rasr.runtime.methods.search.assembly import build_decoder, scorer_of
-from rasr.runtime.methods.search.confidence import build_judge, unprompted_prior
+from rasr.runtime.methods.search.confidence import build_estimator, unprompted_prior
 from rasr.runtime.methods.search.grammars import read_grammars
 from rasr.runtime.methods.search.word_loop import WordLoop
 from rasr.runtime.model.container import Contents
@@ -36,8 +36,8 @@ class HmmRecognition:
             contents, self.engine, [*graphs, self._loop.graph], alternatives and max(alternatives + 1, 3)
         )
         self.choose(0)
-        self._judge = build_judge(contents, decoder, states, self.arena)
-        self.threshold = self._judge.threshold
+        self._estimator = build_estimator(contents, decoder, states, self.arena)
+        self.threshold = self._estimator.threshold
 
     def choose(self, grammar: int) -> None:
         self._grammar = self._grammars[grammar]
@@ -74,15 +74,15 @@ class HmmRecognition:
         `rise_db` is that of an utterance that a detector has found, and not a button. One that comes `after_talk` is
         likelier to be more talk. One that is `unfinished` may end anywhere in a sentence.
         """
-        rival_margin, silence_margin = self.decoder.decode(unfinished)
+        competitor_margin, silence_margin = self.decoder.decode(unfinished)
         steps, utterance = self.decoder.steps, self.engine.utterance
         self.chosen_set = utterance.chosen_set
         edges = [step.edge for step in steps]
         noise_prior = 0 if rise_db is None else unprompted_prior(utterance.snr_db, rise_db)
-        belief = self._judge.belief(steps, rival_margin, silence_margin, noise_prior)
+        estimate = self._estimator.estimate(steps, competitor_margin, silence_margin, noise_prior)
         lead = max(self._loop.lead(self.decoder, unfinished), self._loop.shortfall(steps)) if steps else 0
-        belief = belief.behind(lead)
-        confidence, word_confidences, doubt = belief.after_talk() if after_talk else belief
+        estimate = estimate.behind(lead)
+        confidence, word_confidences, doubt = estimate.after_talk() if after_talk else estimate
         words = [
             Word(text, self._seconds_at(step.start), self._seconds_at(step.end, end=True), round(share, 3))
             for text, step, share in zip(self._grammar.words(edges), steps, word_confidences, strict=True)
@@ -102,20 +102,20 @@ class HmmRecognition:
         )
 
     def _ranked(self, best: list[int], confidence: float, unfinished: bool) -> tuple[Alternative, ...]:
-        """The best guess, whose words lie on the edges `best`, and the next. Their confidences sum to 1 at most."""
+        """The hypothesis on the edges `best`, and the next best. Their confidences sum to 1 at most."""
         grammar = self._grammar
         finite = (each for each in self.decoder.rank(unfinished) if math.isfinite(each[0]))  # if a model is damaged
         ranked = sorted(finite, key=lambda each: -each[0])
         others = [each for each in ranked if grammar.words(each[1]) != grammar.words(best)]
-        shares = [confidence * math.exp(self._judge.slope * (score - ranked[0][0])) for score, _ in others]
+        shares = [confidence * math.exp(self._estimator.slope * (score - ranked[0][0])) for score, _ in others]
         room = (1 - confidence) / max(sum(shares), 1 - confidence, 1e-30)
-        guesses = [
+        hypotheses = [
             (confidence, best),
             *((room * share, edges) for share, (_, edges) in zip(shares, others, strict=True)),
         ]
         alternatives = [
             Alternative(" ".join(grammar.words(edges)), round(share, 3), *grammar.meaning(edges))
-            for share, edges in guesses[: self._alternatives]
+            for share, edges in hypotheses[: self._alternatives]
         ]
         return tuple(alternatives)
 

@@ -117,7 +117,7 @@ def test_bundle_holds_only_regular_files_that_the_unit_needs(bank):
         assert {(member.type, member.mtime, member.uid) for member in archive} == {(tarfile.REGTYPE, 0, 0)}
     others = {name for name in files if not re.fullmatch(r"rasr/runtime/.*\.(py|so)", name)}
     assert others == {"manifest.json", "model.rasr"}
-    assert not {"rasr/runtime/audio/desktop.py", "rasr/runtime/audio/smear.py"} & set(files)
+    assert not {"rasr/runtime/audio/desktop.py", "rasr/runtime/audio/extent.py"} & set(files)
 
 
 def test_compiling_twice_gives_the_same_bytes(tiny_bank, tmp_path):

@@ -172,10 +172,10 @@ def test_without_the_libraries_it_says_so_and_goes_on(bank, out, monkeypatch, ca
     assert_refused(bank, out, capsys, "the package onnx is not installed", "--with-backend", "onnx")
 
 
-def test_desk_method_is_refused_by_name_with_its_reason(bank, out, capsys):
+def test_workstation_method_is_refused_by_name_with_its_reason(bank, out, capsys):
     description = {"method": "sar-hmm", "desk": "it is too slow"}
     bank.write_bytes(pack(random_bank()._replace(description=description)))
-    assert_refused(bank, out, capsys, "sar-hmm is a desk method, for rasr-eval: it is too slow")
+    assert_refused(bank, out, capsys, "sar-hmm is a workstation-only method, for rasr-eval: it is too slow")
 
 
 @pytest.mark.parametrize("limit", ["--max-size", "--max-memory"])

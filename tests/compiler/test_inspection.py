@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from rasr.compiler.inspection import describe, operations_per_frame
+from rasr.corpus.noises import read_profile
 from rasr.runtime import Model
 from rasr.runtime.model.container import pack, read
 from tests.compiler.banks import BANDS, GAUSSIANS_PER_STATE, STATES_PER_WORD, WIDTH, WORDS, random_bank
@@ -17,10 +18,12 @@ def parts_of(text):
     return {name: int(size.replace(",", "")) for name, size, *_ in rows}
 
 
-def test_it_shows_what_the_runtime_finds(tiny_bank):
-    text, model = describe(tiny_bank), Model(tiny_bank)
-    for fact in (model.method, ", ".join(model.words), *model.conditions, f"{model.memory_bytes:,} bytes"):
-        assert fact in text
+def test_it_shows_what_the_bank_was_trained_on(tiny_bank):
+    text = describe(tiny_bank)
+    assert re.search(r"(?m)^method +esniff$", text)
+    assert "cancel, navigate, radio" in text
+    assert all(each.name in text for each in read_profile("saloon").conditions)
+    assert f"{Model(tiny_bank).memory_bytes:,} bytes" in text
     assert re.search(r"recordings +the audio of \d+ held-out", text)
 
 
@@ -28,6 +31,7 @@ def test_it_shows_a_budgets_steps(shrunk, tmp_path):
     model, steps = shrunk
     (tmp_path / "model").write_bytes(pack(model))
     text = " ".join(describe(tmp_path / "model").split())
+    assert steps
     assert all(step in text for step in steps)
     assert "recordings none" in text
 
@@ -39,11 +43,11 @@ def test_the_parts_add_up_to_the_file(path):
     assert parts["header"] == 8 + int.from_bytes(path.read_bytes()[:8], "little")
 
 
-def test_a_desk_bank_shows_what_it_has(tmp_path):
+def test_a_workstation_bank_shows_what_it_has(tmp_path):
     description = {"method": "sar-hmm", "desk": "it is too slow", "words": ["yes", "no"]}
     (tmp_path / "bank").write_bytes(pack(random_bank()._replace(description=description)))
     text = describe(tmp_path / "bank")
-    assert "sar-hmm, for the desk only: it is too slow" in text
+    assert "sar-hmm, workstation only: it is too slow" in text
     assert parts_of(text)["total"] == (tmp_path / "bank").stat().st_size
 
 

@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from rasr.evaluation import cli, page, runner
-from rasr.evaluation import systems as entrants
+from rasr.evaluation import cli, page, runner, systems
 from rasr.runtime.errors import RasrError
 
 PAGE = "<title>A page by rasr</title>"
@@ -26,8 +25,8 @@ class PitchModel:
         self.method, self.words = "pitch", path.read_text().split()
 
 
-class PitchEntrant:
-    desk, staged, packed, max_seconds, tags = False, True, bytes(2048), 30, ()
+class PitchSystem:
+    workstation_only, staged, packed, max_seconds, tags = False, True, bytes(2048), 30, ()
 
     def __init__(self, name, path, grammar):
         self.name, self.model, self.grammar = name, PitchModel(path), grammar
@@ -54,8 +53,8 @@ class PitchRecognizer:
 
 @pytest.fixture
 def rasr_eval(tone_corpus, monkeypatch):
-    monkeypatch.setattr(entrants.Entrant, "open", PitchEntrant)
-    monkeypatch.setattr(entrants, "TIMED_CLIPS", 2)
+    monkeypatch.setattr(systems.System, "open", PitchSystem)
+    monkeypatch.setattr(systems, "TIMED_CLIPS", 2)
     monkeypatch.setattr(page, "render_page", lambda comparison: PAGE)
     monkeypatch.setattr(runner, "Recognizer", PitchRecognizer)
     monkeypatch.chdir(tone_corpus.parent)

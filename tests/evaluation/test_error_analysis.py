@@ -20,12 +20,12 @@ def spoken(tiny_corpus):
 
 @pytest.mark.parametrize("method", car_methods())
 def test_every_method_gives_pictures_and_an_alignment(tiny_bank_of, spoken, method):
-    autopsy = examine(container.read(tiny_bank_of(method)), spoken["radio"], RATE, ["Radio"])
-    for picture in filter(None, (autopsy.before, autopsy.after)):
+    analysis = examine(container.read(tiny_bank_of(method)), spoken["radio"], RATE, ["Radio"])
+    for picture in filter(None, (analysis.before, analysis.after)):
         assert len(picture.decibels) == len(picture.band_hz)
         assert np.isfinite(picture.decibels).all()
         assert picture.end == pytest.approx(len(spoken["radio"]) / RATE, abs=0.05)
-    assert [span.word for span in autopsy.said] == ["radio"]
+    assert [span.word for span in analysis.said] == ["radio"]
 
 
 def test_compensation_brings_the_picture_nearer_to_that_of_clean_speech(tiny_bank_of, spoken):
@@ -36,8 +36,8 @@ def test_compensation_brings_the_picture_nearer_to_that_of_clean_speech(tiny_ban
 
 
 def test_a_picture_from_cepstra_is_the_log_mel_power_less_its_mean(tiny_bank_of, spoken):
-    autopsy = examine(container.read(tiny_bank_of("cms")), spoken["radio"], RATE, ["radio"])
-    before, after = (each.decibels - each.decibels.mean(1, keepdims=True) for each in (autopsy.before, autopsy.after))
+    analysis = examine(container.read(tiny_bank_of("cms")), spoken["radio"], RATE, ["radio"])
+    before, after = (each.decibels - each.decibels.mean(1, keepdims=True) for each in (analysis.before, analysis.after))
     assert np.std(before - after) < 0.2 * np.std(before)
 
 
@@ -48,8 +48,8 @@ def test_only_stages_that_change_the_picture_count_as_compensation(tiny_bank_of,
 
 def test_the_transcript_is_aligned_whatever_the_model_would_hear(tiny_bank, spoken):
     bank, samples = container.read(tiny_bank), np.concatenate([spoken["cancel"], spoken["radio"]])
-    autopsy = examine(bank, samples, RATE, ["cancel", "radio"])
-    cancel, radio = autopsy.said
-    assert (cancel.word, radio.word, len(autopsy.heard)) == ("cancel", "radio", 1)
+    analysis = examine(bank, samples, RATE, ["cancel", "radio"])
+    cancel, radio = analysis.said
+    assert (cancel.word, radio.word, len(analysis.heard)) == ("cancel", "radio", 1)
     assert cancel.start < cancel.end <= len(spoken["cancel"]) / RATE <= radio.start < radio.end
     assert examine(bank, samples, RATE, ["horn"]).said == []

@@ -11,8 +11,7 @@ import soundfile
 from rasr.compiler.grammar import with_grammars
 from rasr.corpus.manifest import read_corpus
 from rasr.corpus.signals import load_samples
-from rasr.evaluation import cli
-from rasr.evaluation import systems as entrants
+from rasr.evaluation import cli, systems
 from rasr.evaluation.meaning import SlotError, compare_slots
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.model import container
@@ -50,7 +49,7 @@ def folder(tmp_path_factory):
 @pytest.fixture
 def rasr_eval(folder, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(entrants, "TIMED_CLIPS", 1)
+    monkeypatch.setattr(systems, "TIMED_CLIPS", 1)
     for name in MODELS:
         Path(name).symlink_to(folder / name)
 

@@ -3,7 +3,7 @@ import csv
 from rasr.corpus.manifest import read_corpus
 from rasr.evaluation.rejection import Rejection, TradeOff, rejection_csv
 from rasr.evaluation.scenarios import CLEAN
-from rasr.evaluation.scores import Hearing, Score
+from rasr.evaluation.scores import Hypothesis, Score
 
 
 def test_the_threshold_is_the_highest_that_misses_no_more_than_the_share():
@@ -16,7 +16,7 @@ def test_the_curve_keeps_missed_misheard_and_other_utterances_apart(tone_corpus)
     corpus = read_corpus(tone_corpus)  # low twice, and then high four times
 
     def score(*heard):
-        return Score.of_hearings("m", CLEAN, corpus, [Hearing(text, confidence=share) for text, share in heard])
+        return Score.of_results("m", CLEAN, corpus, [Hypothesis(text, confidence=share) for text, share in heard])
 
     commands = score(("low", 0.9), ("high", 0.6), ("high", 0.4), ("high", 0.5), ("low", 0.2), ("", 0.9))
     others = score(*[("low", 0.1)] * 5, ("low", 0.7))

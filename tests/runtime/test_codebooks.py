@@ -11,7 +11,7 @@ from rasr.trainer.hmm.lda import splice
 from rasr.trainer.hmm.tied_mixtures import TiedMixtures
 from rasr.trainer.stages.codebooks import stream_arrays
 from rasr.trainer.tensors import as_section
-from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, burst_in_noise, draft_of, features, heard
+from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, builder_of, burst_in_noise, features, heard
 
 TERMS, TAPS, CODEWORDS = 5, 3, 7
 FRONT = (SPECTRUM, MEL, LEVELS, ("cepstra", {"count": TERMS}))
@@ -33,7 +33,7 @@ def expected_lead(mixtures, vectors, means):
 
 
 def decoded_lead(*stages):
-    engine = Engine(draft_of(*stages).contents())
+    engine = Engine(builder_of(*stages).contents())
     engine.accept(SAMPLES.tobytes(), True)
     engine.finish()
     indices = {"sources": [0, 0], "targets": [1, 1], "words": [0, 1], "states": [0, 1], "starts": [0, 1, 2]}

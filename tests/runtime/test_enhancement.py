@@ -7,7 +7,7 @@ from rasr.runtime.methods.native import Engine
 from rasr.trainer.recipes.loading import parse_recipe
 from tests import enhancement_oracles as expected
 from tests.oracles import mel_filters, power_spectrum
-from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, burst_in_noise, draft_of, features
+from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, builder_of, burst_in_noise, features
 
 FILTERS = mel_filters(129, RATE, BANDS, 64, 3800)
 WIENER, WAVEFORM, USS, EQUALISER = (
@@ -127,7 +127,7 @@ def test_blind_equalisation_learns_the_channel_over_a_stream():
         engine.finish()
         return np.array(engine.utterance.features)[1:].mean(axis=1)
 
-    engine = Engine(draft_of(SPECTRUM, MEL, LEVELS, CEPSTRA, EQUALISER).contents())
+    engine = Engine(builder_of(SPECTRUM, MEL, LEVELS, CEPSTRA, EQUALISER).contents())
     plain = burst_in_noise(seconds=3)
     dull = np.convolve(plain, [1, 0.7], "same")
     first, second = (np.array([hear(samples, turn > 0) for turn in range(3)]) for samples in (plain, dull))

@@ -8,6 +8,7 @@ import pytest
 from scipy.signal import lfilter
 
 from rasr.corpus.listings import list_entries
+from rasr.corpus.manifest import read_corpus
 from rasr.corpus.signals import load_samples, resample
 from rasr.runtime import Listener, Model, RasrError, Recognizer
 from rasr.runtime.methods.listening import PAUSE_SECONDS
@@ -229,3 +230,18 @@ def test_a_word_soon_after_talk_needs_twenty_times_the_odds(real_data):
     soon, later = (listen(Listener(Model("commands"), reject=False), each)[-1].confidence for each in stream)
     assert soon == pytest.approx(later / (later + 20 * (1 - later)), abs=0.02)
     assert soon < later
+
+
+@pytest.mark.parametrize("method", ["esniff", "cms"])
+def test_asking_for_partial_results_changes_no_result(tiny_bank_of, tiny_corpus, method):
+    rng, model = np.random.default_rng(0), Model(tiny_bank_of(method))
+    words = [load_samples(each.audio, 16000) for each in read_corpus(tiny_corpus.test).utterances[::4]]
+    stream = np.concatenate([np.pad(word, 16000) for word in words])
+    pieces = np.array_split(np.float32(stream + rng.normal(0, 0.003, len(stream))), len(stream) // 1600)
+
+    def results(ask):
+        listener = Listener(model)
+        return [each for piece in pieces for each in (listener.accept(piece), ask(listener))[0]] + listener.finish()
+
+    assert len(expected := results(id)) == len(words)
+    assert results(Listener.partial) == expected

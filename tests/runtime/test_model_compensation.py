@@ -8,7 +8,7 @@ from rasr.trainer.hmm.mixtures import mixture_arrays
 from tests import combination_oracles as rules
 from tests.combination_oracles import TERMS
 from tests.oracles import state_scores
-from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, draft_of, random_mixtures
+from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, builder_of, random_mixtures
 
 WIDTH = 3 * TERMS
 FRONT = (SPECTRUM, MEL, LEVELS, ("cepstra", {"count": TERMS}), ("deltas", {}))
@@ -21,7 +21,7 @@ GUIDE = replace(GUIDE, variances=GUIDE.variances / 4)
 def engine_with(stage, *before, **settings):
     guide = {f"guide.{key}": array for key, array in mixture_arrays([GUIDE]).items()}
     scorer = stage, {"cepstra": TERMS, "memory_frames": 50, **settings}, {**mixture_arrays([STATES]), **guide}
-    return Engine(draft_of(*FRONT, *before, scorer).contents())
+    return Engine(builder_of(*FRONT, *before, scorer).contents())
 
 
 def scores_of(engine, features, quiet):

@@ -5,7 +5,7 @@ from scipy.stats import norm
 
 from rasr.runtime.methods.native import Engine
 from tests import feature_oracles
-from tests.parts import LEVELS, MEL, RATE, SPECTRUM, burst_in_noise, draft_of, features, heard
+from tests.parts import LEVELS, MEL, RATE, SPECTRUM, builder_of, burst_in_noise, features, heard
 
 WIDTH = 6
 FRONT = (SPECTRUM, MEL, LEVELS, ("cepstra", {"count": WIDTH}))
@@ -37,7 +37,7 @@ def assert_normalised(stage, found, expected):
 def stream_of(stage):
     """A function that gives the features of one utterance after another."""
     arrays = {"mean": TRAINING.mean(axis=1), "variance": TRAINING.var(axis=1), "quantiles": TRAINING}
-    engine = Engine(draft_of(*FRONT, (stage, {"running": True, "window_seconds": 1.5}, arrays)).contents())
+    engine = Engine(builder_of(*FRONT, (stage, {"running": True, "window_seconds": 1.5}, arrays)).contents())
 
     def hear(samples, same_stream=True):
         engine.reset(same_stream)

@@ -99,7 +99,7 @@ def test_times_count_from_the_start_of_the_audio(model, spoken):
     [np.zeros(0), np.zeros(RATE), np.full(RATE, 0.2), np.random.default_rng(0).normal(0, 0.1, RATE)],
     ids=["nothing", "zeros", "offset", "noise"],
 )
-def test_audio_without_speech_is_rejected_unless_a_guess_is_asked_for(model, samples):
+def test_audio_without_speech_is_rejected_unless_a_hypothesis_is_asked_for(model, samples):
     assert hear(model, np.float32(samples)).text == ""
     assert hear(model, np.float32(samples), reject=False).text in model.words
 

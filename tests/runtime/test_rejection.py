@@ -46,7 +46,7 @@ def result_of(recognizer, samples):
 
 
 @pytest.mark.parametrize("method", car_methods())
-def test_every_method_says_no_to_what_is_not_speech_and_yes_to_commands(tiny_bank_of, method, no_speech, spoken):
+def test_every_method_rejects_what_is_not_speech_and_yes_to_commands(tiny_bank_of, method, no_speech, spoken):
     recognizer = Recognizer(Model(tiny_bank_of(method)))
     assert [name for name, samples in no_speech.items() if result_of(recognizer, samples).text] == []
     assert sum(result_of(recognizer, samples).text == word for word, samples in spoken[::2]) >= 5
@@ -67,7 +67,7 @@ def test_a_horn_is_no_command_at_any_pitch_or_level(tiny_bank_of, method, no_spe
     assert not any(result_of(recognizer, cabin + horn * gain).text for horn in horns for gain in (0.005, 0.02, 0.1))
 
 
-def test_a_guess_is_accepted_from_its_own_confidence_down(tiny_bank, spoken):
+def test_a_hypothesis_is_accepted_from_its_own_confidence_down(tiny_bank, spoken):
     model, (word, samples) = Model(tiny_bank), spoken[0]
     confidence = result_of(Recognizer(model), samples).confidence
     heard = [result_of(Recognizer(model, threshold=at), samples).text for at in (0, confidence, confidence + 1e-4)]
@@ -80,7 +80,29 @@ def test_an_impossible_threshold_is_refused(threshold):
         recognizer_of(toy_bank(), threshold=threshold)
 
 
-def test_the_fillers_evidence_is_as_defined():
+def evidence_of(script):
+    """The filler's measures of the one word that the toy model finds in `script`."""
+    frames = frames_of(". " * 12 + script)  # longer than the scores that the search keeps
+    recognizer = recognizer_of(toy_bank())
+    hear(recognizer, frames + np.random.default_rng(0).normal(0, 0.1, len(frames)))
+    decoder = recognizer.recognition.decoder
+    (evidence,) = Filler(decoder.graph, decoder.scores, Arena("toy")).evidence(decoder.graph, decoder.steps, 0)
+    return dict(zip(MEASURES, evidence, strict=False))
+
+
+def test_a_second_word_is_unexplained_speech():
+    alone, followed = evidence_of("b b . ."), evidence_of("b b . c")
+    assert followed["unexplained"] > alone["unexplained"] + 1
+    assert followed["own states"] == pytest.approx(alone["own states"], abs=0.1)
+
+
+def test_a_word_said_twice_as_slowly_shows_in_its_pace_and_its_lead_over_silence():
+    quick, slow = evidence_of("b b ."), evidence_of("b b b b .")
+    assert slow["pace"] - quick["pace"] == pytest.approx(np.log(2), abs=0.01)
+    assert slow["over silence"] > quick["over silence"]
+
+
+def test_the_fillers_evidence_agrees_with_numpy():
     bank = toy_bank()
     frames = frames_of(". " * 12 + "b b . c")  # longer than the scores that the search keeps
     frames += np.random.default_rng(0).normal(0, 0.5, len(frames))

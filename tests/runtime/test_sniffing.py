@@ -7,7 +7,7 @@ from rasr.runtime.methods.native import Engine
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
 from tests import oracles
-from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, burst_in_noise, draft_of, features, heard, heard_last
+from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, builder_of, burst_in_noise, features, heard, heard_last
 
 BASIS = np.cos(np.pi * np.outer(np.arange(BANDS) + 0.5, np.arange(1, 5)) / BANDS)
 
@@ -63,8 +63,8 @@ def choose(samples, poles, speeds_kmh, speed_kmh=None):
         "snr_map": np.arange(3 * len(poles)).reshape(-1, 3),
     }
     stage = ("selection", {"lowest_db": 0, "step_db": 10}, arrays)
-    draft = draft_of(SPECTRUM, MEL, LEVELS, stage, conditions=list(map(str, poles)), sets=3 * len(poles))
-    engine = Engine(draft.contents())
+    builder = builder_of(SPECTRUM, MEL, LEVELS, stage, conditions=list(map(str, poles)), sets=3 * len(poles))
+    engine = Engine(builder.contents())
     if speed_kmh is not None:
         engine.utterance.speed_kmh = speed_kmh
     engine.accept(samples.tobytes(), True)
@@ -88,3 +88,13 @@ def test_speed_decides_between_conditions_that_sound_alike():
 
 def test_speed_does_not_overrule_what_is_heard():
     assert choose(coloured(0, 2), [0, 0.8], [0, 120], speed_kmh=120)[0] == 0
+
+
+@pytest.mark.parametrize("end", [slice(None), slice(None, None, -1)], ids=["in", "out"])
+def test_a_fade_is_not_taken_for_a_quiet_cabin(end):
+    samples = burst_in_noise(seconds=1.5)
+    fade = np.concatenate([np.geomspace(1e-4, 0.1, RATE // 8), np.ones(len(samples) - RATE // 8)])[end]
+    plain, faded = (heard(each, SPECTRUM, MEL, LEVELS) for each in (samples, samples * fade))
+    np.testing.assert_allclose(faded.noise, plain.noise, atol=0.4)
+    assert faded.snr_db == pytest.approx(plain.snr_db, abs=1)
+    assert np.mean(faded.features, axis=0).min() > np.mean(plain.noise) - 1.5

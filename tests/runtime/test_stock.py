@@ -18,6 +18,14 @@ def test_it_hears_real_speakers_that_it_was_not_trained_on(real_data, monkeypatc
     assert sum(text == each.words[0] for text, each in zip(heard, utterances, strict=True)) >= 0.9 * len(heard)
 
 
+def test_it_rejects_words_that_it_does_not_know(real_data, capsys):
+    others = read_corpus(real_data / "commands/other_test.csv").utterances
+    main(["commands", "--json", *(str(each.audio) for each in others)])
+    accepted = [json.loads(line)["text"] != "" for line in capsys.readouterr().out.splitlines()]
+    assert len(accepted) == len(others) > 30
+    assert sum(accepted) <= 0.15 * len(others)
+
+
 def test_it_is_small_and_holds_no_audio():
     assert Path(model_path("commands")).stat().st_size <= 300_000
     assert not any(name.startswith("held_out") for name in Model("commands").contents.tensors)

@@ -25,5 +25,5 @@ def test_a_fixed_snr_is_that_of_every_noisy_take(tiny_corpus):
 
 
 def test_a_bank_at_one_snr_is_refused():
-    with pytest.raises(RasrError, match="takes at every SNR"):
+    with pytest.raises(RasrError, match="copies at every SNR"):
         parse_recipe(load_recipe("bank").model_dump(mode="json") | {"mixing": {"snr_db": 10}}, "test")

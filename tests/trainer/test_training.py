@@ -37,7 +37,10 @@ def test_training_in_noise_beats_clean_training_at_motorway_speed(tiny_bank_of, 
 def test_a_bank_has_a_set_for_each_condition_and_snr_and_one_for_clean_speech(tiny_bank_of):
     tensors = container.read(tiny_bank_of("bank-vts")).tensors
     means = np.asarray(tensors["gaussians.means"])
-    assert len({each.tobytes() for each in means}) == len(tensors["vts_mmse.training_noise"]) == 4 * 6 + 1
+    assert len(means) == len(tensors["vts_mmse.training_noise"]) == 4 * 6 + 1
+    # The motorway is never as quiet as its last two sets, so those stay the shared model.
+    assert len({each.tobytes() for each in means}) == len(means) - 1
+    np.testing.assert_array_equal(means[4 * 6 - 2], means[4 * 6 - 1])
     assert len(tensors["selection.starts"]) == 4 + 1
 
 

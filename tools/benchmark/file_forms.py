@@ -56,11 +56,11 @@ def main() -> None:
         rows = []
         for name in (name for chosen in options.forms for name in GROUPS.get(chosen, [chosen])):
             heard = [listener.words(FORMS[name].save, recordings) for recordings in conditions]
-            rows.append([name, 97 if FORMS[name].loses_detail else 100, *100 * np.equal(heard, expected).mean(axis=1)])
+            rows.append([name, *100 * np.equal(heard, expected).mean(axis=1)])
         for name, save in (("plain", plain), ("telephone band at 16 kHz", _through_a_telephone)):
-            rows.append([f"warned: {name}", None, *(100 * listener.warned(save, each) for each in conditions)])
+            rows.append([f"warned: {name}", *(100 * listener.warned(save, each) for each in conditions)])
     print(f"Percent of {len(expected[0])} recordings\n")
-    print(tabulate(rows, ("form", "target", "clean", f"cabin, {SNR_DB} dB"), "github", floatfmt=".1f"))
+    print(tabulate(rows, ("form", "clean", f"cabin, {SNR_DB} dB"), "github", floatfmt=".1f"))
 
 
 class _Listener:

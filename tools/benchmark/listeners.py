@@ -13,7 +13,7 @@ from rasr.runtime import Model, Recognizer
 from tools.benchmark.cost.sphinx_run import SPHINX_RATE, new_decoder, transcribe
 
 
-class Hearer(Protocol):
+class Transcriber(Protocol):
     def hear(self, samples: Samples, rate: int) -> str: ...
 
 
@@ -53,7 +53,7 @@ def pocketsphinx(words: Sequence[str]) -> Listener:
     return Listener(partial(transcribe, new_decoder(" | ".join(words))), SPHINX_RATE)
 
 
-def hear_in_turn(listeners: Mapping[str, Hearer], audio: Iterable[Samples], rate: int) -> dict[str, list[str]]:
+def hear_in_turn(listeners: Mapping[str, Transcriber], audio: Iterable[Samples], rate: int) -> dict[str, list[str]]:
     """Each file goes to all the listeners before the next, so that a busy machine slows them alike."""
     heard = [[listener.hear(samples, rate) for listener in listeners.values()] for samples in audio]
     return dict(zip(listeners, map(list, zip(*heard, strict=True)), strict=True))

@@ -114,14 +114,13 @@ def hmm_bank(fitting: Fitting) -> Rows:
     for noise, condition in zip(noises, profile.conditions, strict=True):
         noise.speed_kmh = condition.speed_kmh
     recipes = {name: load_recipe(name) for name in ("multi", "bank-vts", "esniff")}
-    stages = tuple(stage for stage in recipes["esniff"].stages if stage.stage != "selection")
-    recipes["esniff, no sets"] = recipes["esniff"].model_copy(update={"name": "esniff-no-sets", "stages": stages})
     models = bench.models(recipes, profile)
     by_hint = [
         bench.score(models, [replace(each, speed_hint=hint) for each in plan_scenarios(noises)]) for hint in SpeedHint
     ]
     yield ["", *(hint.value for hint in SpeedHint)]
-    yield from ([name, *(with_interval(pooled(scores[name])) for scores in by_hint)] for name in models)
+    for name in models:
+        yield [name, *(with_interval(pooled(scores[name])) for scores in by_hint)]
 
 
 SECTIONS: dict[str, Callable[[Fitting], Iterable[Sequence[object]]]] = {

@@ -1,16 +1,9 @@
 """The recordings, the conditions that they are scored in, and banks that are trained once and kept."""
 
-import json
-import os
-import subprocess
 import sys
-import time
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from functools import cached_property
-from multiprocessing import get_context
 from pathlib import Path
-from typing import NamedTuple
 
 from rasr.compiler.quantising.tables import quantise
 from rasr.corpus.lexicon import Lexicon
@@ -21,7 +14,7 @@ from rasr.corpus.word_errors import ErrorRate
 from rasr.evaluation.runner import evaluate
 from rasr.evaluation.scenarios import Playback, Scenario, plan_scenarios
 from rasr.evaluation.scores import Score
-from rasr.evaluation.systems import Entrant
+from rasr.evaluation.systems import System
 from rasr.profiles import Profile
 from rasr.runtime.files import write_atomically
 from rasr.runtime.model import container
@@ -35,22 +28,8 @@ WHITE = "white"
 SET_SNRS_DB = (20, 15, 10, 5, 0)
 
 
-class TrainingCost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    peak_bytes: int
-
-
-class Trained(NamedTuple):
-    bank: Path
-    model: Path
-    cost: TrainingCost
-
-
 class Workbench:
     """One corpus. Banks stay in `work`, so a stopped run carries on; delete them to train afresh."""
-
-    noise_part = "test"
 
     def __init__(self, data: Path, work: Path, name: str, *, lexicon: Lexicon | None = None) -> None:
         self.data, self.name, self._lexicon = data, name, lexicon
@@ -70,7 +49,7 @@ class Workbench:
         }
 
     def noises(self, names: Sequence[str]) -> list[Noise]:
-        rate, folder = self.playback.sample_rate, self.data / "noise" / self.noise_part
+        rate, folder = self.playback.sample_rate, self.data / "noise/test"
         return [
             white_noise(rate, 0) if name == WHITE else recorded_noise(folder / f"{name}.flac", rate) for name in names
         ]
@@ -92,29 +71,9 @@ class Workbench:
     def methods(self, names: Iterable[str]) -> dict[str, Path]:
         return self.models({name: load_recipe(name) for name in names})
 
-    def trained(self, method: str, *options: str, label: str | None = None) -> Trained:
-        """Train with rasr-train, at a measured cost, and quantise, unless that was done before.
-
-        `options` override the usual ones.
-        """
-        bank = self.folder / (label or method)
-        model, cost = bank.with_suffix(".rasr"), bank.with_suffix(".json")
-        if not cost.exists():
-            print(f"Training {bank.name} on {self.name}", file=sys.stderr)
-            inputs: list[str | Path] = [
-                "--corpus",
-                self.data / self.name / "train.csv",
-                "--profile",
-                self.data / "profile.toml",
-            ]
-            spent = _run([Path(sys.executable).with_name("rasr-train"), *inputs, "--method", method, *options], bank)
-            write_atomically(model, _compiled(container.read(bank)))
-            write_atomically(cost, json.dumps(spent).encode())
-        return Trained(bank, model, TrainingCost(*json.loads(cost.read_text())))
-
     def score(self, models: Mapping[str, Path], scenarios: Sequence[Scenario]) -> dict[str, list[Score]]:
         """Each model's scores, in the scenarios' order."""
-        opened = {name: Entrant.open(name, path).model for name, path in models.items()}
+        opened = {name: System.open(name, path).model for name, path in models.items()}
         scores = evaluate(opened, self.test, scenarios, padded=self.playback.padded)
         return {name: [score for score in scores if score.model == name] for name in models}
 
@@ -123,24 +82,8 @@ class Workbench:
 
 
 def _compiled(bank: container.Contents) -> bytes:
-    """A desk method can't be compiled, so its bank stands for its model."""
+    """A workstation-only method can't be compiled, so its bank stands for its model."""
     return container.pack(bank if "desk" in bank.description else quantise(bank))
-
-
-def _run(command: Sequence[str | Path], bank: Path) -> TrainingCost:
-    # A child's peak memory starts from its parent's, so the parent must be a fresh process.
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        return fresh.submit(_measure, command, bank).result()
-
-
-def _measure(command: Sequence[str | Path], bank: Path) -> TrainingCost:
-    started = time.monotonic()
-    process = subprocess.Popen([*command, "-o", bank], stdout=sys.stderr)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise SystemExit(process.returncode)
-    return TrainingCost(time.monotonic() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 
 
 def percent(errors: ErrorRate) -> str:

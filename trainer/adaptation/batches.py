@@ -38,7 +38,7 @@ class Batches:
         self._examples = sorted(examples, key=lambda example: store.lengths[example.number])
 
     def draw(self, made_up_share: float, rng: Generator) -> Batch:
-        middle, reach = rng.integers(len(self._examples)), math.ceil(ALIKE_SHARE * len(self._examples))
+        middle, reach = int(rng.integers(len(self._examples))), math.ceil(ALIKE_SHARE * len(self._examples))
         alike = self._examples[max(middle - reach, 0) : middle + reach + 1]
         frames = (int(self._store.lengths[alike[-1].number]) + self._delay) // FRAME_GRID * FRAME_GRID + FRAME_GRID
         rows, room = max(BATCH_FRAMES // frames, 2), frames - self._delay

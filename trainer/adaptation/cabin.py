@@ -38,7 +38,7 @@ class CabinAugmenter(Augmenter):
     def _noise(self, frames: int, easing_db: float, rng: Generator) -> Features:
         if rng.random() < OTHER_NOISE_SHARE:
             return super()._noise(frames, easing_db, rng)
-        condition = self._conditions[rng.integers(len(self._conditions))]
+        condition = self._conditions[int(rng.integers(len(self._conditions)))]
         power = warped(piece(condition.power, frames, rng), WARP, rng) * colour(rng.uniform(0, COLOUR_DB), rng)
         snr_db = rng.uniform(SNR_RANGE_DB[0], np.clip(condition.highest_snr_db, 0, SNR_RANGE_DB[1]))
         return levelled(power * wandering(frames, WANDERING_DB, rng)) * gain(-snr_db)

@@ -1,1 +1,1 @@
-"""What training hears: the corpus, split and mixed into takes."""
+"""What training hears: the corpus, split and mixed into copies."""

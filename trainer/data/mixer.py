@@ -38,11 +38,11 @@ class Mixing(Settings):
     speed: float = Field(default=0.2, ge=0, le=0.3)
     speech_colour_db: float = Field(default=5, ge=0, le=12)
     noise_colour_db: float = Field(default=5, ge=0, le=12)
-    snr_db: float | None = Field(default=None, ge=-20, le=60)  # of every noisy take; by default they are spread
-    narrow_band_share: float = Field(default=0, ge=0, le=1)  # of a wide-band corpus's takes
-    echo_share: float = Field(default=0, ge=0, le=1)  # of the takes
-    hiss_share: float = Field(default=0, ge=0, le=1)  # of the takes
-    other_voices: bool = False  # whether the takes get other formants and another stress
+    snr_db: float | None = Field(default=None, ge=-20, le=60)  # of every noisy copy; by default they are spread
+    narrow_band_share: float = Field(default=0, ge=0, le=1)  # of a wide-band corpus's copies
+    echo_share: float = Field(default=0, ge=0, le=1)  # of the copies
+    hiss_share: float = Field(default=0, ge=0, le=1)  # of the copies
+    other_voices: bool = False  # whether the copies get other formants and another stress
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Mixer:
         return Mixer(self._sample_rate, self._trimmed, [*self._noises, *more_noises], self._mixing, seed)
 
     def voice(self, recording: Recording, rng: np.random.Generator) -> Voice:
-        """The first half of a take, in which the noises have no say. So mixers that differ only in those share it."""
+        """The first half of a copy, in which the noises have no say. So mixers that differ only in those share it."""
         mixing, samples = self._mixing, recording.samples
         if mixing.speed or mixing.speech_colour_db:
             samples = vary(samples, self._sample_rate, mixing.speed, mixing.speech_colour_db, rng)

@@ -14,7 +14,7 @@ from rasr.trainer.data.recordings import Recording
 from rasr.trainer.tensors import Features
 from rasr.trainer.work import Progress, keep_columns, sum_shards
 
-Catalogue = NDArray[Any]  # of ROW, one for each take
+Catalogue = NDArray[Any]  # of ROW, one for each copy
 
 ROW = np.dtype(
     [
@@ -29,7 +29,7 @@ ROW = np.dtype(
 
 
 @dataclass(frozen=True)
-class Take:
+class NoisyCopy:
     """Its first frame is `offset` seconds into the audio."""
 
     label: Label
@@ -39,15 +39,15 @@ class Take:
     copy: int  # 0 is the recording as it is
 
 
-def make_takes(
+def make_copies(
     training: Sequence[Recording],
     copies: int,
     mixers: Sequence[Mixer],
     front_ends: Sequence[Callable[[], Engine]],
     seed: int,
     progress: Progress,
-) -> list[list[Sequence[Take]]]:
-    """For each mixer and then each front end, the takes in random order. The mixers may differ only in their noises."""
+) -> list[list[Sequence[NoisyCopy]]]:
+    """For each mixer and then each front end, the copies in random order. Mixers may differ only in their noises."""
 
     def mixtures(index: int, copy: int) -> list[tuple[Samples, Label]]:
         """One for each mixer, or one for them all if it is clean."""
@@ -60,20 +60,24 @@ def make_takes(
             mixed.append(mixer.in_cabin(voice, rng))
         return mixed
 
-    def mix_and_hear(numbers: Sequence[int]) -> list[tuple[Take, ...]]:
+    def mix(numbers: Sequence[int]) -> list[tuple[NoisyCopy, ...]]:
         engines, rows = [new_engine() for new_engine in front_ends], []
         for copy, index in (divmod(int(number), len(training)) for number in numbers):
             mixed = mixtures(index, copy)
-            takes = [Take(label, *heard_by(each, samples), index, copy) for samples, label in mixed for each in engines]
-            rows.append(takes * (len(mixers) // len(mixed)))
+            row = [
+                NoisyCopy(label, *features_of(each, samples), index, copy)
+                for samples, label in mixed
+                for each in engines
+            ]
+            rows.append(row * (len(mixers) // len(mixed)))
         return list(zip(*rows, strict=True))
 
     order = cast(Sequence[int], np.random.default_rng(seed).permutation(copies * len(training)))
-    columns = iter(keep_columns(mix_and_hear, order, len(mixers) * len(front_ends), progress))
+    columns = iter(keep_columns("mixing", mix, order, len(mixers) * len(front_ends), progress))
     return [[next(columns) for _ in front_ends] for _ in mixers]
 
 
-def heard_by(engine: Engine, samples: Samples) -> tuple[Features, float]:
+def features_of(engine: Engine, samples: Samples) -> tuple[Features, float]:
     """The features, and the time of their first frame."""
     engine.reset()
     engine.accept(samples.data.cast("B"), True)
@@ -81,10 +85,10 @@ def heard_by(engine: Engine, samples: Samples) -> tuple[Features, float]:
     return np.array(engine.utterance.features), engine.seconds_at(0)
 
 
-def catalogue_of(takes: Sequence[Take]) -> Catalogue:
-    return np.concatenate(sum_shards(lambda shard: [np.array(list(map(_row, shard)), ROW)], takes))
+def catalogue_of(copies: Sequence[NoisyCopy]) -> Catalogue:
+    return np.concatenate(sum_shards("catalogue", lambda shard: [np.array(list(map(_row, shard)), ROW)], copies))
 
 
-def _row(take: Take) -> tuple[int, int, int, int, float, bool]:
-    label = take.label
-    return take.recording, take.copy, take.features.shape[1], label.condition, label.snr_db, label.noise_as_recorded
+def _row(noisy: NoisyCopy) -> tuple[int, int, int, int, float, bool]:
+    label = noisy.label
+    return noisy.recording, noisy.copy, noisy.features.shape[1], label.condition, label.snr_db, label.noise_as_recorded

@@ -1,4 +1,4 @@
-"""Recordings that hold no command: other speech, and any sound that a model is to say no to."""
+"""Recordings that hold no command: other speech, and any sound that a model is to reject."""
 
 import math
 from collections.abc import Iterable, Sequence

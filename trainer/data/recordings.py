@@ -93,7 +93,7 @@ def load_recordings(
         return loaded, [each.speech[1] - each.speech[0] for each in loaded]
 
     trained = [each for each in corpus.utterances if each.row not in held_rows]
-    training, speech_seconds = keep_columns(load_shard, trained, 2, progress)
+    training, speech_seconds = keep_columns("recordings", load_shard, trained, 2, progress)
     transcripts = [tuple(numbers[word] for word in each.words) for each in trained]
     held_out = list(map(load, spread([each for each in corpus.utterances if each.row in held_rows], MOST_HELD_OUT)))
     return Recordings(

@@ -1,4 +1,4 @@
-"""Simulated sounds of a cabin that aren't speech, which a model learns to say no to.
+"""Simulated sounds of a cabin that aren't speech, which a model learns to reject.
 
 Each maker takes the sample rate and gives a sound of any level, shape (samples,).
 """

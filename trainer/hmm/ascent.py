@@ -1,4 +1,4 @@
-"""Trains the Gaussians, the projection and each set's transform together, to tell the words apart."""
+"""Trains the Gaussians and the projection together, to tell the words apart."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -13,7 +13,7 @@ from rasr.trainer.hmm.adam import Adam
 from rasr.trainer.hmm.baum_welch import Example
 from rasr.trainer.hmm.minibatches import Track, minibatches
 from rasr.trainer.hmm.mixtures import MixtureSet, Moments
-from rasr.trainer.hmm.mmi import Contest, MixtureOffsets
+from rasr.trainer.hmm.mmi import BoostedMmi, MixtureOffsets
 from rasr.trainer.hmm.summable import Summable
 from rasr.trainer.native import Frames
 from rasr.trainer.settings import Settings
@@ -31,16 +31,14 @@ class Schedule(Settings):
     epochs: int = Field(default=2, ge=1, le=100)
     gaussian_rate: float = Field(default=0.03, ge=0, le=1)
     projection_rate: float = Field(default=0.004, ge=0, le=1)
-    transform_rate: float = Field(default=0.0003, ge=0, le=1)
 
 
 @dataclass(frozen=True)
 class Parameters:
-    """The features that `mixtures` score are spliced frames @ projection @ transforms[set]."""
+    """The features that `mixtures` score are spliced frames @ projection."""
 
     mixtures: MixtureSet
     projection: Features  # (inputs, width)
-    transforms: Features  # (sets, width, width)
 
 
 @dataclass
@@ -48,36 +46,34 @@ class Gradient(Summable):
     objective: float
     moments: Floats
     projection: Floats
-    transforms: Floats
 
 
 def gradient_of(
     parameters: Parameters,
-    contest: Contest,
+    criterion: BoostedMmi,
     splice: Callable[[Features], Features],
     examples: Iterable[Example],
 ) -> Gradient:
     """The sum over `examples`, whose features are not yet spliced."""
     mixtures = parameters.mixtures.for_scoring()
     moments = parameters.mixtures.no_moments().table
-    total = Gradient(0.0, moments, np.zeros(parameters.projection.shape), np.zeros(parameters.transforms.shape))
+    total = Gradient(0.0, moments, np.zeros(parameters.projection.shape))
     for example in examples:
-        spliced, transform = splice(example.features), parameters.transforms[example.chosen_set]
+        spliced = splice(example.features)
         projected = spliced @ parameters.projection
-        frames = Frames(mixtures, (projected @ transform).T)
-        if weighed := contest.weigh(frames, example):
+        frames = Frames(mixtures, projected.T)
+        if evaluated := criterion.evaluate(frames, example):
             pull = np.zeros_like(projected)
-            frames.accumulate(weighed[1], total.moments, pull)
-            total.objective += weighed[0]
-            total.transforms[example.chosen_set] += projected.T @ pull
-            total.projection += spliced.T @ (pull @ transform.T)
+            frames.accumulate(evaluated[1], total.moments, pull)
+            total.objective += evaluated[0]
+            total.projection += spliced.T @ pull
     return total
 
 
 def ascend(
     start: Parameters,
     directions: Floats,
-    contest: Contest,
+    criterion: BoostedMmi,
     splice: Callable[[Features], Features],
     examples: Sequence[Example],
     schedule: Schedule,
@@ -93,25 +89,22 @@ def ascend(
     rates = schedule.gaussian_rate * np.repeat([1, 1, DEVIATION_RATE_SHARE], [1, width, width])
     gaussians = Adam((len(start.mixtures.weights), len(rates)), rates)
     projection = Adam((directions.shape[1], width), schedule.projection_rate)
-    transforms = Adam(start.transforms.shape, schedule.transform_rate)
 
     def step(then: Parameters, pace: float, coming: Future[Gradient]) -> Parameters:
         gradient = coming.result()
         gaussians.climb(offsets.gradient(then.mixtures, Moments(gradient.moments)), pace)
         projection.climb(directions.T @ gradient.projection, pace)
-        transforms.climb(gradient.transforms, pace)
         return Parameters(
             offsets.mixtures(gaussians.position),
             (start.projection + directions @ projection.position).astype(np.float32),
-            (start.transforms + transforms.position).astype(np.float32),
         )
 
     now, pending = start, deque[tuple[Parameters, float, Future[Gradient]]]()
-    with overlapping_sums() as begin_sum:
+    with overlapping_sums("mmi") as begin_sum:
         for batch, pace in minibatches(examples, BATCH_SIZE, schedule.epochs, rng, track):
             shards = max(1, len(batch) // BATCH_SIZE) * SHARDS_PER_BATCH
             shard_size = -(-len(batch) // shards)
-            pending.append((now, pace, begin_sum(partial(gradient_of, now, contest, splice), batch, shard_size)))
+            pending.append((now, pace, begin_sum(partial(gradient_of, now, criterion, splice), batch, shard_size)))
             if len(pending) > 1:
                 now = step(*pending.popleft())
         return step(*pending.pop())

@@ -25,7 +25,6 @@ class Example:
     features: Features
     words: tuple[int, ...]
     speech: range
-    chosen_set: int = 0
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def gather(
                 statistics.log_likelihood += log_likelihood
         return statistics
 
-    return sum_shards(gather_shard, range(len(examples)))
+    return sum_shards("baum-welch", gather_shard, range(len(examples)))
 
 
 def reestimate(hmm: Hmm, statistics: Statistics) -> Hmm:
@@ -106,9 +105,9 @@ def flat_hmm(topology: Topology, examples: Sequence[Example]) -> Hmm:
 
 
 def even_alignment(topology: Topology, example: Example, course: StatePath | None = None) -> Alignment:
-    """A first guess: the words' states share the speech equally, and silence's share each end.
+    """The flat start: the words' states share the speech equally, and silence's share each end.
 
-    `course` gives the states of the speech in another take of the same recording, to be stretched over this one.
+    `course` gives the states of the speech in another copy of the same recording, to be stretched over this one.
     """
     count = example.features.shape[1]
     first, end = min(example.speech.start, count), min(example.speech.stop, count)

@@ -27,7 +27,7 @@ def forward_backward(Graph graph, const float[:, ::1] scores):
     cdef Trellis trellis = Trellis(graph, frames)
     cdef double total
     with nogil:
-        total = trellis.weigh(scores) + trellis.forward()
+        total = trellis.emit(scores) + trellis.forward()
         if total > -INFINITY:
             trellis.backward(posterior_view, exit_view)
     return total, posteriors, exits
@@ -56,7 +56,7 @@ cdef class Trellis:
         for index in range(graph.edges):
             self.enter[index] = exp(graph.weights[index])
 
-    cdef double weigh(self, const float[:, ::1] scores) noexcept nogil:
+    cdef double emit(self, const float[:, ::1] scores) noexcept nogil:
         """Fill `emission`, and give the log of what was taken out of it."""
         cdef const int* states = &self.graph.states[0]
         cdef int frame, slot, slots = self.graph.slots

@@ -66,15 +66,15 @@ class Gradient(Summable):
 
 
 def gradient_of(
-    field: RandomField, rivals: WordGraph, scale: float, examples: Iterable[Example], margin: float = 0.0
+    field: RandomField, denominator: WordGraph, scale: float, examples: Iterable[Example], margin: float = 0.0
 ) -> Gradient:
     """The sum of log p(transcript | frames), eq. 26, with the frames' scores times `scale`.
 
-    Its derivative by a weight is that weight's statistic on the transcript's paths less that on all of `rivals`.
+    Its derivative by a weight is that weight's statistic on the transcript's paths less that on all of `denominator`.
     Among those, each frame in the right word or phone costs `margin`.
     """
     hmm = field.as_hmm()
-    mixtures, everything = hmm.mixtures.for_scoring(), rivals.for_search(hmm.stay)
+    mixtures, everything = hmm.mixtures.for_scoring(), denominator.for_search(hmm.stay)
     transcript = cache(lambda words: hmm.topology.transcript(words).for_search(hmm.stay))
     everywhere = np.array([(state, 0, 1 << 30) for state in range(len(hmm.stay))], np.int32)
     objective, moments, transitions = 0.0, hmm.mixtures.no_moments(), np.zeros(len(hmm.stay))
@@ -103,7 +103,7 @@ def _standardised(moments: Moments, start: MixtureSet) -> Floats:
 
 def train_field(
     start: Hmm,
-    rivals: WordGraph,
+    denominator: WordGraph,
     scale: float,
     examples: Sequence[Example],
     epochs: int,
@@ -119,7 +119,7 @@ def train_field(
     squares = Moments(emissions.position).squares
 
     for batch, pace in minibatches(examples, BATCH_SIZE, epochs, rng, track):
-        gradient = sum_shards(partial(gradient_of, field, rivals, scale, margin=margin), batch, SHARD_SIZE)
+        gradient = sum_shards("hcrf", partial(gradient_of, field, denominator, scale, margin=margin), batch, SHARD_SIZE)
         emissions.climb(gradient.emissions, pace)
         transitions.climb(gradient.transitions, pace)
         # A score that grew with the square of a feature would let any odd sound win.

@@ -26,34 +26,34 @@ def accuracy(right_posteriors: Features, topology: Topology) -> Features:
     return np.repeat(by_unit, np.diff(starts, append=topology.state_count), axis=1)
 
 
-class Contest:
-    """The transcript's paths against all the paths of `rivals`, for a model whose transitions stay fixed.
+class BoostedMmi:
+    """The transcript's paths against all the paths of `denominator`, for a model whose transitions stay fixed.
 
     The objective is log p(transcript's paths) - log p(all paths), with log-likelihoods times `acoustic_scale`.
     Among all paths, each frame spent in the right word or phone costs `boost`, so the transcript must win by a margin.
     """
 
-    def __init__(self, hmm: Hmm, rivals: WordGraph, acoustic_scale: float, boost: float) -> None:
-        self._arguments, topology = (hmm, rivals, acoustic_scale, boost), hmm.topology
-        self._rivals = rivals.for_search(hmm.stay)
+    def __init__(self, hmm: Hmm, denominator: WordGraph, acoustic_scale: float, boost: float) -> None:
+        self._arguments, topology = (hmm, denominator, acoustic_scale, boost), hmm.topology
+        self._denominator = denominator.for_search(hmm.stay)
         self._transcript = cache(lambda words: topology.transcript(words).for_search(hmm.stay))
         self.acoustic_scale, self._boost = np.float32(acoustic_scale), np.float32(boost)
         self._topology = topology
         self._everywhere = np.array([(state, 0, 1 << 30) for state in range(topology.state_count)], np.int32)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Contest, self._arguments
+        return BoostedMmi, self._arguments
 
-    def weigh(self, frames: Frames, example: Example) -> tuple[float, Features] | None:
+    def evaluate(self, frames: Frames, example: Example) -> tuple[float, Features] | None:
         """The objective, and its derivative by each scaled score, (frames, states). None if no path fits."""
-        return self.weigh_scores(frames.score(self._everywhere), example.words, example.speech)
+        return self.evaluate_scores(frames.score(self._everywhere), example.words, example.speech)
 
-    def weigh_scores(self, scores: Features, words: tuple[int, ...], speech: range) -> tuple[float, Features] | None:
+    def evaluate_scores(self, scores: Features, words: tuple[int, ...], speech: range) -> tuple[float, Features] | None:
         """The same, for `scores` from any scorer, with the `words` kept to the frames of `speech`."""
         scores = scores * self.acoustic_scale
         right, right_posteriors, _ = forward_backward(self._transcript(words), anchored(scores, speech))
         scores -= self._boost * accuracy(right_posteriors, self._topology)
-        everything, posteriors, _ = forward_backward(self._rivals, scores)
+        everything, posteriors, _ = forward_backward(self._denominator, scores)
         return (right - everything, right_posteriors - posteriors) if np.isfinite(right + everything) else None
 
 

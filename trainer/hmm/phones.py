@@ -55,7 +55,7 @@ class PhoneTopology(Topology):
 
     @cached_property
     def _owners(self) -> dict[Sequence[int], int]:
-        """Of words that sound the same, the commonest. As rivals they would tie, and the result be rejected."""
+        """Of words that sound the same, the commonest. As competitors they would tie, and the result be rejected."""
         rarest_first = sorted(range(len(self.word_chains)), key=lambda word: (self.word_counts[word], -word))
         return {chain.states: word for word in rarest_first for chain in self.word_chains[word]}
 

@@ -6,17 +6,17 @@ import numpy as np
 
 from rasr.runtime.methods.native import CODE_OF_SPEECH, CODES_PER_UNIT, PLANES, TOP_CODE, Findings
 from rasr.trainer.data.mixer import Mixer
-from rasr.trainer.data.noisy_copies import heard_by
+from rasr.trainer.data.noisy_copies import features_of
 from rasr.trainer.data.recordings import Recording
 from rasr.trainer.neural.design import Design
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.tensors import Features, Floats, as_section
 
 LEVEL_SPREAD = 0.2  # in natural-log power
 MASK_FRAMES, MASK_BAND_SHARE = 8, 0.15
 
 
-class Rendition(NamedTuple):
+class AugmentedUtterance(NamedTuple):
     """Mixing changes the speed and the lead-in, so frames go by their `moments`: the seconds into the recording."""
 
     moments: Floats
@@ -25,7 +25,7 @@ class Rendition(NamedTuple):
     noise: Features  # (bands,)
     findings: Features  # (bands, 2), in codes
 
-    def at(self, moments: Floats) -> "Rendition":
+    def at(self, moments: Floats) -> "AugmentedUtterance":
         """The frames that are nearest to these."""
         frames = np.interp(moments, self.moments, np.arange(len(self.moments))).round().astype(np.intp)
         return self._replace(moments=moments, heard=self.heard[frames], clean=self.clean[frames])
@@ -47,19 +47,19 @@ class Rendition(NamedTuple):
 
 
 class Renderer:
-    """Runs the job's stages so far. Only one thread may use it at a time."""
+    """Runs the stages fitted so far. Only one thread may use it at a time."""
 
-    def __init__(self, job: Job, design: Design) -> None:
-        self._engine = job.engine(job.draft.training_stages())()
+    def __init__(self, run: TrainingRun, design: Design) -> None:
+        self._engine = run.engine(run.builder.training_stages())()
         context = self._engine.context
         self._findings = Findings(as_section({}, hears=list(design.hears)), context)
         self._hop_seconds = context.frame_hop / context.sample_rate
 
-    def render(self, recording: Recording, mixer: Mixer, rng: np.random.Generator) -> Rendition:
+    def render(self, recording: Recording, mixer: Mixer, rng: np.random.Generator) -> AugmentedUtterance:
         voice, engine = mixer.voice(recording, rng), self._engine
-        clean, clean_offset = heard_by(engine, mixer.in_quiet(voice, rng))
+        clean, clean_offset = features_of(engine, mixer.in_quiet(voice, rng))
         samples, label = mixer.in_cabin(voice, rng)
-        heard, offset = heard_by(engine, samples)
+        heard, offset = features_of(engine, samples)
 
         frames = np.arange(heard.shape[1])
         (start, end), (new_start, new_end) = recording.speech, label.speech
@@ -68,7 +68,7 @@ class Renderer:
 
         level, noise = np.float32(rng.normal(0, LEVEL_SPREAD)), np.asarray(engine.utterance.noise)[: len(heard)]
         noise += level  # in the engine, where the findings are read
-        return Rendition(
+        return AugmentedUtterance(
             moments=start + (seconds - new_start) * (end - start) / (new_end - new_start),
             heard=heard.T + level,
             clean=clean.T.take(frames + lag, axis=0, mode="clip"),
@@ -77,9 +77,9 @@ class Renderer:
         )
 
 
-def common_moments(renditions: list[Rendition]) -> Floats:
-    """Those of the first rendition that the others have too, for some are trimmed. If there is none, all of them."""
-    moments = renditions[0].moments
-    start, end = max(each.moments[0] for each in renditions), min(each.moments[-1] for each in renditions)
+def common_moments(utterances: list[AugmentedUtterance]) -> Floats:
+    """Those of the first utterance that the others have too, for some are trimmed. If there is none, all of them."""
+    moments = utterances[0].moments
+    start, end = max(each.moments[0] for each in utterances), min(each.moments[-1] for each in utterances)
     common = moments[(start <= moments) & (moments <= end)]
     return common if len(common) else moments

@@ -1,4 +1,4 @@
-"""The state of training after a sitting, from which a stopped run carries on."""
+"""The state of training after a chunk, from which a stopped run carries on."""
 
 import hashlib
 import io
@@ -25,21 +25,21 @@ class Checkpoint:
         self._path, self._run, self._parts = path, run, parts
 
     def resume(self) -> int:
-        """Load the parts, and give the number of sittings that are done."""
+        """Load the parts, and give the number of chunks that are done."""
         if self._path is None or not self._path.exists():
             return 0
         content = self._path.read_bytes()
         if content[:DIGEST_BYTES] != self._digest(content[DIGEST_BYTES:]):
             warn(f"{self._path}: is damaged, or from other inputs or settings, so training starts afresh")
             return 0
-        sittings, states = torch.load(io.BytesIO(content[DIGEST_BYTES:]), map_location="cpu", weights_only=True)
+        chunks, states = torch.load(io.BytesIO(content[DIGEST_BYTES:]), map_location="cpu", weights_only=True)
         for part, state in zip(self._parts, states, strict=True):
             part.load_state_dict(state)
-        return int(sittings)
+        return int(chunks)
 
-    def save(self, sittings: int) -> None:
+    def save(self, chunks: int) -> None:
         if self._path is not None:
-            torch.save((sittings, [part.state_dict() for part in self._parts]), saved := io.BytesIO())
+            torch.save((chunks, [part.state_dict() for part in self._parts]), saved := io.BytesIO())
             write_atomically(self._path, self._digest(saved.getvalue()) + saved.getvalue())
 
     def _digest(self, states: bytes) -> bytes:

@@ -30,7 +30,7 @@ class WithOtherWord(Topology):
             return self.known.chains(word)
         return (Chain((self.known.state_count,) * LEAST_OTHER_FRAMES),)
 
-    def rivals(self, commands: WordGraph) -> WordGraph:
+    def denominator(self, commands: WordGraph) -> WordGraph:
         """Any of the `commands`, or the other word, or nothing."""
         end = commands.nodes - 1
         other = self._word(0, end, len(self.known.word_lengths), 0.0)

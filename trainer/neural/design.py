@@ -45,7 +45,7 @@ class Design(Settings):
         ]
 
 
-class Teaching(Settings):
+class TrainingSettings(Settings):
     epochs: int = Field(default=120, ge=1, le=10_000)
     rate: float = Field(default=0.006, gt=0, le=0.1)
     decay: float = Field(default=0.1, ge=0, le=1)
@@ -56,5 +56,7 @@ class Teaching(Settings):
     agreement_weight: float = Field(default=1, ge=0, le=100)  # of a voice's error in giving the next's posteriors
     vehicles: int = Field(default=3, ge=0, le=16)  # that are simulated at any time, beside the profile's conditions
     tempo: float = Field(default=0.2, ge=0, le=0.5)  # the greatest change of pace alone, as a natural log
-    cut_share: float = Field(default=0.2, ge=0, le=1)  # of the lessons, which lose the start or the end of their speech
-    mask_share: float = Field(default=0.2, ge=0, le=1)  # of the lessons, which lose some frames and some bands
+    cut_share: float = Field(
+        default=0.2, ge=0, le=1
+    )  # of the examples, which lose the start or the end of their speech
+    mask_share: float = Field(default=0.2, ge=0, le=1)  # of the examples, which lose some frames and some bands

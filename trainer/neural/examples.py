@@ -14,12 +14,12 @@ from rasr.trainer.data.mixer import VARIANT_SECONDS, Mixer
 from rasr.trainer.hmm.baum_welch import StatePath
 from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.neural.augmentation import Renderer, common_moments
-from rasr.trainer.neural.design import Design, Teaching
-from rasr.trainer.neural.sources import Decoys, Source
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.neural.design import Design, TrainingSettings
+from rasr.trainer.neural.sources import Negatives, Source
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.tensors import Features
 
-LESSONS, FLEETS = 5, 6  # purposes, which keep their random numbers apart
+EXAMPLES, FLEETS = 5, 6  # purposes, which keep their random numbers apart
 MIXTURES_PER_FLEET = 15_000  # after which other vehicles are simulated, and all the noises recoloured
 SITTING_SECONDS = 2000  # of speech
 FASTEST_KMH, STANDING_SHARE = 140, 0.17
@@ -29,7 +29,7 @@ LEAST_FRAMES_TO_CUT, WORD_FRAMES = 18, 60
 CUT_START_SHARE, MOST_CUT_START, MOST_CUT_END = 0.3, 0.25, 0.55  # the last two are shares of a word
 
 
-class Lesson(NamedTuple):
+class TrainingExample(NamedTuple):
     """One recording, mixed for each of the `voices`. They keep in step, and so share their states."""
 
     planes: Features  # (voices, pairs of frames, bands, 4): the network's input, in codes
@@ -38,54 +38,59 @@ class Lesson(NamedTuple):
     clean: Features  # (voices, pairs of frames, bands): the log-mel power with no noise
 
 
-class Lessons:
-    """Mixtures as the job's stages so far hear them. Only one thread may ask at a time.
+class ExampleMaker:
+    """Mixtures as the run's stages so far hear them. Only one thread may ask at a time.
 
     An epoch has as many mixtures as there are recordings, so with two voices it takes every second recording.
-    It has as many `sittings` as it takes for each to fit in memory.
+    It has as many `chunks` as it takes for each to fit in memory.
     """
 
     def __init__(
-        self, job: Job, design: Design, teaching: Teaching, commands: Sequence[Source], others: Sequence[Samples]
+        self,
+        run: TrainingRun,
+        design: Design,
+        training: TrainingSettings,
+        commands: Sequence[Source],
+        others: Sequence[Samples],
     ) -> None:
-        self._job, self._teaching, self._commands = job, teaching, commands
-        self.sittings = math.ceil(job.recordings.speech_seconds.sum() / SITTING_SECONDS)
-        self._decoys = Decoys(job, commands, others)
-        self._renderer = Renderer(job, design)
+        self._run, self._training, self._commands = run, training, commands
+        self.chunks = math.ceil(run.recordings.speech_seconds.sum() / SITTING_SECONDS)
+        self._negatives = Negatives(run, commands, others)
+        self._renderer = Renderer(run, design)
         self._fleet: tuple[int, Mixer] | None = None
 
-    def sitting(self, number: int) -> list[Lesson]:
+    def chunk(self, number: int) -> list[TrainingExample]:
         """In random order. They depend only on the seed and `number`."""
-        mixer = self._mixer(number * len(self._commands) // self.sittings // MIXTURES_PER_FLEET)
-        rng = np.random.default_rng([self._job.seed, LESSONS, number])
-        parts = min(self.sittings * self._teaching.voices, len(self._commands))
+        mixer = self._mixer(number * len(self._commands) // self.chunks // MIXTURES_PER_FLEET)
+        rng = np.random.default_rng([self._run.seed, EXAMPLES, number])
+        parts = min(self.chunks * self._training.voices, len(self._commands))
         commands = taking_turns(self._commands[number % parts :: parts], rng)
-        sources = [*commands, *self._decoys.drawn(len(commands), rng)]
-        return [self._lesson(sources[index], mixer, rng) for index in rng.permutation(len(sources))]
+        sources = [*commands, *self._negatives.drawn(len(commands), rng)]
+        return [self._example(sources[index], mixer, rng) for index in rng.permutation(len(sources))]
 
     def _mixer(self, fleet: int) -> Mixer:
         if self._fleet is None or self._fleet[0] != fleet:
-            rng = np.random.default_rng([self._job.seed, FLEETS, fleet])
-            cabins = [_random_cabin(self._job.recordings.sample_rate, rng) for _ in range(self._teaching.vehicles)]
-            self._fleet = fleet, self._job.mixer.renewed(cabins, int(rng.integers(1 << 62)))
+            rng = np.random.default_rng([self._run.seed, FLEETS, fleet])
+            cabins = [_random_cabin(self._run.recordings.sample_rate, rng) for _ in range(self._training.vehicles)]
+            self._fleet = fleet, self._run.mixer.renewed(cabins, int(rng.integers(1 << 62)))
         return self._fleet[1]
 
-    def _lesson(self, source: Source, mixer: Mixer, rng: np.random.Generator) -> Lesson:
-        teaching = self._teaching
-        renditions = [self._renderer.render(source.recording, mixer, rng) for _ in range(teaching.voices)]
-        moments = common_moments(renditions)
-        moments = moments[retimed(source.states_at(moments), teaching.tempo, rng)]
-        if rng.random() < teaching.cut_share:
+    def _example(self, source: Source, mixer: Mixer, rng: np.random.Generator) -> TrainingExample:
+        training = self._training
+        utterances = [self._renderer.render(source.recording, mixer, rng) for _ in range(training.voices)]
+        moments = common_moments(utterances)
+        moments = moments[retimed(source.states_at(moments), training.tempo, rng)]
+        if rng.random() < training.cut_share:
             moments = moments[cut_short(source.states_at(moments), rng)]
-        renditions = [each.at(moments) for each in renditions]
-        for each in renditions:
-            if rng.random() < teaching.mask_share:
+        utterances = [each.at(moments) for each in utterances]
+        for each in utterances:
+            if rng.random() < training.mask_share:
                 each.mask(rng)
-        return Lesson(
-            np.stack([each.planes() for each in renditions]),
+        return TrainingExample(
+            np.stack([each.planes() for each in utterances]),
             source.states_at(moments[::2]),
             source.recording.words,
-            np.stack([each.clean[::2] for each in renditions]),
+            np.stack([each.clean[::2] for each in utterances]),
         )
 
 

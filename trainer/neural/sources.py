@@ -1,4 +1,4 @@
-"""The recordings that lessons are made from, each with a state for every frame."""
+"""The recordings that examples are made from, each with a state for every frame."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from rasr.trainer.data.sounds import random_sound
 from rasr.trainer.hmm.baum_welch import Hmm, StatePath
 from rasr.trainer.hmm.topology import SHORT_PAUSE, SILENCE
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.pipeline.word_models import likeliest_paths, train_guide
 from rasr.trainer.tensors import Floats
 from rasr.trainer.work import keep_items, picked
@@ -21,7 +21,7 @@ from rasr.trainer.work import keep_items, picked
 Item = TypeVar("Item")
 
 GUIDE_CEPSTRA = 13
-# For each command in an epoch, so many of what to say no to.
+# For each command in an epoch, so many of what to reject.
 OTHERS_SHARE, BACKWARDS_SHARE, SOUNDS_SHARE = 0.15, 0.04, 0.08
 LONGEST_SOUND_SECONDS = 1.3
 
@@ -39,31 +39,31 @@ class Source:
         return np.pad(self.states, 1, constant_values=SHORT_PAUSE.start)[np.searchsorted(self.edges, seconds)]
 
 
-def aligned_commands(job: Job) -> tuple[Sequence[Source], Hmm]:
+def aligned_commands(run: TrainingRun) -> tuple[Sequence[Source], Hmm]:
     """The training recordings as they are, aligned by a small GMM-HMM on cepstra, and that model."""
-    bands, hop_seconds = len(job.takes[0].features), job.frame_seconds(job.draft.training_stages())
-    hmm, examples = train_guide(job, job.takes, ("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)})))
-    training, novelty = job.recordings.training, job.recordings.novelty
-    unchanged = np.flatnonzero(job.catalogue["copy"] == 0)
-    takes, paths = picked(job.takes, unchanged), likeliest_paths(hmm, picked(examples, unchanged))
+    bands, hop_seconds = len(run.copies[0].features), run.frame_seconds(run.builder.training_stages())
+    hmm, examples = train_guide(run, run.copies, ("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)})))
+    training, novelty = run.recordings.training, run.recordings.novelty
+    unchanged = np.flatnonzero(run.catalogue["copy"] == 0)
+    copies, paths = picked(run.copies, unchanged), likeliest_paths(hmm, picked(examples, unchanged))
 
     def source_of(number: int) -> Source:
-        take, path = takes[number], paths[number]
-        edges = take.offset + hop_seconds * np.arange(len(path) + 1)
-        return Source(training[take.recording], path, edges, novelty[take.recording])
+        copy, path = copies[number], paths[number]
+        edges = copy.offset + hop_seconds * np.arange(len(path) + 1)
+        return Source(training[copy.recording], path, edges, novelty[copy.recording])
 
     spoken = [number for number, path in enumerate(paths) if (path >= SILENCE.stop).any()]
-    return keep_items(lambda: source_of, spoken), hmm
+    return keep_items("sources", lambda: source_of, spoken), hmm
 
 
-class Decoys:
-    """Draws what to say no to. Speech is the word after the job's last, in the state after its last."""
+class Negatives:
+    """Draws what to reject. Speech is the word after the run's last, in the state after its last."""
 
-    def __init__(self, job: Job, commands: Sequence[Source], others: Sequence[Samples]) -> None:
-        self._rate, self._commands = job.recordings.sample_rate, commands
-        self._word, self._state = len(job.recordings.words), job.topology.state_count
+    def __init__(self, run: TrainingRun, commands: Sequence[Source], others: Sequence[Samples]) -> None:
+        self._rate, self._commands = run.recordings.sample_rate, commands
+        self._word, self._state = len(run.recordings.words), run.topology.state_count
         self._others = [
-            self._speech(each, find_speech(each, self._rate, one_word=False, trimmed=job.recordings.trimmed))
+            self._speech(each, find_speech(each, self._rate, one_word=False, trimmed=run.recordings.trimmed))
             for each in others
         ]
 

@@ -1,10 +1,11 @@
 """A bank under construction, whose stages so far can already be run."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from rasr.runtime.model.container import Contents
+from rasr.trainer.hmm.baum_welch import Hmm, StatePath
 from rasr.trainer.tensors import Arrays, named_tensors
 
 
@@ -18,12 +19,15 @@ class Part:
 
 
 @dataclass
-class Draft:
+class ModelBuilder:
     """`stages` and `sections` are keyed by the prefix of their tensors' names."""
 
     description: dict[str, Any]
     stages: dict[str, Part] = field(default_factory=dict)
     sections: dict[str, Part] = field(default_factory=dict)
+    hmm: Hmm | None = None  # once a scorer has been fitted
+    paths: Sequence[StatePath] = ()  # the states of the first noisy copies, frame by frame, if a stage aligned them
+    others_step: int = 1  # between the recordings to reject that no stage was trained on, from the first
 
     def add_stage(self, stage: str, part: Part, name: str | None = None) -> None:
         part.settings = {"stage": stage, "name": name or stage, **part.settings}

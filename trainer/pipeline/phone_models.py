@@ -12,7 +12,7 @@ from rasr.trainer.hmm.mixtures import MixtureSet
 from rasr.trainer.hmm.phones import PhoneTopology
 from rasr.trainer.hmm.topology import SILENCE, Chain
 from rasr.trainer.hmm.tying import Context, Tying, context_free, contexts_of, tie
-from rasr.trainer.pipeline.run import Job, Phones
+from rasr.trainer.pipeline.run import Phones, TrainingRun
 from rasr.trainer.pipeline.word_models import likeliest_paths, train_hmm
 from rasr.trainer.tensors import Floats
 from rasr.trainer.work import keep_items, picked
@@ -20,26 +20,26 @@ from rasr.trainer.work import keep_items, picked
 GAUSSIANS = 2
 
 
-def learn_phones(job: Job) -> Phones:
-    """`job` is one for this pass alone, whose stages end in feature vectors.
+def learn_phones(run: TrainingRun) -> Phones:
+    """`run` is one for this pass alone, whose stages end in feature vectors.
 
     Models with no context align the recordings. That shows how each phone sounds between each pair of neighbours,
     and how often each pronunciation is used.
     """
-    vocabulary = job.recordings.vocabulary
+    vocabulary = run.recordings.vocabulary
     ways = [vocabulary.pronunciations[word] for word in vocabulary.words]
     phones = sorted({phone for word in ways for way in word for phone in way})
-    spoken = np.concatenate(job.recordings.transcripts)
+    spoken = np.concatenate(run.recordings.transcripts)
     word_counts = tuple(np.bincount(spoken, minlength=len(ways)).tolist())
-    examples = job.examples(job.takes)
+    examples = run.examples(run.copies)
 
     plain = context_free(phones)
     unused = [np.zeros(len(word)) for word in ways]
-    job.phones = Phones(_topology(plain, ways, unused, word_counts))
-    hmm = train_hmm(job, examples, GAUSSIANS, "Finding the phones")
+    monophones = _topology(plain, ways, unused, word_counts)
+    hmm = train_hmm(replace(run, phones=Phones(monophones)), examples, GAUSSIANS, "Finding the phones")
 
     contexts = [context for word in ways for way in word for context in contexts_of(way)]
-    untied = _untied(hmm, job.phones.topology)
+    untied = _untied(hmm, monophones)
     statistics = gather(untied, examples)
     rows = np.add.reduceat(statistics.moments.table, untied.mixtures.starts[:-1])
     seen: dict[Context, Floats] = {}
@@ -54,7 +54,7 @@ def learn_phones(job: Job) -> Phones:
     topology = _topology(tying, ways, uses, word_counts)
 
     tied_states = np.array([*SILENCE, *map(tying.state, contexts)])
-    _, one_of_each = np.unique(job.catalogue["recording"], return_index=True)
+    _, one_of_each = np.unique(run.catalogue["recording"], return_index=True)
     chosen = picked(examples, one_of_each)
     paths = likeliest_paths(untied, chosen)
 
@@ -62,7 +62,7 @@ def learn_phones(job: Job) -> Phones:
         path = paths[recording]
         return tied_states[path[chosen[recording].speech]] if (path >= SILENCE.stop).any() else None
 
-    courses = keep_items(lambda: course_of, range(len(chosen)))
+    courses = keep_items("courses", lambda: course_of, range(len(chosen)))
     pronunciations = {
         word: {" ".join(way): chain.cost for way, chain in zip(vocabulary.pronunciations[word], chains, strict=True)}
         for word, chains in zip(vocabulary.words, topology.word_chains, strict=True)

@@ -1,4 +1,4 @@
-"""One training run: its material, the draft of its bank, and how a stage gets features to fit."""
+"""One training run: its data, the builder of its bank, and how a stage gets features to fit."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,13 +15,13 @@ from rasr.profiles import Profile
 from rasr.runtime.methods.native import Engine, Utterance
 from rasr.trainer.data.layout import Layout
 from rasr.trainer.data.mixer import Mixer
-from rasr.trainer.data.noisy_copies import ROW, Catalogue, Take
+from rasr.trainer.data.noisy_copies import ROW, Catalogue, NoisyCopy
 from rasr.trainer.data.recordings import MAX_SECONDS, Recordings
-from rasr.trainer.hmm.baum_welch import Example, Hmm, StatePath
+from rasr.trainer.hmm.baum_welch import Example, StatePath
 from rasr.trainer.hmm.durations import topology_for
 from rasr.trainer.hmm.phones import PhoneTopology
 from rasr.trainer.hmm.topology import Topology, WordGraph
-from rasr.trainer.pipeline.builder import Draft
+from rasr.trainer.pipeline.builder import ModelBuilder
 from rasr.trainer.settings import Settings
 from rasr.trainer.work import Progress, keep_items, picked
 from rasr.trainer.work.progress import track
@@ -50,25 +50,22 @@ class Phones:
     description: dict[str, Any] = field(default_factory=dict)  # for the bank
 
 
-@dataclass
-class Job:
+@dataclass(frozen=True)
+class TrainingRun:
+    """The inputs of every stage. What a stage fits goes into `builder`, and nowhere else."""
+
     recordings: Recordings
     profile: Profile
     mixer: Mixer
     search: Search
-    draft: Draft
+    builder: ModelBuilder
     seed: int
     show_progress: bool
-    takes: Sequence[Take] = ()  # on disk, and in random order, so that any slice is a fair sample
+    copies: Sequence[NoisyCopy] = ()  # on disk, and in random order, so that any slice is a fair sample
     catalogue: Catalogue = field(default_factory=lambda: np.empty(0, ROW))
     phones: Phones | None = None
-    others: Sequence[Samples] = ()  # recordings to say no to
+    others: Sequence[Samples] = ()  # recordings to reject
     checkpoint: Path | None = None  # where a long stage may keep its progress
-
-    # What one stage's fitting leaves for later ones.
-    paths: Sequence[StatePath] = ()  # the first takes' states, frame by frame
-    hmm: Hmm | None = None
-    others_step: int = 1  # between those of `others` that nothing has been trained on, from the first
 
     @cached_property
     def layout(self) -> Layout:
@@ -79,7 +76,7 @@ class Job:
         """Its states are the same throughout. Phones get quicker ways through them once a stage drops frames."""
         if self.phones is None:
             return self._whole_words
-        return self.phones.topology.for_frames_of(self.frame_seconds(list(self.draft.stages)))
+        return self.phones.topology.for_frames_of(self.frame_seconds(list(self.builder.stages)))
 
     @cached_property
     def _whole_words(self) -> Topology:
@@ -88,22 +85,22 @@ class Job:
     def word_graph(self, word_penalty: float = USUAL_WORD_PENALTY, *, unrecorded: bool = False) -> WordGraph:
         """One word if every transcript was one, and otherwise any sequence.
 
-        A lexicon's `unrecorded` words belong only in the search. As rivals in discriminative training they could
+        A lexicon's `unrecorded` words belong only in the search. As competitors in discriminative training they could
         never be right, and would be trained out of the model.
         """
         topology = self.topology if unrecorded else self.topology.recorded()
         return topology.one_word() if self.recordings.isolated else topology.word_loop(word_penalty)
 
-    def takes_where(self, chosen: NDArray[np.bool_]) -> Sequence[Take]:
+    def copies_where(self, chosen: NDArray[np.bool_]) -> Sequence[NoisyCopy]:
         """`chosen` is a test on the catalogue."""
-        return picked(self.takes, np.flatnonzero(chosen))
+        return picked(self.copies, np.flatnonzero(chosen))
 
-    def sample(self) -> Sequence[Take]:
-        """The first takes, as many as may be held in memory."""
-        return self.takes[: int(np.searchsorted(np.cumsum(self.catalogue["frames"]), SAMPLE_FRAMES)) + 1]
+    def sample(self) -> Sequence[NoisyCopy]:
+        """The first copies, as many as may be held in memory."""
+        return self.copies[: int(np.searchsorted(np.cumsum(self.catalogue["frames"]), SAMPLE_FRAMES)) + 1]
 
     def by_set(self, items: Sequence[Item]) -> list[Sequence[Item]]:
-        """`items`, one for each take, grouped by the set whose condition and SNR the take was mixed at."""
+        """`items`, one for each copy, grouped by the set whose condition and SNR the copy was mixed at."""
         sets = np.fromiter(map(self.layout.nearest_set, self.catalogue["condition"], self.catalogue["snr_db"]), int)
         return [picked(items, np.flatnonzero(sets == number)) for number in range(self.layout.sets)]
 
@@ -116,45 +113,47 @@ class Job:
 
     def engine(self, stages: Sequence[str]) -> Callable[[], Engine]:
         """A maker of engines for these stages. Slowing and padding may take a mixture past the car's limit."""
-        contents = self.draft.contents(stages)
+        contents = self.builder.contents(stages)
         contents.description["max_seconds"] = 2 * MAX_SECONDS
         return lambda: Engine(contents)
 
-    def hear(
+    def process(
         self,
-        takes: Sequence[Take],
-        keep: Callable[[Take, Utterance], Item],
+        copies: Sequence[NoisyCopy],
+        keep: Callable[[NoisyCopy, Utterance], Item],
         stages: Sequence[str] | None = None,
     ) -> Sequence[Item]:
-        """What `keep` copies from each take, after `stages` or else all that shape training so far."""
-        new_engine = self.engine(self.draft.training_stages() if stages is None else stages)
+        """What `keep` takes from each copy, after `stages` or else all that shape training so far."""
+        new_engine = self.engine(self.builder.training_stages() if stages is None else stages)
 
-        def new_worker() -> Callable[[Take], Item]:
+        def new_worker() -> Callable[[NoisyCopy], Item]:
             engine = new_engine()
 
-            def hear_take(take: Take) -> Item:
+            def process(copy: NoisyCopy) -> Item:
                 engine.reset()
-                engine.utterance.load(take.features.data)
+                engine.utterance.load(copy.features.data)
                 engine.refine()
-                return keep(take, engine.utterance)
+                return keep(copy, engine.utterance)
 
-            return hear_take
+            return process
 
-        return keep_items(new_worker, takes)
+        return keep_items("features", new_worker, copies)
 
-    def examples(self, takes: Sequence[Take], stages: Sequence[str] | None = None, step: int = 1) -> Sequence[Example]:
-        """The takes as `hear` gives them. Their `speech` counts in frames of which every `step`-th is kept."""
-        frame_seconds = self.frame_seconds(self.draft.training_stages() if stages is None else stages, step)
+    def examples(
+        self, copies: Sequence[NoisyCopy], stages: Sequence[str] | None = None, step: int = 1
+    ) -> Sequence[Example]:
+        """The copies as `process` gives them. Their `speech` counts in frames of which every `step`-th is kept."""
+        frame_seconds = self.frame_seconds(self.builder.training_stages() if stages is None else stages, step)
 
-        def example(take: Take, utterance: Utterance) -> Example:
-            start, end = take.label.speech
-            first = round((start - ANCHOR_MARGIN_SECONDS - take.offset) / frame_seconds)
-            last = round((end + ANCHOR_MARGIN_SECONDS - take.offset) / frame_seconds) - 1
+        def example(copy: NoisyCopy, utterance: Utterance) -> Example:
+            start, end = copy.label.speech
+            first = round((start - ANCHOR_MARGIN_SECONDS - copy.offset) / frame_seconds)
+            last = round((end + ANCHOR_MARGIN_SECONDS - copy.offset) / frame_seconds) - 1
             first, last = (min(max(frame, 0), (utterance.count - 1) // step) for frame in (first, last))
             features = np.array(utterance.features)
-            return Example(features, take.label.words, range(first, last + 1), utterance.chosen_set)
+            return Example(features, copy.label.words, range(first, last + 1))
 
-        return self.hear(takes, example, stages)
+        return self.process(copies, example, stages)
 
     def frame_seconds(self, stages: Sequence[str], step: int = 1) -> float:
         context = self.engine(stages)().context

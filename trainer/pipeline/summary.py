@@ -8,7 +8,7 @@ from tabulate import tabulate
 
 from rasr.corpus.word_errors import ErrorRate, pooled
 from rasr.trainer.data.recordings import Recordings
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.tuning.trials import Trial, play
 
 SNRS_DB = (20, 10, 5, 0, -5)
@@ -39,15 +39,15 @@ class Summary:
         )
 
 
-def summarise(job: Job) -> Summary:
-    held_out, conditions = job.recordings.held_out, job.profile.conditions
+def summarise(run: TrainingRun) -> Summary:
+    held_out, conditions = run.recordings.held_out, run.profile.conditions
     cells = [(0, math.inf), *((number, snr_db) for number in range(len(conditions)) for snr_db in SNRS_DB)]
     trials = [Trial(recording, *cell, seed) for cell in cells for seed, recording in enumerate(held_out)]
-    errors = iter([outcome.errors for (outcome,) in play(job, [job.draft.contents()], trials, "Scoring")])
+    errors = iter([outcome.errors for (outcome,) in play(run, [run.builder.contents()], trials, "Scoring")])
     rates = iter([ErrorRate(tuple(next(errors) for _ in held_out)) for _ in cells])
     clean = next(rates)
     noisy = {each.name + " (simulated)" * each.simulated: [next(rates) for _ in SNRS_DB] for each in conditions}
-    return Summary(_facts(job), clean, noisy)
+    return Summary(_facts(run), clean, noisy)
 
 
 def held_out_facts(recordings: Recordings) -> list[tuple[str, str]]:
@@ -75,40 +75,40 @@ def validated_facts(own: list[tuple[str, str]], validation: list[tuple[str, str]
     return [(name, tested.get(name, fact)) for name, fact in own if name != "caution" or name in tested]
 
 
-def _facts(job: Job) -> list[tuple[str, str]]:
-    assert job.hmm is not None
-    recordings, description = job.recordings, job.draft.description
+def _facts(run: TrainingRun) -> list[tuple[str, str]]:
+    assert run.builder.hmm is not None
+    recordings, description = run.recordings, run.builder.description
     grammar = "one at a time" if recordings.isolated else "in any sequence"
     return [
         ("method", description["method"]),
         ("words", f"{len(recordings.words)}, {grammar}, at {recordings.sample_rate} Hz"),
-        *_lexicon_facts(job),
-        ("trained on", f"{len(job.takes)} takes of {len(recordings.training)} recordings"),
+        *_lexicon_facts(run),
+        ("trained on", f"{len(run.copies)} copies of {len(recordings.training)} recordings"),
         *held_out_facts(recordings),
-        *_kept_facts(job),
+        *_kept_facts(run),
         (
-            "says no to",
-            "simulated sounds, speech played backwards" + f", {len(job.others)} recordings" * bool(job.others),
+            "rejects",
+            "simulated sounds, speech played backwards" + f", {len(run.others)} recordings" * bool(run.others),
         ),
-        ("HMM sets", f"{description['sets']}, of {len(job.hmm.stay)} states"),
-        ("stages", fill(" > ".join(job.draft.stages), FACT_WIDTH)),
+        ("HMM sets", f"{description['sets']}, of {len(run.builder.hmm.stay)} states"),
+        ("stages", fill(" > ".join(run.builder.stages), FACT_WIDTH)),
     ]
 
 
-def _kept_facts(job: Job) -> list[tuple[str, str]]:
-    if (kept := job.draft.sections.get("held_out")) is None:
+def _kept_facts(run: TrainingRun) -> list[tuple[str, str]]:
+    if (kept := run.builder.sections.get("held_out")) is None:
         return []
     count = len(kept.settings["texts"])
     return [("in the bank", f"the audio of {count} held-out recordings and of each noise; none in a compiled model")]
 
 
-def _lexicon_facts(job: Job) -> list[tuple[str, str]]:
-    if job.phones is None:
+def _lexicon_facts(run: TrainingRun) -> list[tuple[str, str]]:
+    if run.phones is None:
         return []
-    topology, words = job.phones.topology, job.recordings.words
+    topology, words = run.phones.topology, run.recordings.words
     facts = {
         "phones": f"{len(topology.phone_sizes)}; words never recorded: {topology.word_counts.count(0)}",
-        "left out": job.recordings.vocabulary.left_out,
+        "left out": run.recordings.vocabulary.left_out,
         "homophones": ", ".join(
             f"{words[word]} is given as {words[other]}" for word, other in topology.homophones.items()
         ),

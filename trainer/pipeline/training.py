@@ -15,10 +15,10 @@ from rasr.trainer.data.others import without_commands
 from rasr.trainer.data.recordings import needs_validation
 from rasr.trainer.data.vocabulary import vocabulary_of
 from rasr.trainer.pipeline.summary import Summary, validated_facts
-from rasr.trainer.pipeline.trainer import Workshop
+from rasr.trainer.pipeline.trainer import Trainer
 from rasr.trainer.recipes import Recipe
 from rasr.trainer.waveform.training import WaveformSummary, train_waveform_models
-from rasr.trainer.work import Journal, open_journal
+from rasr.trainer.work import StepCache, open_step_cache
 from rasr.trainer.work.progress import say
 
 
@@ -26,7 +26,7 @@ def train_fleet(
     corpus: Corpus,
     profiles: Sequence[Profile],
     recipe: Recipe,
-    journal: Journal,
+    step_cache: StepCache,
     *,
     lexicon: Lexicon | None = None,
     others: Corpus | None = None,
@@ -36,27 +36,29 @@ def train_fleet(
 ) -> Iterator[tuple[Contents, Summary | WaveformSummary]]:
     """A bank for each profile, of whole-word models, or with a lexicon of phone models.
 
-    `others` are recordings to say no to. They change only the confidence, unless there is a network to learn from them.
+    `others` are recordings to reject. They change only the confidence, unless there is a network to learn from them.
     If the speakers are too few to spare any, the summary's errors are those of a first bank that lacked some.
-    A run carries on from what `journal` holds, and a network from its profile's file among `checkpoints`.
+    A run carries on from what `step_cache` holds, and a network from its profile's file among `checkpoints`.
     The same inputs and seed give the same bank, with any number of workers and beside any other profiles.
     """
     check_installed([recipe])
-    if others and recipe.desk:
-        raise RasrError(f"{others.path}: is of no use to {recipe.name}, a desk method, which rejects nothing")
-    for profile in () if recipe.desk else profiles:
+    if others and recipe.workstation_only:
+        raise RasrError(
+            f"{others.path}: is of no use to {recipe.name}, a workstation-only method, which rejects nothing"
+        )
+    for profile in () if recipe.workstation_only else profiles:
         check_recordings(profile)
-    vocabulary = vocabulary_of(corpus, None if recipe.desk else lexicon)
+    vocabulary = vocabulary_of(corpus, None if recipe.workstation_only else lexicon)
     others = others and without_commands(others, vocabulary.words)
 
     def train(*, validation: bool) -> Iterator[tuple[Contents, Summary | WaveformSummary]]:
-        if recipe.desk:  # which has no use for the profile
+        if recipe.workstation_only:  # which has no use for the profile
             bank, summary = train_waveform_models(
                 corpus, recipe, lexicon=lexicon, seed=seed, show_progress=show_progress, validation=validation
             )
             return iter([(bank, summary())] * len(profiles))
-        workshop = Workshop(corpus, lexicon, others, seed, journal, show_progress, validation=validation)
-        return workshop.fleet(profiles, recipe, [None] * len(profiles) if validation else checkpoints)
+        trainer = Trainer(corpus, lexicon, others, seed, step_cache, show_progress, validation=validation)
+        return trainer.fleet(profiles, recipe, [None] * len(profiles) if validation else checkpoints)
 
     if not needs_validation(corpus, vocabulary, seed):
         yield from train(validation=False)
@@ -84,19 +86,19 @@ def train_each(
     With `validation`, whole speakers are held out even if there are few.
     """
     check_installed(recipes)
-    workshop = None
-    with open_journal() as journal:
-        for (desk, _), alike in groupby(recipes, lambda recipe: (recipe.desk, recipe.mixing)):
-            if desk:
+    trainer = None
+    with open_step_cache() as step_cache:
+        for (workstation_only, _), alike in groupby(recipes, lambda recipe: (recipe.workstation_only, recipe.mixing)):
+            if workstation_only:
                 for recipe in alike:
                     yield train_waveform_models(
                         corpus, recipe, lexicon=lexicon, seed=seed, show_progress=show_progress, validation=validation
                     )[0]
             else:
-                workshop = workshop or Workshop(
-                    corpus, lexicon, None, seed, journal, show_progress, validation=validation
+                trainer = trainer or Trainer(
+                    corpus, lexicon, None, seed, step_cache, show_progress, validation=validation
                 )
-                yield from workshop.methods(profile, list(alike))
+                yield from trainer.methods(profile, list(alike))
 
 
 def check_installed(recipes: Sequence[Recipe]) -> None:
@@ -106,6 +108,6 @@ def check_installed(recipes: Sequence[Recipe]) -> None:
 
 
 def sharing_order(recipes: Sequence[Recipe]) -> list[Recipe]:
-    """The order in which `train_each` shares the most. Desk methods come first, for they may refuse the corpus."""
+    """The order in which `train_each` shares the most. Waveform models come first, for they may refuse the corpus."""
     mixings = [recipe.mixing for recipe in recipes]
-    return sorted(recipes, key=lambda recipe: (not recipe.desk, mixings.index(recipe.mixing)))
+    return sorted(recipes, key=lambda recipe: (not recipe.workstation_only, mixings.index(recipe.mixing)))

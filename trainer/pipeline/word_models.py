@@ -1,11 +1,11 @@
-"""Trains the shared GMM-HMM on whatever features a job's stages give."""
+"""Trains the shared GMM-HMM on whatever features a run's stages give."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
-from rasr.trainer.data.noisy_copies import Take
+from rasr.trainer.data.noisy_copies import NoisyCopy
 from rasr.trainer.hmm.baum_welch import (
     Aligner,
     Alignment,
@@ -20,44 +20,46 @@ from rasr.trainer.hmm.baum_welch import (
 )
 from rasr.trainer.hmm.growth import grow
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.work import keep_items, picked
 
-FLAT_START_SNR_DB = 12  # the first alignment uses only takes at least this clean
+FLAT_START_SNR_DB = 12  # the first alignment uses only copies at least this clean
 FLAT_START_PASSES = 3
 GUIDE_GAUSSIANS = 4
 
 
-def train_hmm(job: Job, examples: Sequence[Example], gaussians: int, doing: str = "Training the HMMs") -> Hmm:
-    """`examples` are those of the job's first takes, in order. It starts from `job.paths` if there are any."""
-    topology = job.topology
+def train_hmm(run: TrainingRun, examples: Sequence[Example], gaussians: int, doing: str = "Training the HMMs") -> Hmm:
+    """`examples` are those of the run's first copies, in order. It starts from `run.builder.paths` if there are any."""
+    topology = run.topology
     hmm = flat_hmm(topology, examples)
-    if paths := job.paths:
+    if paths := run.builder.paths:
         aligned = examples[: len(paths)]
         hmm = reestimate(hmm, gather(hmm, aligned, lambda index, _: path_alignment(topology, paths[index])))
     else:
-        chosen = np.flatnonzero(job.catalogue["snr_db"][: len(examples)] > FLAT_START_SNR_DB)
-        clear, courses = picked(examples, chosen), job.phones.courses if job.phones else ()
+        chosen = np.flatnonzero(run.catalogue["snr_db"][: len(examples)] > FLAT_START_SNR_DB)
+        clear, courses = picked(examples, chosen), run.phones.courses if run.phones else ()
         if courses:
-            courses = picked(courses, job.catalogue["recording"][chosen])
+            courses = picked(courses, run.catalogue["recording"][chosen])
 
-        def first_guess(index: int, example: Example) -> Alignment:
+        def flat_start(index: int, example: Example) -> Alignment:
             return even_alignment(topology, example, courses[index] if courses else None)
 
-        hmm = reestimate(hmm, gather(hmm, clear, first_guess))
+        hmm = reestimate(hmm, gather(hmm, clear, flat_start))
         for _ in range(FLAT_START_PASSES):
             hmm = reestimate(hmm, gather(hmm, clear))
-    return grow(hmm, examples, gaussians, partial(job.track, doing=doing))
+    return grow(hmm, examples, gaussians, partial(run.track, doing=doing))
 
 
-def train_guide(job: Job, takes: Sequence[Take], *stages: tuple[str, Part]) -> tuple[Hmm, Sequence[Example]]:
-    """A small model for aligning the first `takes`, and those as it hears them: after `stages`, and with deltas."""
-    kept = dict(job.draft.stages)
+def train_guide(
+    run: TrainingRun, copies: Sequence[NoisyCopy], *stages: tuple[str, Part]
+) -> tuple[Hmm, Sequence[Example]]:
+    """A small model for aligning the first `copies`, and those as it hears them: after `stages`, and with deltas."""
+    kept = dict(run.builder.stages)
     for stage, part in (*stages, ("deltas", Part({}))):
-        job.draft.add_stage(stage, part, name=f"guide_{stage}")
-    examples = job.examples(takes)
-    job.draft.stages = kept
-    return train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning"), examples
+        run.builder.add_stage(stage, part, name=f"guide_{stage}")
+    examples = run.examples(copies)
+    run.builder.stages = kept
+    return train_hmm(run, examples, GUIDE_GAUSSIANS, "Aligning"), examples
 
 
 def likeliest_paths(hmm: Hmm, examples: Sequence[Example]) -> Sequence[StatePath]:
@@ -67,4 +69,4 @@ def likeliest_paths(hmm: Hmm, examples: Sequence[Example]) -> Sequence[StatePath
         align = Aligner(hmm)
         return lambda example: np.argmax(align(example)[1], axis=1)
 
-    return keep_items(new_worker, examples)
+    return keep_items("alignment", new_worker, examples)

@@ -25,7 +25,7 @@ def builtin_methods() -> list[str]:
 
 def car_methods() -> list[str]:
     """The built-in methods that compile and run in the car."""
-    return [name for name in builtin_methods() if not load_recipe(name).desk]
+    return [name for name in builtin_methods() if not load_recipe(name).workstation_only]
 
 
 def stage_classes() -> dict[str, type[Stage]]:

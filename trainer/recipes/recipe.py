@@ -18,9 +18,9 @@ class Recipe(Settings):
     stages: tuple[SerializeAsAny[Stage], ...]
 
     @property
-    def desk(self) -> bool:
+    def workstation_only(self) -> bool:
         """Whether the method only trains and scores on the workstation, through `rasr.trainer.waveform`."""
-        return any(stage.desk for stage in self.stages)
+        return any(stage.workstation_only for stage in self.stages)
 
     @property
     def lack(self) -> str | None:
@@ -36,16 +36,16 @@ class Recipe(Settings):
             form = stage.gives or form
         if form is not Form.SCORES:
             raise ValueError(f"the stages end in {form.value}; they need a scorer, such as gaussians")
-        if self.desk and (self.mixing, self.search) != (Mixing(), Search()):
+        if self.workstation_only and (self.mixing, self.search) != (Mixing(), Search()):
             raise ValueError("a waveform model trains on the recordings as they are, and takes no [mixing] or [search]")
         return self
 
     def _objection(self, stage: Stage, earlier: tuple[Stage, ...], form: Form) -> str | None:
         if includes(earlier, stage.stage):
             return "it is listed twice"
-        if form not in stage.takes:
-            return f"it takes {' or '.join(each.value for each in stage.takes)}, but is given {form.value}"
-        if earlier and earlier[-1].desk and not stage.desk:
+        if form not in stage.accepts:
+            return f"it takes {' or '.join(each.value for each in stage.accepts)}, but is given {form.value}"
+        if earlier and earlier[-1].workstation_only and not stage.workstation_only:
             return f"it runs in the car, so it can't follow {earlier[-1].stage}, which does not"
         if stage.streams and earlier and not earlier[-1].streams:
             return f"it works as the audio arrives, so it can't follow {earlier[-1].stage}, which waits for the end"

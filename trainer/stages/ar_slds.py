@@ -13,8 +13,8 @@ MAX_SHORTLIST = 10_000
 
 
 class ArSlds(Stage):
-    takes = (Form.SCORES,)
-    desk = f"{SarHmm.desk}; it also runs many Kalman filters for every sample"
+    accepts = (Form.SCORES,)
+    workstation_only = f"{SarHmm.workstation_only}; it also runs many Kalman filters for every sample"
 
     iterations: int = Field(default=1, ge=0, le=MAX_ITERATIONS)  # of EM on the gains and the noise under test
     shortlist: int = Field(default=4, ge=1, le=MAX_SHORTLIST)  # words that are inferred in full

@@ -9,32 +9,32 @@ from rasr.runtime.methods.native import heard_shares
 from rasr.trainer.data.recordings import NARROW_BAND_RATE
 from rasr.trainer.hmm.lda import splice
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Arrays, Features, Floats
 from rasr.trainer.work import sum_shards
 
-MAX_TAKES = 4000
+MAX_COPIES = 4000
 FRAME_STEP = 3  # neighbours say much the same
 RIDGE = 1e-3  # in squared log power
 
 
 class BandwidthExtension(Stage):
-    """It is learnt from wide-band takes alone. A model of narrow-band recordings has no use for it, and gets none."""
+    """It is learnt from wide-band copies alone. A model of narrow-band recordings has no use for it, and gets none."""
 
-    takes = (Form.LOG_MEL,)
+    accepts = (Form.LOG_MEL,)
 
     context: int = Field(default=2, ge=0, le=16)
 
-    def fit(self, job: Job) -> None:
-        band_hz = job.engine(job.draft.training_stages())().context.band_hz
+    def fit(self, run: TrainingRun) -> None:
+        band_hz = run.engine(run.builder.training_stages())().context.band_hz
         lowest = len(heard_shares(band_hz, NARROW_BAND_RATE))
-        if job.recordings.sample_rate <= NARROW_BAND_RATE or lowest == len(band_hz):
+        if run.recordings.sample_rate <= NARROW_BAND_RATE or lowest == len(band_hz):
             return
-        heard = job.hear(job.takes[:MAX_TAKES], lambda _, each: (np.array(each.features), np.array(each.noise)))
-        products = sum_shards(lambda shard: sum_of_products(shard, self.context), heard)
+        heard = run.process(run.copies[:MAX_COPIES], lambda _, each: (np.array(each.features), np.array(each.noise)))
+        products = sum_shards("bandwidth", lambda shard: sum_of_products(shard, self.context), heard)
         arrays = regressions(products, self.context, lowest)
-        job.draft.add_stage(self.stage, Part({"context": self.context}, arrays, shapes_training=False))
+        run.builder.add_stage(self.stage, Part({"context": self.context}, arrays, shapes_training=False))
 
 
 def sum_of_products(heard: Sequence[tuple[Features, Features]], context: int) -> Floats:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.settings import Settings
 
 
@@ -28,10 +28,10 @@ FEATURES = (Form.LOG_MEL, Form.CEPSTRA, Form.VECTORS)
 class Stage(Settings):
     """A stage's settings. Unless it has something to learn, they go to the runtime as they are."""
 
-    takes: ClassVar[tuple[Form, ...]]
+    accepts: ClassVar[tuple[Form, ...]]
     gives: ClassVar[Form | None] = None  # None: what it took
-    streams: ClassVar[bool] = False  # whether it is a block stage, which runs before the takes are stored
-    desk: ClassVar[str] = ""  # why it can't run in the car, if it can't
+    streams: ClassVar[bool] = False  # whether it is a block stage, which runs before the copies are stored
+    workstation_only: ClassVar[str] = ""  # why it can't run in the car, if it can't
 
     stage: str
 
@@ -43,11 +43,11 @@ class Stage(Settings):
         """What must be installed before it can be fitted, and how."""
         return None
 
-    def fit(self, job: Job) -> None:
-        """Add the stage to `job.draft`, after those that are there."""
-        job.draft.add_stage(self.stage, Part(self.model_dump()))
+    def fit(self, run: TrainingRun) -> None:
+        """Add the stage to `run.builder`, after those that are there."""
+        run.builder.add_stage(self.stage, Part(self.model_dump()))
 
-    def tune(self, job: Job) -> None:
+    def tune(self, run: TrainingRun) -> None:
         """Learn what needs the whole recogniser, on the held-out recordings."""
 
 

@@ -7,7 +7,7 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class BlindEqualisation(Stage):
-    takes = (Form.CEPSTRA,)
+    accepts = (Form.CEPSTRA,)
 
     def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
         if earlier[-1].stage != "cepstra":

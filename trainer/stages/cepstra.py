@@ -10,7 +10,7 @@ from rasr.trainer.stages.mel import Mel
 
 
 class Cepstra(Stage):
-    takes = (Form.LOG_MEL,)
+    accepts = (Form.LOG_MEL,)
     gives = Form.CEPSTRA
 
     count: int = Field(default=13, ge=1, le=40)

@@ -11,7 +11,7 @@ from pydantic import Field
 from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.tied_mixtures import TiedMixtures, fit_tied_mixtures
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.pipeline.word_models import GUIDE_GAUSSIANS, likeliest_paths, train_hmm
 from rasr.trainer.stages.base import FEATURES, Form, Stage, includes
 from rasr.trainer.stages.cepstra import Cepstra
@@ -23,7 +23,7 @@ CODEWORDS_PER_DIMENSION = 16  # at most: the three values of the energy need few
 class Codebooks(Stage):
     """One codebook, or with `split` one each for the static cepstra, their derivatives and the energy."""
 
-    takes = FEATURES
+    accepts = FEATURES
     gives = Form.SCORES
 
     codewords: int = Field(default=128, ge=2, le=4096)
@@ -35,8 +35,8 @@ class Codebooks(Stage):
             return "split codebooks need two cepstra or more, and their deltas"
         return None
 
-    def fit(self, job: Job) -> None:
-        vectors, states, _ = aligned_frames(job)
+    def fit(self, run: TrainingRun) -> None:
+        vectors, states, _ = aligned_frames(run)
         rows = np.arange(vectors.shape[1])
         streams = [rows]
         if self.split:
@@ -45,28 +45,30 @@ class Codebooks(Stage):
         arrays: dict[str, NDArray[Any]] = {}
         for number, dimensions in enumerate(streams):
             codewords = min(self.codewords, CODEWORDS_PER_DIMENSION * len(dimensions))
-            mixtures = train_codebook(job, np.ascontiguousarray(vectors[:, dimensions]), states, codewords)
+            mixtures = train_codebook(run, np.ascontiguousarray(vectors[:, dimensions]), states, codewords)
             arrays.update(stream_arrays(number, dimensions.tolist(), mixtures))
-        job.draft.add_stage(self.stage, Part({"streams": len(streams)}, arrays))
+        run.builder.add_stage(self.stage, Part({"streams": len(streams)}, arrays))
 
 
-def aligned_frames(job: Job) -> tuple[Features, Integers, Integers]:
-    """The frames of the sampled takes that fit their transcripts, (frames, width), their states, and their numbers.
+def aligned_frames(run: TrainingRun) -> tuple[Features, Integers, Integers]:
+    """The frames of the sampled copies that fit their transcripts, (frames, width), their states, and their numbers.
 
-    A small continuous HMM aligns them. It stays as `job.hmm`, for its transitions.
+    A small continuous HMM aligns them. It stays as `run.builder.hmm`, for its transitions.
     """
-    examples = job.examples(job.takes)
-    job.hmm = guide = train_hmm(job, examples, GUIDE_GAUSSIANS, "Aligning")
-    paths = likeliest_paths(guide, examples[: len(job.sample())])
+    examples = run.examples(run.copies)
+    run.builder.hmm = guide = train_hmm(run, examples, GUIDE_GAUSSIANS, "Aligning")
+    paths = likeliest_paths(guide, examples[: len(run.sample())])
     fitting = {number: path for number, path in enumerate(paths) if path.any()}
     vectors = np.ascontiguousarray(np.hstack([examples[number].features for number in fitting]).T)
     return vectors, np.concatenate(list(fitting.values()), dtype=np.int32), np.array(list(fitting), np.int32)
 
 
-def train_codebook(job: Job, vectors: Features, states: Integers, codewords: int) -> TiedMixtures:
-    assert job.hmm is not None
-    track = partial(job.track, doing="Training a codebook")
-    return fit_tied_mixtures(vectors, states, len(job.hmm.stay), codewords, np.random.default_rng(job.seed), track)
+def train_codebook(run: TrainingRun, vectors: Features, states: Integers, codewords: int) -> TiedMixtures:
+    assert run.builder.hmm is not None
+    track = partial(run.track, doing="Training a codebook")
+    return fit_tied_mixtures(
+        vectors, states, len(run.builder.hmm.stay), codewords, np.random.default_rng(run.seed), track
+    )
 
 
 def stream_arrays(number: int, dimensions: Sequence[int], mixtures: TiedMixtures) -> Arrays:

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.lda import splice
-from rasr.trainer.pipeline.builder import Draft, Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.builder import ModelBuilder, Part
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.stages.cms import Cms
 from rasr.trainer.stages.codebooks import aligned_frames, stream_arrays, train_codebook
@@ -22,7 +22,7 @@ OPTIONAL_STAGES = ("cms", "normalised_energy")
 class CombinedCodebook(Stage):
     """It also puts the runtime's `online_noise` at the last place where the features are plain cepstra."""
 
-    takes = (Form.VECTORS,)
+    accepts = (Form.VECTORS,)
     gives = Form.SCORES
 
     codewords: int = Field(default=128, ge=2, le=4096)
@@ -39,18 +39,18 @@ class CombinedCodebook(Stage):
             return f"it can't combine a projection's context of more than {MAX_CONTEXT} frames"
         return "it adds the noise to clean speech; set noisy = false in [mixing]" if mixing.noisy else None
 
-    def fit(self, job: Job) -> None:
-        draft = job.draft
-        vectors, states, numbers = aligned_frames(job)
-        mixtures = train_codebook(job, vectors, states, self.codewords)
+    def fit(self, run: TrainingRun) -> None:
+        builder = run.builder
+        vectors, states, numbers = aligned_frames(run)
+        mixtures = train_codebook(run, vectors, states, self.codewords)
 
-        normalised = "normalised_energy" in draft.stages
+        normalised = "normalised_energy" in builder.stages
         after_cepstra = "normalised_energy" if normalised else "projection"
-        context, step = (draft.stages["projection"].settings[key] for key in ("context", "step"))
-        spliced = job.hear(
-            picked(job.takes, numbers.astype(np.intp)),
+        context, step = (builder.stages["projection"].settings[key] for key in ("context", "step"))
+        spliced = run.process(
+            picked(run.copies, numbers.astype(np.intp)),
             lambda _, utterance: splice(np.array(utterance.features), context, step),
-            draft.training_stages(before=after_cepstra),
+            builder.training_stages(before=after_cepstra),
         )
         counts = mixtures.count(vectors, states, np.ascontiguousarray(np.vstack([*spliced])))
 
@@ -59,12 +59,12 @@ class CombinedCodebook(Stage):
             **stream_arrays(0, range(vectors.shape[1]), mixtures),
             "spliced.means": (counts.sums / counts.sizes)[None],
         }
-        _insert(draft, "online_noise", Part({"memory_seconds": self.memory_seconds}), before=after_cepstra)
-        draft.add_stage(self.stage, Part(settings, arrays))
+        _insert(builder, "online_noise", Part({"memory_seconds": self.memory_seconds}), before=after_cepstra)
+        builder.add_stage(self.stage, Part(settings, arrays))
 
 
-def _insert(draft: Draft, stage: str, part: Part, before: str) -> None:
-    names = list(draft.stages)
-    draft.add_stage(stage, part)
+def _insert(builder: ModelBuilder, stage: str, part: Part, before: str) -> None:
+    names = list(builder.stages)
+    builder.add_stage(stage, part)
     for name in names[names.index(before) :]:
-        draft.stages[name] = draft.stages.pop(name)
+        builder.stages[name] = builder.stages.pop(name)

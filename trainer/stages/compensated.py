@@ -9,7 +9,7 @@ from rasr.trainer.data.mixer import Mixing
 from rasr.trainer.hmm.baum_welch import Example
 from rasr.trainer.hmm.mixtures import mixture_arrays
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.pipeline.word_models import train_hmm
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.tensors import Arrays
@@ -18,7 +18,7 @@ from rasr.trainer.tensors import Arrays
 class CompensatedScorer(Stage):
     """Plain GMM-HMMs of clean speech. A stream's earlier noise fades by 1/e in `memory_frames` quiet frames."""
 
-    takes = (Form.CEPSTRA, Form.VECTORS)
+    accepts = (Form.CEPSTRA, Form.VECTORS)
     gives = Form.SCORES
     # The stages after `levels` through which the runtime can trace a Gaussian back to mel power.
     traceable: ClassVar[tuple[str, ...]] = ("cepstra", "deltas")
@@ -37,13 +37,13 @@ class CompensatedScorer(Stage):
                 return f"after {name}, it can't tell what the noise does to the features"
         return None
 
-    def fit(self, job: Job) -> None:
-        examples = job.examples(job.takes)
-        job.hmm = train_hmm(job, examples, self.gaussians)
+    def fit(self, run: TrainingRun) -> None:
+        examples = run.examples(run.copies)
+        run.builder.hmm = train_hmm(run, examples, self.gaussians)
         settings = self.model_dump(exclude={"gaussians"})
-        settings["cepstra"] = job.draft.stages["cepstra"].settings["count"]
-        arrays = {**mixture_arrays([job.hmm.mixtures]), **self._more_arrays(examples)}
-        job.draft.add_stage(self.stage, Part(settings, arrays))
+        settings["cepstra"] = run.builder.stages["cepstra"].settings["count"]
+        arrays = {**mixture_arrays([run.builder.hmm.mixtures]), **self._more_arrays(examples)}
+        run.builder.add_stage(self.stage, Part(settings, arrays))
 
     def _more_arrays(self, examples: Sequence[Example]) -> Arrays:
         return {}

@@ -4,5 +4,5 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class Deltas(Stage):
-    takes = (Form.LOG_MEL, Form.CEPSTRA)
+    accepts = (Form.LOG_MEL, Form.CEPSTRA)
     gives = Form.VECTORS

@@ -11,14 +11,14 @@ from rasr.trainer.dynamics.clean_speech import clean_utterances
 from rasr.trainer.dynamics.clusters import fit_clusters, static_arrays
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.stages.base import Form, Stage
 
 
 class Imm(Stage):
     """`speech` is a mixture, or a switching linear dynamic model. `soft` blends in Ephraim-Malah suppression."""
 
-    takes = (Form.LOG_MEL,)
+    accepts = (Form.LOG_MEL,)
 
     speech: Literal["gmm", "sldm"] = "sldm"
     soft: bool = False
@@ -31,10 +31,12 @@ class Imm(Stage):
             return "it must directly follow levels, whose noise estimate it starts from"
         return None
 
-    def fit(self, job: Job) -> None:
-        utterances = clean_utterances(job)
+    def fit(self, run: TrainingRun) -> None:
+        utterances = clean_utterances(run)
         frames = np.hstack(utterances)
         gmm = fit_gmm(frames, self.clusters)
         arrays = fit_clusters(utterances, gmm).arrays() if self.speech == "sldm" else static_arrays(gmm)
         settings = self.model_dump(include={"speech", "soft", "presence_odds", "drift"})
-        job.draft.add_stage(self.stage, Part(settings, {**arrays, "floor": frames.min(axis=1)}, shapes_training=False))
+        run.builder.add_stage(
+            self.stage, Part(settings, {**arrays, "floor": frames.min(axis=1)}, shapes_training=False)
+        )

@@ -6,7 +6,7 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class Levels(Stage):
-    takes = (Form.MEL,)
+    accepts = (Form.MEL,)
     gives = Form.LOG_MEL
 
     floor_db: float = Field(default=50, ge=0, le=90)

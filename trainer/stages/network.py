@@ -7,27 +7,27 @@ import numpy as np
 
 from rasr.runtime.errors import RasrError
 from rasr.trainer.data.mixer import Mixing
-from rasr.trainer.hmm.mmi import Contest
+from rasr.trainer.hmm.mmi import BoostedMmi
 from rasr.trainer.neural import torch_lack
 from rasr.trainer.neural.denominator import WithOtherWord
-from rasr.trainer.neural.design import Design, LayerShape, Teaching
-from rasr.trainer.neural.examples import Lessons
+from rasr.trainer.neural.design import Design, LayerShape, TrainingSettings
+from rasr.trainer.neural.examples import ExampleMaker
 from rasr.trainer.neural.sources import aligned_commands
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.stages.mel import Mel
 from rasr.trainer.tensors import Arrays
 
-OTHERS_STEP = 4  # every fourth recording to say no to is kept for calibrating the confidence
+OTHERS_STEP = 4  # every fourth recording to reject is kept for calibrating the confidence
 LEAST_STAY, OTHER_STAY = 0.2, 0.9
 FLOAT_BITS = 32
 
 
-class Network(Stage, Design, Teaching):
+class Network(Stage, Design, TrainingSettings):
     """It runs as two stages: `pairs`, which halves the frame rate, and `network`."""
 
-    takes = (Form.LOG_MEL,)
+    accepts = (Form.LOG_MEL,)
     gives = Form.SCORES
 
     def objection(self, earlier: Sequence[Stage], mixing: Mixing) -> str | None:
@@ -43,22 +43,26 @@ class Network(Stage, Design, Teaching):
     def lack(self) -> str | None:
         return torch_lack()
 
-    def fit(self, job: Job) -> None:
+    def fit(self, run: TrainingRun) -> None:
         from rasr.trainer.neural.fitting import fit_model
 
-        commands, guide = aligned_commands(job)
+        commands, guide = aligned_commands(run)
         if not commands:
             raise RasrError("no recording is long enough for its words' states; raise state_ms in the recipe")
-        job.others_step = OTHERS_STEP
-        lessons = Lessons(job, self, self, commands, [each for at, each in enumerate(job.others) if at % OTHERS_STEP])
-        job.draft.add_stage("pairs", Part({}))
-        topology = WithOtherWord.beside(job.topology)
+        run.builder.others_step = OTHERS_STEP
+        examples = ExampleMaker(
+            run, self, self, commands, [each for at, each in enumerate(run.others) if at % OTHERS_STEP]
+        )
+        run.builder.add_stage("pairs", Part({}))
+        topology = WithOtherWord.beside(run.topology)
         # A state lasts half as many pairs as frames.
         stay = np.append(np.maximum(2 * guide.stay - 1, LEAST_STAY), OTHER_STAY)
-        job.hmm = replace(guide, topology=topology, stay=stay)
-        contest = Contest(job.hmm, topology.rivals(job.word_graph()), job.search.acoustic_scale, self.boost)
-        model = fit_model(job, self, self, lessons, contest, topology.state_count)
-        job.draft.add_stage(self.stage, network_part(self, model.shapes, model.arrays()))
+        run.builder.hmm = replace(guide, topology=topology, stay=stay)
+        criterion = BoostedMmi(
+            run.builder.hmm, topology.denominator(run.word_graph()), run.search.acoustic_scale, self.boost
+        )
+        model = fit_model(run, self, self, examples, criterion, topology.state_count)
+        run.builder.add_stage(self.stage, network_part(self, model.shapes, model.arrays()))
 
 
 def network_part(design: Design, shapes: Sequence[LayerShape], arrays: Arrays) -> Part:

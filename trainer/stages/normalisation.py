@@ -9,19 +9,19 @@ from pydantic import Field
 from rasr.runtime.methods import native
 from rasr.runtime.methods.native import Utterance
 from rasr.trainer.data.mixer import Mixing
-from rasr.trainer.data.noisy_copies import Take
+from rasr.trainer.data.noisy_copies import NoisyCopy
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Arrays, Features, Floats
 
-MOST_TAKES = 2000
+MOST_COPIES = 2000
 
 
 class Normaliser(Stage):
     """Over the whole utterance or, if `running`, over a window on the stream that starts from the training set."""
 
-    takes = (Form.CEPSTRA, Form.VECTORS)
+    accepts = (Form.CEPSTRA, Form.VECTORS)
     most_background: ClassVar[float] = native.Normaliser.MOST_BACKGROUND
 
     running: bool = False
@@ -37,19 +37,19 @@ class Normaliser(Stage):
             return "window_seconds is for the running form; set running = true"
         return None
 
-    def fit(self, job: Job) -> None:
+    def fit(self, run: TrainingRun) -> None:
         arrays: Arrays = {}
         if self.running:
-            frames, weights = zip(*job.hear(job.takes[:MOST_TAKES], self._weighted_frames), strict=True)
+            frames, weights = zip(*run.process(run.copies[:MOST_COPIES], self._weighted_frames), strict=True)
             arrays = self.starting_point(np.hstack(frames, dtype=float), np.hstack(weights, dtype=float))
-        job.draft.add_stage(self.stage, Part(self.model_dump(), arrays))
+        run.builder.add_stage(self.stage, Part(self.model_dump(), arrays))
 
     def starting_point(self, frames: Floats, weights: Floats) -> Arrays:
         """What a stream assumes before it has heard anything. `frames` is (width, count)."""
         mean = np.average(frames, axis=1, weights=weights)
         return {"mean": mean, "variance": np.average((frames - mean[:, None]) ** 2, axis=1, weights=weights)}
 
-    def _weighted_frames(self, _: Take, utterance: Utterance) -> tuple[Features, Features]:
+    def _weighted_frames(self, _: NoisyCopy, utterance: Utterance) -> tuple[Features, Features]:
         weights = np.empty(utterance.count, np.float32)
-        native.weigh_frames(utterance, weights.data, self.most_background)
+        native.frame_weights(utterance, weights.data, self.most_background)
         return np.array(utterance.features), weights

@@ -4,4 +4,4 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class NormalisedEnergy(Stage):
-    takes = (Form.CEPSTRA,)
+    accepts = (Form.CEPSTRA,)

@@ -10,7 +10,7 @@ from rasr.trainer.stages.mel import Mel
 
 
 class Plp(Stage):
-    takes = (Form.LOG_MEL,)
+    accepts = (Form.LOG_MEL,)
     gives = Form.CEPSTRA
 
     order: int = Field(default=12, ge=1, le=32)

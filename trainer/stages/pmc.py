@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rasr.trainer.data.mixer import Mixing
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.stages.base import Stage
 from rasr.trainer.stages.cms import Cms
 from rasr.trainer.stages.compensated import CompensatedScorer
@@ -21,7 +21,7 @@ class Pmc(CompensatedScorer):
             return "the noise that it carries needs a mean that moves slowly, so cms needs running = true"
         return super().objection(earlier, mixing)
 
-    def fit(self, job: Job) -> None:
-        super().fit(job)
-        if cms := job.draft.stages.get("cms"):
-            job.draft.stages[self.stage].settings["training_level"] = float(cms.arrays["mean"][0])
+    def fit(self, run: TrainingRun) -> None:
+        super().fit(run)
+        if cms := run.builder.stages.get("cms"):
+            run.builder.stages[self.stage].settings["training_level"] = float(cms.arrays["mean"][0])

@@ -6,13 +6,13 @@ from pydantic import Field
 from rasr.trainer.hmm.lda import discriminant_projection, smooth_courses, splice
 from rasr.trainer.hmm.topology import SILENCE
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.pipeline.word_models import likeliest_paths, train_guide
 from rasr.trainer.stages.base import Form, Stage
 from rasr.trainer.tensors import Features
 from rasr.trainer.work import keep_items
 
-TAKES_PER_WORD = 600
+COPIES_PER_WORD = 600
 SILENCE_SHARE = 0.1  # of its frames, or silence would outweigh the words
 
 
@@ -22,7 +22,7 @@ class Projection(Stage):
     Each value's course through the window is first reduced to `terms` cosines, which leaves less to estimate.
     """
 
-    takes = (Form.LOG_MEL, Form.CEPSTRA)
+    accepts = (Form.LOG_MEL, Form.CEPSTRA)
     gives = Form.VECTORS
 
     context: int = Field(default=10, ge=0, le=16)
@@ -30,16 +30,16 @@ class Projection(Stage):
     width: int = Field(default=40, ge=1, le=128)
     step: int = Field(default=2, ge=1, le=4)
 
-    def fit(self, job: Job) -> None:
-        takes = job.sample()[: TAKES_PER_WORD * len(job.recordings.words)]
-        job.paths = paths = [path[:: self.step] for path in likeliest_paths(*train_guide(job, takes))]
-        inputs = job.hear(takes, lambda _, utterance: np.array(utterance.features))
-        courses, rng = smooth_courses(len(inputs[0]), self.context, self.terms), np.random.default_rng(job.seed)
+    def fit(self, run: TrainingRun) -> None:
+        copies = run.sample()[: COPIES_PER_WORD * len(run.recordings.words)]
+        run.builder.paths = paths = [path[:: self.step] for path in likeliest_paths(*train_guide(run, copies))]
+        inputs = run.process(copies, lambda _, utterance: np.array(utterance.features))
+        courses, rng = smooth_courses(len(inputs[0]), self.context, self.terms), np.random.default_rng(run.seed)
         kept = [(path >= SILENCE.stop) | (rng.random(len(path)) < SILENCE_SHARE) for path in paths]
 
         def vectors_of(number: int) -> Features:
             return np.asarray(splice(inputs[number], self.context, self.step)[kept[number]] @ courses)
 
-        vectors = np.vstack(list(keep_items(lambda: vectors_of, range(len(takes)))))
+        vectors = np.vstack(list(keep_items("spliced", lambda: vectors_of, range(len(copies)))))
         weights = courses @ discriminant_projection(vectors, np.concatenate(paths)[np.concatenate(kept)], self.width)
-        job.draft.add_stage(self.stage, Part(self.model_dump(exclude={"width"}), {"weights": weights[None]}))
+        run.builder.add_stage(self.stage, Part(self.model_dump(exclude={"width"}), {"weights": weights[None]}))

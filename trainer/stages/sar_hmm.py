@@ -13,9 +13,11 @@ SEGMENT_MS_RANGE = (5, 50)
 
 
 class SarHmm(Stage):
-    takes = (Form.SAMPLES,)
+    accepts = (Form.SAMPLES,)
     gives = Form.SCORES
-    desk = "it models the raw samples of one whole, isolated word, and the runtime decodes only frames of features"
+    workstation_only = (
+        "it models the raw samples of one whole, isolated word, and the runtime decodes only frames of features"
+    )
 
     order: int = Field(default=10, ge=1, le=MAX_ORDER)
     states: int = Field(default=10, ge=1, le=MAX_STATES)

@@ -6,7 +6,7 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class Spectrum(Stage):
-    takes = (Form.SAMPLES,)
+    accepts = (Form.SAMPLES,)
     gives = Form.SPECTRUM
     streams = True
 

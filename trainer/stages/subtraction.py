@@ -6,7 +6,7 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class Subtraction(Stage):
-    takes = (Form.SPECTRUM,)
+    accepts = (Form.SPECTRUM,)
     streams = True
 
     factor: float = Field(default=2, ge=0, le=10)  # times the noise is taken away

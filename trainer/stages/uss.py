@@ -7,7 +7,7 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class Uss(Stage):
-    takes = (Form.SPECTRUM,)
+    accepts = (Form.SPECTRUM,)
     streams = True
 
     whiten: bool = True

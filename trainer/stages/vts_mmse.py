@@ -7,16 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from rasr.trainer.data.mixer import Mixing
-from rasr.trainer.data.noisy_copies import Take
+from rasr.trainer.data.noisy_copies import NoisyCopy
 from rasr.trainer.hmm.gmm import fit_gmm
 from rasr.trainer.hmm.mixtures import MixtureSet, mixture_arrays
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.stages.base import Form, Stage, includes
 from rasr.trainer.stages.selection import quiet_frames
 from rasr.trainer.tensors import Floats
 
-MAX_TAKES = 2000  # for one mixture
+MAX_COPIES = 2000  # for one mixture
 NO_NOISE = -50.0  # in log power
 
 
@@ -27,7 +27,7 @@ class VtsMmse(Stage):
     on compensated features.
     """
 
-    takes = (Form.LOG_MEL,)
+    accepts = (Form.LOG_MEL,)
 
     toward: Literal["set", "clean"] = "set"
     keep: float = Field(default=0, ge=0, le=1)
@@ -40,19 +40,19 @@ class VtsMmse(Stage):
             return 'toward = "set" needs a selection stage before it'
         return None
 
-    def fit(self, job: Job) -> None:
+    def fit(self, run: TrainingRun) -> None:
         if self.toward == "set":
-            fitted = [self._fit_to(job, takes or job.takes) for takes in job.by_set(job.takes)]
+            fitted = [self._fit_to(run, copies or run.copies) for copies in run.by_set(run.copies)]
         else:
-            gmm, noise = self._fit_to(job, job.takes_where(job.catalogue["condition"] < 0))
+            gmm, noise = self._fit_to(run, run.copies_where(run.catalogue["condition"] < 0))
             fitted = [(gmm, np.full_like(noise, NO_NOISE))]
         gmms, noises = zip(*fitted, strict=True)
         settings = self.model_dump(include={"keep", "iterations", "noise_variance"})
         arrays = {**mixture_arrays(gmms), "training_noise": np.array(noises)}
-        job.draft.add_stage(self.stage, Part(settings, arrays, shapes_training=self.keep > 0))
+        run.builder.add_stage(self.stage, Part(settings, arrays, shapes_training=self.keep > 0))
 
-    def _fit_to(self, job: Job, takes: Sequence[Take]) -> tuple[MixtureSet, Floats]:
-        """The takes' mixture, and the mean of their quiet frames as their noise."""
-        heard = job.hear(takes[:MAX_TAKES], lambda _, each: (np.array(each.features), quiet_frames(each)))
+    def _fit_to(self, run: TrainingRun, copies: Sequence[NoisyCopy]) -> tuple[MixtureSet, Floats]:
+        """The copies' mixture, and the mean of their quiet frames as their noise."""
+        heard = run.process(copies[:MAX_COPIES], lambda _, each: (np.array(each.features), quiet_frames(each)))
         frames, quiet = (np.hstack(parts) for parts in zip(*heard, strict=True))
         return fit_gmm(frames, self.gaussians), quiet.mean(axis=1, dtype=float)

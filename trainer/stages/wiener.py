@@ -4,5 +4,5 @@ from rasr.trainer.stages.base import Form, Stage
 
 
 class Wiener(Stage):
-    takes = (Form.SAMPLES,)
+    accepts = (Form.SAMPLES,)
     streams = True

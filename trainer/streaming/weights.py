@@ -56,7 +56,7 @@ def load_tensors(network: Network, tensors: Mapping[str, "memoryview[Any]"]) -> 
 def network_of(bank: Contents) -> Network:
     """That of a streaming bank, whatever its shape."""
     core, tensors = CoreModel(bank.tensors), bank.tensors
-    taps, width = np.shape(tensors["network.0.filters"])
+    taps, width = np.asarray(tensors["network.0.filters"]).shape
     filters, hidden, blocks = (len(tensors[f"network.{name}"]) for name in ("patches.bias", "0.up.bias", "ahead"))
     network = Network(
         Shape(filters=filters, width=width, hidden=hidden, blocks=blocks, taps=taps, delay=core.delay), core.units

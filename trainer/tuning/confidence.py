@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 from rasr.runtime.methods.search.confidence import posterior
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.tensors import Floats
 from rasr.trainer.tuning.filler import fit_filler
 from rasr.trainer.tuning.negatives import calibration_trials
@@ -20,15 +20,15 @@ USUAL = np.array([0.0, 2.0])  # the log slope and the bias, to which a few trial
 SURENESS = 1e-6
 
 
-def add_confidence(job: Job) -> None:
-    groups = calibration_trials(job)
-    bank, doing = job.draft.contents(), "Calibrating the confidence"
-    played = iter(play(job, [bank], list(chain(*groups)), doing, with_evidence=True))
+def add_confidence(run: TrainingRun) -> None:
+    groups = calibration_trials(run)
+    bank, doing = run.builder.contents(), "Calibrating the confidence"
+    played = iter(play(run, [bank], list(chain(*groups)), doing, with_evidence=True))
     outcomes = [[outcome for (outcome,) in islice(played, len(group)) if outcome.wrong_words] for group in groups]
-    job.draft.sections["filler"] = Part({}, fit_filler(outcomes))
+    run.builder.sections["filler"] = Part({}, fit_filler(outcomes))
     slope, silence_bias = fit_confidence([*outcomes[0], *outcomes[-1]])
-    threshold = THRESHOLD if job.recordings.isolated else SENTENCE_THRESHOLD
-    job.draft.sections["confidence"] = Part({"slope": slope, "silence_bias": silence_bias, "threshold": threshold})
+    threshold = THRESHOLD if run.recordings.isolated else SENTENCE_THRESHOLD
+    run.builder.sections["confidence"] = Part({"slope": slope, "silence_bias": silence_bias, "threshold": threshold})
 
 
 def fit_confidence(outcomes: Sequence[Outcome]) -> tuple[float, float]:
@@ -40,7 +40,7 @@ def fit_confidence(outcomes: Sequence[Outcome]) -> tuple[float, float]:
 
     def cost(point: Floats) -> float:
         slope, bias = np.exp(point[0]), point[1]
-        believed = np.array([posterior(slope, each.rival_margin, each.silence_margin - bias) for each in outcomes])
+        believed = np.array([posterior(slope, each.competitor_margin, each.silence_margin - bias) for each in outcomes])
         surprise = -np.log(np.where(right, believed, 1 - believed) + SURENESS).sum()
         return float(surprise + ((point - USUAL) ** 2 * (1, 0.1)).sum())
 

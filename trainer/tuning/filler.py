@@ -19,12 +19,12 @@ MAX_STEPS = 100
 
 
 def fit_filler(groups: Sequence[Sequence[Outcome]]) -> Arrays:
-    """The tensors of the runtime's `FillerJudge`, from a group for each of SHARES. Every outcome must have a word."""
+    """The tensors of the runtime's `FillerEstimator`, from a group for each of SHARES. Each outcome needs a word."""
     sizes = np.array([len(group) for group in groups])
     kinds = np.repeat(np.arange(len(groups), dtype=np.int32), sizes)
     evidence = [outcome.evidence for group in groups for outcome in group]
     means, words = np.array([each.mean(axis=0) for each in evidence]), np.vstack(evidence)
-    # The lead depends on how many rivals a grammar allows, which says nothing of what was spoken.
+    # The lead depends on how many competitors a grammar allows, which says nothing of what was spoken.
     means[:, MEASURES.index("lead")] = 0
     measures = words[:, : len(MEASURES)]
     precisions = np.where(np.arange(words.shape[1]) < len(MEASURES), MEASURE_PRECISION, STATE_PRECISION)

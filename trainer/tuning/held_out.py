@@ -14,7 +14,7 @@ from rasr.corpus.mixing import PADDING_SECONDS, Noise, speech_level
 from rasr.corpus.signals import Samples
 from rasr.trainer.data.recordings import MAX_SECONDS, Recording
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 
 MAX_RECORDINGS = 60
 MAX_SPEECH_SECONDS = 40
@@ -24,16 +24,16 @@ PURPOSE = 4
 LOUDEST_SAMPLE = 32767
 
 
-def add_held_out(job: Job) -> None:
-    rate, rng = job.recordings.sample_rate, np.random.default_rng([job.seed, PURPOSE])
-    recordings = _varied(job.recordings.held_out, rate, rng)
+def add_held_out(run: TrainingRun) -> None:
+    rate, rng = run.recordings.sample_rate, np.random.default_rng([run.seed, PURPOSE])
+    recordings = _varied(run.recordings.held_out, rate, rng)
     if not recordings:
         return
     speech = [_full_scale(recording.samples) for recording in recordings]
-    conditions = range(len(job.profile.conditions))
-    noises = [_full_scale(job.mixer.noise_alone(condition, NOISE_SECONDS, rng)) for condition in conditions]
+    conditions = range(len(run.profile.conditions))
+    noises = [_full_scale(run.mixer.noise_alone(condition, NOISE_SECONDS, rng)) for condition in conditions]
     noise_levels = [Noise("", noise.astype(np.float32), rate).piece(len(noise), rng)[1] for noise in noises]
-    padding = round(PADDING_SECONDS * rate) if job.recordings.trimmed else 0
+    padding = round(PADDING_SECONDS * rate) if run.recordings.trimmed else 0
 
     plan, gains = [], []
     for number, clip in enumerate(speech):
@@ -54,8 +54,8 @@ def add_held_out(job: Job) -> None:
         "mixtures": np.array(plan),
         "gains": np.array(gains),
     }
-    texts = [" ".join(job.recordings.words[word] for word in recording.words) for recording in recordings]
-    job.draft.sections["held_out"] = Part({"texts": texts}, arrays)
+    texts = [" ".join(run.recordings.words[word] for word in recording.words) for recording in recordings]
+    run.builder.sections["held_out"] = Part({"texts": texts}, arrays)
 
 
 def _varied(held_out: Sequence[Recording], sample_rate: int, rng: np.random.Generator) -> list[Recording]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rasr.trainer.data.layout import CLEAN_STEP, Layout, nearest_step
 from rasr.trainer.pipeline.builder import Part
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.tensors import Floats, Integers
 from rasr.trainer.tuning.trials import play, random_trials
 
@@ -18,13 +18,13 @@ OTHER_CONDITIONS_WEIGHT = 0.25
 ERRORS_PER_STEP = 0.5  # the evidence needed for each step away from the nearest set
 
 
-def learn_snr_map(job: Job, selection: Part) -> None:
+def learn_snr_map(run: TrainingRun, selection: Part) -> None:
     """Play each trial to every SNR step of the condition that it is sniffed as, and map by the errors."""
-    layout, banks = job.layout, []
+    layout, banks = run.layout, []
     for step in range(CLEAN_STEP + 1):
         selection.arrays = {**selection.arrays, "snr_map": map_of_steps(layout, [[step]] * layout.conditions)}
-        banks.append(job.draft.contents())
-    outcomes = play(job, banks, random_trials(job, COPIES, PURPOSE), "Learning the SNR map")
+        banks.append(run.builder.contents())
+    outcomes = play(run, banks, random_trials(run, COPIES, PURPOSE), "Learning the SNR map")
     errors = np.array([[outcome.errors.errors for outcome in steps] for steps in outcomes], float)
     snrs_db = np.array([steps[0].snr_db for steps in outcomes])
     sniffed = np.array([steps[0].condition for steps in outcomes])

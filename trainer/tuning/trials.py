@@ -1,4 +1,4 @@
-"""Playing mixtures of the held-out recordings to drafts of the bank."""
+"""Playing mixtures of the held-out recordings to versions of the bank."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from rasr.runtime.methods.search.assembly import build_decoder
 from rasr.runtime.model.container import Contents
 from rasr.trainer.data.mixer import CLEAN_SHARE, SNR_RANGE_DB
 from rasr.trainer.data.recordings import MAX_SECONDS, Recording
-from rasr.trainer.pipeline.run import Job
+from rasr.trainer.pipeline.run import TrainingRun
 from rasr.trainer.tensors import Floats
 from rasr.trainer.work import keep_items
 
@@ -31,17 +31,17 @@ class Trial:
     snr_db: float
     seed: int
 
-    def audio(self, job: Job) -> Samples:
+    def audio(self, run: TrainingRun) -> Samples:
         rng = np.random.default_rng(self.seed)
         if self.recording is None:
-            return job.mixer.noise_alone(self.condition, rng.uniform(*NOISE_ALONE_SECONDS), rng)
-        return job.mixer.plain_mixture(self.recording, self.condition, self.snr_db, rng)
+            return run.mixer.noise_alone(self.condition, rng.uniform(*NOISE_ALONE_SECONDS), rng)
+        return run.mixer.plain_mixture(self.recording, self.condition, self.snr_db, rng)
 
 
 @dataclass(frozen=True)
 class Outcome:
     errors: WordErrors
-    rival_margin: float
+    competitor_margin: float
     silence_margin: float
     condition: int  # as sniffed
     snr_db: float  # as estimated
@@ -50,42 +50,42 @@ class Outcome:
     wrong_words: tuple[bool, ...] = ()
 
 
-def random_trials(job: Job, copies: int, purpose: int) -> list[Trial]:
+def random_trials(run: TrainingRun, copies: int, purpose: int) -> list[Trial]:
     """`copies` of each held-out recording, spread like the training mixtures. Each `purpose` gets other ones."""
-    rng = np.random.default_rng([job.seed, purpose])
+    rng = np.random.default_rng([run.seed, purpose])
     return [
         Trial(
             recording,
-            int(rng.integers(job.layout.conditions)),
-            rng.uniform(*SNR_RANGE_DB) if job.mixer.noisy and rng.random() >= CLEAN_SHARE else math.inf,
+            int(rng.integers(run.layout.conditions)),
+            rng.uniform(*SNR_RANGE_DB) if run.mixer.noisy and rng.random() >= CLEAN_SHARE else math.inf,
             int(rng.integers(1 << 62)),
         )
-        for recording in job.recordings.held_out * copies
+        for recording in run.recordings.held_out * copies
     ]
 
 
 def play(
-    job: Job, banks: Sequence[Contents], trials: Sequence[Trial], doing: str, *, with_evidence: bool = False
+    run: TrainingRun, banks: Sequence[Contents], trials: Sequence[Trial], doing: str, *, with_evidence: bool = False
 ) -> list[list[Outcome]]:
     """For each trial, its outcome with each of the banks."""
     for bank in banks:
         bank.description["max_seconds"] = 2 * MAX_SECONDS  # padding may take a recording past the limit
 
     def new_worker() -> Callable[[int], list[Outcome]]:
-        hearers = [_Hearer(bank, with_evidence) for bank in banks]
+        scorers = [_Scorer(bank, with_evidence) for bank in banks]
 
         def play_trial(number: int) -> list[Outcome]:
             trial = trials[number]
-            audio, words = trial.audio(job), trial.recording.words if trial.recording else ()
-            return [hearer.hear(audio, words) for hearer in hearers]
+            audio, words = trial.audio(run), trial.recording.words if trial.recording else ()
+            return [scorer.score(audio, words) for scorer in scorers]
 
         return play_trial
 
     # By number, so that a recording goes to a worker once, and not with each of its trials.
-    return list(keep_items(new_worker, range(len(trials)), job.progress(doing), TRIALS_PER_SHARD))
+    return list(keep_items("trials", new_worker, range(len(trials)), run.progress(doing), TRIALS_PER_SHARD))
 
 
-class _Hearer:
+class _Scorer:
     """A recogniser that shows its working."""
 
     def __init__(self, bank: Contents, with_evidence: bool) -> None:
@@ -93,18 +93,18 @@ class _Hearer:
         self._decoder = decoder = build_decoder(bank, self._engine)
         self._filler = Filler(decoder.graph, decoder.scores, self._engine.context.arena) if with_evidence else None
 
-    def hear(self, audio: Samples, words: Sequence[int]) -> Outcome:
+    def score(self, audio: Samples, words: Sequence[int]) -> Outcome:
         self._engine.reset()
         self._engine.accept(audio.data.cast("B"), True)
         self._engine.finish()
-        rival_margin, silence_margin = self._decoder.decode()
+        competitor_margin, silence_margin = self._decoder.decode()
         heard = [step.word for step in self._decoder.steps]
         errors = count_errors([str(word) for word in words], [str(word) for word in heard])
         utterance = self._engine.utterance
-        outcome = Outcome(errors, rival_margin, silence_margin, utterance.condition, utterance.snr_db)
+        outcome = Outcome(errors, competitor_margin, silence_margin, utterance.condition, utterance.snr_db)
         if self._filler is None:
             return outcome
-        evidence = np.array(self._filler.evidence(self._decoder.graph, self._decoder.steps, rival_margin))
+        evidence = np.array(self._filler.evidence(self._decoder.graph, self._decoder.steps, competitor_margin))
         return replace(outcome, evidence=evidence, wrong_words=wrong_words(words, heard))
 
 

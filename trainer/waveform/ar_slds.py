@@ -7,7 +7,7 @@ import numpy as np
 from rasr.runtime.model.section import Section
 from rasr.trainer.native import Inference
 from rasr.trainer.stages.ar_slds import MAX_ITERATIONS, MAX_SHORTLIST
-from rasr.trainer.waveform.first_guess import RATIOS, Fit, Spectra
+from rasr.trainer.waveform.initialisation import RATIOS, Fit, Spectra
 from rasr.trainer.waveform.sar_hmm import Chain
 from rasr.trainer.waveform.segments import MIN_VARIANCE, Segments
 
@@ -27,11 +27,11 @@ class NoisyChains:
         self._shortlist = section.integer("shortlist", 1, MAX_SHORTLIST)
 
     def log_likelihoods(self, segments: Segments) -> list[float]:
-        """One for each chain; minus infinity for those that the first guess leaves off the shortlist."""
-        guesses = self._spectra.fits(segments)
-        scores = [-np.inf] * len(guesses)
-        for word in np.argsort([-guess.log_likelihood for guess in guesses], kind="stable")[: self._shortlist]:
-            scores[word] = adapt(self._chains[word], segments, guesses[word], self._iterations).log_likelihood
+        """One for each chain; minus infinity for those that the initial fit leaves off the shortlist."""
+        fits = self._spectra.fits(segments)
+        scores = [-np.inf] * len(fits)
+        for word in np.argsort([-fit.log_likelihood for fit in fits], kind="stable")[: self._shortlist]:
+            scores[word] = adapt(self._chains[word], segments, fits[word], self._iterations).log_likelihood
         return scores
 
 

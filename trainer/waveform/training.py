@@ -86,7 +86,7 @@ def _train_word(corpus: Corpus, recordings: Recordings, word: int, settings: Sar
 def _bank(recipe: Recipe, recordings: Recordings, chains: Sequence[Chain]) -> Contents:
     description = {
         "method": recipe.name,
-        "desk": recipe.stages[-1].desk,
+        "desk": recipe.stages[-1].workstation_only,
         "sample_rate": recordings.sample_rate,
         "words": list(recordings.words),
         **{stage.stage: stage.model_dump(exclude={"stage"}) for stage in recipe.stages},
@@ -105,7 +105,7 @@ def _summarise(bank: Contents, recipe: Recipe, recordings: Recordings, show_prog
         for text, recording in zip(heard, held_out, strict=True)
     )
     facts = [
-        ("method", f"{recipe.name}, for the desk only"),
+        ("method", f"{recipe.name}, workstation only"),
         ("words", f"{len(model.words)}, one at a time, at {model.sample_rate} Hz"),
         ("trained on", f"{len(recordings.training)} recordings, as they are"),
         *held_out_facts(recordings),

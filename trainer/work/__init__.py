@@ -6,23 +6,23 @@ may go through `map_shards`. Shards never depend on the number of workers, so ne
 
 from rasr.trainer.work.array_store import picked
 from rasr.trainer.work.cache import (
-    Journal,
     Progress,
+    StepCache,
     keep_columns,
     keep_items,
-    open_journal,
+    open_step_cache,
     overlapping_sums,
     sum_shards,
 )
 from rasr.trainer.work.threads import map_shards
 
 __all__ = [
-    "Journal",
     "Progress",
+    "StepCache",
     "keep_columns",
     "keep_items",
     "map_shards",
-    "open_journal",
+    "open_step_cache",
     "overlapping_sums",
     "picked",
     "sum_shards",

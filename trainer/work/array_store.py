@@ -23,14 +23,14 @@ SPAN = struct.Struct("<QQ")
 OFFSET_BYTES = 8
 
 
-class Shelf(Sequence[Item]):
-    """The items at `places` in `folder`. A slice is another shelf, so it is cheap to hand to a worker."""
+class ArrayStore(Sequence[Item]):
+    """The items at `places` in `folder`. A slice is another store, so it is cheap to hand to a worker."""
 
     def __init__(self, folder: Path, places: range | NDArray[np.intp], shard_size: int = SHARD_SIZE) -> None:
         self.folder, self.places, self.shard_size = folder, places, shard_size
 
-    def at(self, places: range | NDArray[np.intp]) -> "Shelf[Item]":
-        return Shelf(self.folder, places, self.shard_size)
+    def at(self, places: range | NDArray[np.intp]) -> "ArrayStore[Item]":
+        return ArrayStore(self.folder, places, self.shard_size)
 
     def __len__(self) -> int:
         return len(self.places)
@@ -38,7 +38,7 @@ class Shelf(Sequence[Item]):
     @overload
     def __getitem__(self, index: int) -> Item: ...
     @overload
-    def __getitem__(self, index: slice) -> "Shelf[Item]": ...
+    def __getitem__(self, index: slice) -> "ArrayStore[Item]": ...
     def __getitem__(self, index: int | slice) -> Any:
         if isinstance(index, slice):
             return self.at(self.places[index])
@@ -52,8 +52,8 @@ class Shelf(Sequence[Item]):
 
 
 def picked(items: Sequence[Item], indices: NDArray[np.intp]) -> Sequence[Item]:
-    """The items at `indices`. Those of a shelf are not read yet."""
-    if not isinstance(items, Shelf):
+    """The items at `indices`. Those of a store are not read yet."""
+    if not isinstance(items, ArrayStore):
         return [items[index] for index in indices]
     places = items.places
     return items.at(places.start + places.step * indices if isinstance(places, range) else places[indices])

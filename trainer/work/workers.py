@@ -93,12 +93,12 @@ def _do(parcel: Path, task: object) -> Any:
 @lru_cache(maxsize=SUMS_AT_ONCE)
 def _opened(parcel: Path) -> Any:
     _keep_to_one_thread()
-    os.umask(0o777 & ~parcel.parent.stat().st_mode)  # What the work writes is as private as the chapter that sent it.
+    os.umask(0o777 & ~parcel.parent.stat().st_mode)  # What the work writes is as private as the phase that sent it.
     return pickle.loads(parcel.read_bytes())
 
 
 @cache
 def _keep_to_one_thread() -> None:
-    """As in the chapter that sends the work. SciPy has a BLAS of its own, which must be loaded first."""
+    """As in the phase that sends the work. SciPy has a BLAS of its own, which must be loaded first."""
     import_module("scipy.linalg")
     threadpool_limits(1)

@@ -36,11 +36,11 @@ def graph(stage: ModelStage) -> Graph:
             histories.append(graph_input(f"history_{number}", layer.history * layer.bands, layer.channels))
             codes = join([histories[-1], codes], 0)
             outputs[f"next_history_{number}"] = codes.take(np.arange(BLOCK_FRAMES * layer.bands, codes.shape[0]), 0)
-        sums = _weighed(codes, layer, stage.part(f"{stage.section.name}.{number}").section)
+        sums = _weighted_sums(codes, layer, stage.part(f"{stage.section.name}.{number}").section)
     return Graph("states", (features, findings, *histories), {"state_scores": sums, **outputs})
 
 
-def _weighed(codes: Value, layer: Layer, section: Section) -> Value:
+def _weighted_sums(codes: Value, layer: Layer, section: Section) -> Value:
     """From (frames * bands, channels), history first, to (frames * positions, outputs)."""
     frame, position, tap, band = np.ix_(*map(range, (BLOCK_FRAMES, layer.positions, layer.taps, layer.span)))
     rows = (frame + tap * layer.dilation) * layer.bands + position * layer.stride + band

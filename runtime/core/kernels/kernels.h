@@ -94,8 +94,8 @@ typedef struct {
 
     /* out[r][t] = bias[r] + scale[r] * the sum of filters[r][k][d] . in[d][t + k * dilation] over k and d.
      * For quads the sum is an exact integer, and every instruction set gives the same bits. */
-    void (*weigh_floats)(const rasr_layer *layer, const float *in, size_t stride, float *out);
-    void (*weigh_quads)(const rasr_layer *layer, const float *in, size_t stride, float *out);
+    void (*multiply_floats)(const rasr_layer *layer, const float *in, size_t stride, float *out);
+    void (*multiply_quads)(const rasr_layer *layer, const float *in, size_t stride, float *out);
 
     /* Rounds `in`, (4 * rows, RASR_BLOCK), to the nearest codes, ties to even, as `rows` rows of quads. */
     void (*pack_quads)(const float *in, int rows, float *out, size_t stride);

@@ -7,7 +7,7 @@ KERNEL int group_at(const rasr_layer *layer, int next) {
     return next + GROUP <= layer->outputs ? next : layer->outputs - GROUP;
 }
 
-KERNEL void weigh_floats(const rasr_layer *layer, const float *in, size_t stride, float *out) {
+KERNEL void multiply_floats(const rasr_layer *layer, const float *in, size_t stride, float *out) {
     size_t length = (size_t)layer->taps * layer->rows;
     for (int next = 0; next < layer->outputs; next += GROUP) {
         int first = group_at(layer, next);
@@ -31,14 +31,14 @@ KERNEL void weigh_floats(const rasr_layer *layer, const float *in, size_t stride
     }
 }
 
-#ifndef OWN_WEIGHING
+#ifndef OWN_PRODUCTS
 /* Not fused, so that plain C rounds as the vector instructions do. */
 KERNEL void store_scaled(float *out, ivec sums, const rasr_layer *layer, int output) {
     vec scaled = vec_mul(ivec_as_floats(sums), vec_all(layer->scale[output]));
     vec_store(out, vec_add(scaled, vec_all(layer->bias[output])));
 }
 
-KERNEL void weigh_quads(const rasr_layer *layer, const float *in, size_t stride, float *out) {
+KERNEL void multiply_quads(const rasr_layer *layer, const float *in, size_t stride, float *out) {
     size_t length = (size_t)4 * layer->taps * layer->rows;
     for (int next = 0; next < layer->outputs; next += GROUP) {
         int first = group_at(layer, next);

@@ -42,8 +42,8 @@ KERNEL void encode(const float *restrict in, int count, uint8_t *restrict codes,
     }
 }
 
-#ifndef OWN_WEIGHING
-enum { WEIGHED_AT_ONCE = RASR_BLOCK };
+#ifndef OWN_PRODUCTS
+enum { OUTPUTS_AT_ONCE = RASR_BLOCK };
 
 KERNEL void store_decoded(float *out, ivec sums, rasr_coding row, const rasr_dense *layer, int first, float floor) {
     vec offset = vec_mul(vec_load(layer->sums + first), vec_all(row.lowest));
@@ -52,9 +52,9 @@ KERNEL void store_decoded(float *out, ivec sums, rasr_coding row, const rasr_den
     vec_store(out + first, vec_max(value, vec_all(floor)));
 }
 
-/* The outputs from `first`, as many as are weighed at once or are left. */
-KERNEL void weigh(const rasr_dense *layer, int first, const uint8_t *codes, const rasr_coding *codings, int rows,
-                  float floor, float *out) {
+/* The outputs from `first`, as many as are computed at once or are left. */
+KERNEL void multiply_codes(const rasr_dense *layer, int first, const uint8_t *codes, const rasr_coding *codings,
+                           int rows, float floor, float *out) {
     const int inputs = layer->inputs;
     for (int row = 0; row < rows; row += RASR_STEPS) {
         const int8_t *weights = layer->weights + first * inputs;
@@ -81,8 +81,8 @@ KERNEL void dense(const rasr_dense *shared, const float *in, int rows, float flo
     rasr_coding codings[RASR_MAX_ROWS];
     for (int row = 0; row < rows; row += RASR_STEPS)
         encode(in + row * layer.inputs, layer.inputs, codes + row * layer.inputs, codings + row);
-    for (int first = 0; first < layer.outputs; first += WEIGHED_AT_ONCE)
-        weigh(&layer, first, codes, codings, rows, floor, out);
+    for (int first = 0; first < layer.outputs; first += OUTPUTS_AT_ONCE)
+        multiply_codes(&layer, first, codes, codings, rows, floor, out);
 }
 
 KERNEL void depthwise(const float *filters, const float *bias, int taps, int width, const float *in, float *out) {

@@ -9,14 +9,14 @@
 
 KERNEL ivec ivec_add_products(ivec sums, ivec codes, ivec weights) { return _mm256_dpbusd_epi32(sums, codes, weights); }
 
-#define OWN_WEIGHING
-enum { TILES = 3, WEIGHED_AT_ONCE = TILES * RASR_BLOCK };
+#define OWN_PRODUCTS
+enum { TILES = 3, OUTPUTS_AT_ONCE = TILES * RASR_BLOCK };
 
 /* A tile of outputs fills one wide register. `tiles` is a constant wherever this is inlined.
  * The weights outgrow the core's own caches, so it fetches those that come next, `pace` bytes for each quad. */
-KERNEL __attribute__((always_inline)) void weigh_tiles(int tiles, const rasr_dense *layer, int first,
-                                                       const uint8_t *codes, const rasr_coding *codings, float floor,
-                                                       uintptr_t next, size_t pace, float *out) {
+KERNEL __attribute__((always_inline)) void multiply_tiles(int tiles, const rasr_dense *layer, int first,
+                                                          const uint8_t *codes, const rasr_coding *codings, float floor,
+                                                          uintptr_t next, size_t pace, float *out) {
     const ptrdiff_t inputs = layer->inputs;
     const int8_t *weights = layer->weights + first * inputs;
     __m512i sums[TILES][RASR_STEPS] = {0};
@@ -41,23 +41,23 @@ KERNEL __attribute__((always_inline)) void weigh_tiles(int tiles, const rasr_den
     }
 }
 
-KERNEL void weigh(const rasr_dense *layer, int first, const uint8_t *codes, const rasr_coding *codings, int rows,
-                  float floor, float *out) {
-    const size_t inputs = (size_t)layer->inputs, pace = (size_t)(4 * WEIGHED_AT_ONCE * RASR_STEPS / rows);
-    uintptr_t next = (uintptr_t)layer->weights + (size_t)(first + WEIGHED_AT_ONCE) * inputs;
+KERNEL void multiply_codes(const rasr_dense *layer, int first, const uint8_t *codes, const rasr_coding *codings,
+                           int rows, float floor, float *out) {
+    const size_t inputs = (size_t)layer->inputs, pace = (size_t)(4 * OUTPUTS_AT_ONCE * RASR_STEPS / rows);
+    uintptr_t next = (uintptr_t)layer->weights + (size_t)(first + OUTPUTS_AT_ONCE) * inputs;
     for (int row = 0; row < rows; row += RASR_STEPS, next += pace * inputs / 4) {
         float *to = out + row * layer->outputs;
-        if (first + WEIGHED_AT_ONCE <= layer->outputs)
-            weigh_tiles(TILES, layer, first, codes + row * inputs, codings + row, floor, next, pace, to);
+        if (first + OUTPUTS_AT_ONCE <= layer->outputs)
+            multiply_tiles(TILES, layer, first, codes + row * inputs, codings + row, floor, next, pace, to);
         else
             for (int rest = first; rest < layer->outputs; rest += RASR_BLOCK)
-                weigh_tiles(1, layer, rest, codes + row * inputs, codings + row, floor, next, pace, to);
+                multiply_tiles(1, layer, rest, codes + row * inputs, codings + row, floor, next, pace, to);
     }
 }
 
 /* A block of frames fills one too. The last outputs overlap the ones before them. */
-KERNEL __attribute__((always_inline)) void weigh_outputs(int group, const rasr_layer *layer, const float *in,
-                                                         size_t stride, float *out) {
+KERNEL __attribute__((always_inline)) void multiply_outputs(int group, const rasr_layer *layer, const float *in,
+                                                            size_t stride, float *out) {
     const size_t length = (size_t)4 * layer->taps * layer->rows;
     for (int next = 0; next < layer->outputs; next += group) {
         const int first = next + group <= layer->outputs ? next : layer->outputs - group;
@@ -80,11 +80,11 @@ KERNEL __attribute__((always_inline)) void weigh_outputs(int group, const rasr_l
     }
 }
 
-KERNEL void weigh_quads(const rasr_layer *layer, const float *in, size_t stride, float *out) {
+KERNEL void multiply_quads(const rasr_layer *layer, const float *in, size_t stride, float *out) {
     if (layer->outputs >= 8)
-        weigh_outputs(8, layer, in, stride, out);
+        multiply_outputs(8, layer, in, stride, out);
     else
-        weigh_outputs(4, layer, in, stride, out);
+        multiply_outputs(4, layer, in, stride, out);
 }
 
 #include "algorithms.h"

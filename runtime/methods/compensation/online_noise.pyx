@@ -12,7 +12,8 @@ cdef class OnlineNoise(UtteranceStage):
     def __init__(self, section, context):
         section.require(self.width <= context.noise_bands, "it needs cepstra and the quiet frames")
         memory_frames = section.number("memory_seconds", 0, 600) * context.sample_rate / context.frame_hop
-        context.online_noise = self.noise = NoiseEstimate(context.arena, self.width, context.noise_bands, memory_frames)
+        self.noise = NoiseEstimate(context.arena, self.width, context.noise_bands, memory_frames)
+        self.provides = {"online_noise": self.noise}
 
     cdef void forget(self) noexcept nogil:
         self.noise.forget()

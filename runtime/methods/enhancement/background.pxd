@@ -13,7 +13,7 @@ cdef class Background:
     cdef int frames
     cdef float trust, weight
 
-    cdef void study(self, Tape tape) noexcept nogil
+    cdef void study(self, AudioBuffer audio) noexcept nogil
     cdef void rate(self, int block, const float* power) noexcept nogil
     cdef void choose(self, int frames) noexcept nogil
     cdef void gather(self, int block, const float* power) noexcept nogil

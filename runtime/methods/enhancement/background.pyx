@@ -24,14 +24,14 @@ cdef class Background:
         self.loudness, self.smoothed = [arena.take("f", capacity + BLOCK) for _ in range(2)]
         self.quiet = arena.take("B", capacity)
 
-    cdef void study(self, Tape tape) noexcept nogil:
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
         """All three, for a stage that takes spectra."""
         cdef int block
-        for block in range(tape.blocks()):
-            self.rate(block, tape.play(block))
-        self.choose(tape.frames)
-        for block in range(tape.blocks()):
-            self.gather(block, tape.play(block))
+        for block in range(audio.blocks()):
+            self.rate(block, audio.play(block))
+        self.choose(audio.frames)
+        for block in range(audio.blocks()):
+            self.gather(block, audio.play(block))
 
     cdef void rate(self, int block, const float* power) noexcept nogil:
         """Loudness is the mean log power, so that rumble has no more say than any other bin."""

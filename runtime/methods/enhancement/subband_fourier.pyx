@@ -40,11 +40,11 @@ cdef class SubbandFourier(TwoPassStage):
         self.spectrum, self.power = take("f", spectrum.width, BLOCK), take("f", self.width, BLOCK)
         self.noise = take("f", self.width)
 
-    cdef void study(self, Tape tape) noexcept nogil:
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
         cdef int size = 2 * (self.spectrum.shape[0] - 1), band
-        while size < tape.count:
+        while size < audio.count:
             size *= 2
-        self.window(&tape.samples[0], tape.count, size)
+        self.window(&audio.samples[0], audio.count, size)
         transform(self.points, size)
         self.average(size)
         cdef const float* bands = self.filters.step(&self.spectrum[0, 0])

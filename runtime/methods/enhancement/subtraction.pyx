@@ -26,8 +26,8 @@ cdef class Subtraction(TwoPassStage):
         self.background = Background(context.arena, self.width, context.capacity())
         self.power = context.arena.take("f", self.width, BLOCK)
 
-    cdef void study(self, Tape tape) noexcept nogil:
-        self.background.study(tape)
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
+        self.background.study(audio)
 
     cdef const float* step(self, const float* noisy) noexcept nogil:
         cdef int index, lane

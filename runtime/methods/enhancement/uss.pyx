@@ -48,14 +48,14 @@ cdef class Uss(TwoPassStage):
         for cell in range(CELLS):
             self.magnitudes[cell] = exp((cell + 0.5 - CELLS // 2) * CELL_WIDTH / 2)
 
-    cdef void study(self, Tape tape) noexcept nogil:
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
         cdef int index
         self.gains[:] = 1
         if self.background is not None:
-            self.background.study(tape)
+            self.background.study(audio)
             for index in range(self.width):
                 self.gains[index] = powf(self.background.noise[index] + LEAST_POWER, -self.background.trust)
-        cdef double total = self.count(tape), sigma = self.median(total)
+        cdef double total = self.count(audio), sigma = self.median(total)
         cdef Mixture mixture = Mixture(0.5, sigma, 1 / sigma)
         for _ in range(ITERATIONS):
             self.expect(mixture)
@@ -63,22 +63,22 @@ cdef class Uss(TwoPassStage):
         for index in range(self.width):
             self.gains[index] /= max(mixture.sigma * mixture.sigma, 1e-30)
 
-    cdef double count(self, Tape tape) noexcept nogil:
+    cdef double count(self, AudioBuffer audio) noexcept nogil:
         """Fill the histogram, and give its sum."""
         cdef int block, index, lane, cell
         cdef float place, shift
         self.counts[:] = 0
         self.first, self.end = CELLS, 0
-        for block in range(tape.blocks()):
-            self.kernels.log(tape.play(block), &self.power[0, 0], self.width * BLOCK)
+        for block in range(audio.blocks()):
+            self.kernels.log(audio.play(block), &self.power[0, 0], self.width * BLOCK)
             for index in range(self.width):
                 shift = logf(self.gains[index])
-                for lane in range(min(BLOCK, tape.frames - block * BLOCK)):
+                for lane in range(min(BLOCK, audio.frames - block * BLOCK)):
                     place = (self.power[index, lane] + shift) / CELL_WIDTH + CELLS // 2
                     cell = <int>min(place, CELLS - 1) if place > 0 else 0
                     self.counts[cell] += 1
                     self.first, self.end = min(self.first, cell), max(self.end, cell + 1)
-        return <double>tape.frames * self.width
+        return <double>audio.frames * self.width
 
     cdef double median(self, double total) noexcept nogil:
         cdef int cell = self.first

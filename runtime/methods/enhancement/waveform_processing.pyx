@@ -23,9 +23,9 @@ cdef class WaveformProcessing(TwoPassStage):
         self.shortest, self.longest = round(rate / HIGHEST_PITCH_HZ), round(rate / LOWEST_PITCH_HZ)
         self.reach = round(rate * REACH_SECONDS)
 
-    cdef void study(self, Tape tape) noexcept nogil:
-        cdef float* samples = &tape.samples[0]
-        cdef int end = tape.count - self.reach - 1, peak, following  # peaks before `end` have all their context
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
+        cdef float* samples = &audio.samples[0]
+        cdef int end = audio.count - self.reach - 1, peak, following  # peaks before `end` have all their context
         if end <= self.longest:
             return
         peak = self.peak_in(samples, self.reach + 1, self.longest)

@@ -64,13 +64,13 @@ cdef class Wiener(TwoPassStage):
             for index, share in (<dict>shares).items():
                 self.design[index, lag] += share * response
 
-    cdef void study(self, Tape tape) noexcept nogil:
-        cdef float* samples = &tape.samples[0]
-        self.frames = (tape.count + self.hop - 1) // self.hop
-        normalise(samples, tape.count)
-        self.denoise(samples, tape.count, False)
-        self.denoise(samples, tape.count, True)
-        remove_offset(samples, tape.count)
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
+        cdef float* samples = &audio.samples[0]
+        self.frames = (audio.count + self.hop - 1) // self.hop
+        normalise(samples, audio.count)
+        self.denoise(samples, audio.count, False)
+        self.denoise(samples, audio.count, True)
+        remove_offset(samples, audio.count)
 
     cdef void denoise(self, float* samples, int count, bint second) noexcept nogil:
         cdef int block, lane, lanes, index
@@ -147,7 +147,7 @@ cdef class Wiener(TwoPassStage):
             self.speech[frame] = self.sum_from(0, &self.denoised[0])
 
     cdef void apply(self, int frame, float* samples) noexcept nogil:
-        """Filter one hop. It may write up to a block too far, where the next hop or the tape's slack lies."""
+        """Filter one hop. It may write up to a block too far, where the next hop or the buffer's slack lies."""
         cdef int lag, piece, start
         for lag in range(self.reach + 1):
             self.taps[self.reach - lag] = self.taps[self.reach + lag] = self.responses[lag, frame % BLOCK]

@@ -12,7 +12,7 @@ cdef class Cms(Normaliser):
 
     def __init__(self, section, context):
         Normaliser.__init__(self, section, context)
-        context.cepstral_mean = self.mean
+        self.provides = {"cepstral_mean": self.mean}
 
     cdef void normalise(self, int dimension, float* row, int count) noexcept nogil:
         cdef float mean = self.mean[dimension]

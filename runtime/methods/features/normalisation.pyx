@@ -44,7 +44,7 @@ cdef class Normaliser(UtteranceStage):
 
     cdef void share_out(self, Utterance utterance) noexcept nogil:
         """Set `kept` and `weights`, which sum to 1 together."""
-        cdef float decay, total = weigh_frames(utterance, self.weights, self.most_background)
+        cdef float decay, total = frame_weights(utterance, self.weights, self.most_background)
         cdef int frame
         self.kept = self.running
         for frame in reversed(range(utterance.count)):
@@ -71,7 +71,7 @@ cdef class Normaliser(UtteranceStage):
     cdef void normalise(self, int dimension, float* row, int count) noexcept nogil:
         """Change one value's row in place. Its moments are up to date."""
 
-cpdef float weigh_frames(Utterance utterance, float[::1] weights, float most_background) noexcept nogil:
+cpdef float frame_weights(Utterance utterance, float[::1] weights, float most_background) noexcept nogil:
     """Write how much each frame counts, from 0 to 1, and give the sum. The first value of a frame must be c0.
 
     Speech counts in full, and the background up to `most_background` times as much. Otherwise the statistics

@@ -9,7 +9,7 @@ cdef class Pairs(UtteranceStage):
 
     def __init__(self, section, context):
         self.width = 2 * context.width
-        context.frame_step *= 2
+        self.provides = {"frame_step": 2 * context.frame_step}
 
     cdef void run(self, Utterance utterance) except * nogil:
         cdef int dimension, frame

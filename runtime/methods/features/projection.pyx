@@ -23,7 +23,7 @@ cdef class Projection(UtteranceStage):
     def __init__(self, section, context):
         self.context = section.integer("context", 0, MAX_CONTEXT)
         self.step = section.integer("step", 1, MAX_STEP)
-        context.frame_step *= self.step
+        self.provides = {"frame_step": self.step * context.frame_step}
         rows = context.width * (2 * self.context + 1)
         self.table = Table(section, "weights", context.sets, rows, range(1, MAX_WIDTH + 1))
         self.width = self.table.columns

@@ -37,10 +37,10 @@ cdef class Bark(BlockStage):
         self.operations = context.width * self.width
         self.weights = context.arena.take("f", bins, self.width)
         self.power = context.arena.take("f", self.width, BLOCK)
-        context.band_hz = []
+        self.provides = {"band_hz": []}
         for band in range(self.width):
             centre = low + (high - low) * (band + 1) / (self.width + 1)
-            context.band_hz.append(600 * sinh(centre / 6))
+            self.provides["band_hz"].append(600 * sinh(centre / 6))
             for index in range(bins):
                 self.weights[index, band] = masking(centre - bark(index * nyquist / (bins - 1)))
 

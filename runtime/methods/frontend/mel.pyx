@@ -30,7 +30,8 @@ cdef class Mel(BlockStage):
         cdef double high = mel(section.number("high_hz", 0, nyquist))
         section.require(low < high, "its band is empty")
         self.width = section.integer("bands", 2, MAX_WIDTH)
-        context.band_hz = [hertz(low + (high - low) * (step + 1) / (self.width + 1)) for step in range(self.width)]
+        band_hz = [hertz(low + (high - low) * (step + 1) / (self.width + 1)) for step in range(self.width)]
+        self.provides = {"band_hz": band_hz}
 
         take = context.arena.take
         self.power = take("f", self.width, BLOCK)

@@ -22,9 +22,9 @@ cdef class Spectrum(BlockStage):
         section.require(context.width == 0, "it needs samples")
         cdef int length = round(section.number("frame_ms", 10, 64) * context.sample_rate / 1000)
         cdef int hop = round(section.number("hop_ms", 5, 10) * context.sample_rate / 1000)
-        context.frame_length, context.frame_hop = length, hop
-        self.pre_emphasis = context.pre_emphasis = section.number("pre_emphasis", 0, 1)
-        self.fourier = context.fourier = Fourier(context.arena, length, hop)
+        self.pre_emphasis = emphasis = section.number("pre_emphasis", 0, 1)
+        self.fourier = Fourier(context.arena, length, hop)
+        self.provides = {"frame_length": length, "frame_hop": hop, "pre_emphasis": emphasis, "fourier": self.fourier}
         self.width = self.fourier.bins
         self.operations = self.fourier.operations + length
         self.emphasised = context.arena.take("f", (BLOCK - 1) * hop + length)

@@ -6,7 +6,8 @@ from rasr.runtime.model.section import Section
 MAX_STAGES = 32
 
 
-cdef list build_stages(contents, context):
+cdef build_stages(contents, context):
+    """The context after the last stage, which holds them all."""
     listed = contents.description.get("stages")
     if not isinstance(listed, list) or not 0 < len(listed) <= MAX_STAGES:
         raise contents.damaged("it lists no stages, or too many")
@@ -16,9 +17,9 @@ cdef list build_stages(contents, context):
         if not context.width and not issubclass(kind, BlockStage):
             raise contents.damaged("its stages are out of order")
         stage = kind(Section(contents, entry.text("name"), settings), context)
+        context = context.after(stage, settings)
         stage.operations /= context.frame_step
-        context.add(stage, settings)
-    return list(context.stages)
+    return context
 
 
 cdef stage_class(str name, source):

@@ -1,6 +1,8 @@
 """What a model's stages are made from."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 from rasr.runtime.model.arena import Arena
 from rasr.runtime.model.container import Contents
@@ -14,33 +16,47 @@ MAX_SETS = 4096
 MAX_UTTERANCE_SECONDS = 600
 
 
+@dataclass(frozen=True)
 class Context:
-    """What the model says of itself, and what the stages made so far hand to the next."""
+    """What the model says of itself, and what the stages so far provide for the next."""
 
-    def __init__(self, contents: Contents, source_rate: int | None = None) -> None:
+    arena: Arena
+    sample_rate: int
+    source_rate: int  # of the audio, before it is resampled
+    conditions: int
+    sets: int
+    max_seconds: float
+    stages: tuple["Stage", ...] = ()
+    settings: tuple[dict[str, Any], ...] = ()  # theirs
+    width: int = 0
+    frame_length: int = 0
+    frame_hop: int = 0
+    frame_step: int = 1  # frames of audio for each frame that is scored
+    fourier: object = None  # the transform of those frames, which others may use between blocks
+    pre_emphasis: float = 0
+    band_hz: Sequence[float] = ()  # the centres of the mel bands
+    noise_bands: int = 0  # 0 until the noise is estimated
+    cepstral_mean: object = None  # the floats in which `cms` leaves what it took out
+    online_noise: object = None  # the `NoiseEstimate` that the stage of this name keeps
+
+    @classmethod
+    def of(cls, contents: Contents, source_rate: int | None = None) -> Self:
+        """That of a model's first stage."""
         model = Section(contents, "model", contents.description)
-        self.arena = Arena(contents.source)
-        self.sample_rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
-        self.source_rate = source_rate or self.sample_rate  # of the audio, before it is resampled
-        self.conditions = len(model.names("conditions"))
-        self.sets = model.integer("sets", 1, MAX_SETS)
-        self.max_seconds = model.number("max_seconds", 1, MAX_UTTERANCE_SECONDS)
-        self.stages: list[Stage] = []
-        self.settings: list[dict[str, Any]] = []  # theirs
-        self.width = 0
-        self.frame_length = self.frame_hop = 0
-        self.frame_step = 1  # frames of audio for each frame that is scored
-        self.fourier: object = None  # the transform of those frames, which others may use between blocks
-        self.pre_emphasis = 0.0
-        self.band_hz: list[float] = []  # the centres of the mel bands
-        self.noise_bands = 0  # 0 until the noise is estimated
-        self.cepstral_mean: object = None  # the floats in which `cms` leaves what it took out
-        self.online_noise: object = None  # the `NoiseEstimate` that the stage of this name keeps
+        rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
+        return cls(
+            Arena(contents.source),
+            rate,
+            source_rate or rate,
+            len(model.names("conditions")),
+            model.integer("sets", 1, MAX_SETS),
+            model.number("max_seconds", 1, MAX_UTTERANCE_SECONDS),
+        )
 
-    def add(self, stage: "Stage", settings: dict[str, Any]) -> None:
-        self.stages.append(stage)
-        self.settings.append(settings)
-        self.width = stage.width
+    def after(self, stage: "Stage", settings: dict[str, Any]) -> Self:
+        return replace(
+            self, stages=(*self.stages, stage), settings=(*self.settings, settings), width=stage.width, **stage.provides
+        )
 
     def exported(self) -> dict[str, int]:
         """For each graph of the ONNX and TFLite files, the place of the first stage whose work it does."""

@@ -25,9 +25,9 @@ cdef class Engine:
     cdef int sample_rate
 
     def __init__(self, contents, sample_rate=None, *, bint mends=False, backend=None):
-        self.context = context = Context(contents, sample_rate)
+        self.context = context = build_stages(contents, Context.of(contents, sample_rate))
         self.sample_rate = context.source_rate
-        stages = build_stages(contents, context)
+        stages = list(context.stages)
         if backend is not None:
             stages = backend.stand_ins(stages, context)
         self.stages = tuple(stages)

@@ -7,7 +7,7 @@ cdef class Intake:
     cdef readonly bint overflowed
     cdef Utterance utterance
     cdef Resampler resampler
-    cdef Tape tape
+    cdef AudioBuffer audio
     cdef Interference interference
     cdef tuple stages
     cdef unsigned long long[::1] stage_addresses

@@ -31,15 +31,15 @@ cdef class Intake:
         for index, stage in enumerate(stages):
             self.stage_addresses[index] = <uintptr_t><void*><BlockStage?>stage
         if any([isinstance(stage, TwoPassStage) for stage in stages]):
-            self.tape = Tape(context, stages, self.stage_addresses)
+            self.audio = AudioBuffer(context, stages, self.stage_addresses)
 
     cdef void reset(self) noexcept nogil:
         self.leading_zeros = self.received = self.audible = self.held = 0
         self.overflowed = False
         if self.resampler is not None:
             self.resampler.reset()
-        if self.tape is not None:
-            self.tape.count = 0
+        if self.audio is not None:
+            self.audio.count = 0
         if self.interference is not None:
             self.interference.reset()
         cdef Py_ssize_t index
@@ -60,13 +60,13 @@ cdef class Intake:
         if self.resampler is not None:
             self.gather(self.resampler.output, self.resampler.flush())
         cdef int frames = max(1, min(self.audible_frames(), self.utterance.capacity)), block
-        if self.tape is not None or self.utterance.count < frames:
+        if self.audio is not None or self.utterance.count < frames:
             self.samples[self.held :] = self.samples[self.held - 1] if self.held else 0
             self.run_block()
-        if self.tape is not None:
-            self.tape.study(self.audible_samples(), frames)
-            for block in range(self.tape.blocks()):
-                self.store(self.tape.play(block))
+        if self.audio is not None:
+            self.audio.study(self.audible_samples(), frames)
+            for block in range(self.audio.blocks()):
+                self.store(self.audio.play(block))
         self.utterance.width, self.utterance.count = self.width, min(frames, self.utterance.count)
         if self.interference is not None:
             self.interference.mend()
@@ -92,8 +92,8 @@ cdef class Intake:
 
     cdef void gather(self, const float* samples, int count) noexcept nogil:
         cdef int size, overlap = self.length - self.hop
-        if self.tape is not None:
-            self.tape.record(samples, count)
+        if self.audio is not None:
+            self.audio.record(samples, count)
         while count > 0 and self.utterance.count < self.utterance.capacity:
             size = min(count, self.samples.shape[0] - self.held)
             memcpy(&self.samples[self.held], samples, size * sizeof(float))
@@ -109,7 +109,7 @@ cdef class Intake:
         cdef int index
         if self.interference is not None:
             self.interference.analyse(block)
-        if self.tape is not None:
+        if self.audio is not None:
             return
         for index in range(self.stage_addresses.shape[0]):
             block = (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).step(block)

@@ -4,6 +4,7 @@ from rasr.runtime.native cimport Kernels
 cdef class Stage:
     cdef readonly int width
     cdef public double operations
+    cdef readonly dict provides
     cdef const Kernels* kernels
 
     cdef void forget(self) noexcept nogil

@@ -12,13 +12,14 @@ cdef class Stage:
 
     `operations` is roughly the multiply-adds for each of those frames, for comparing models: logs and exponentials are
     left out, and every state counts as scored. `GRAPH` names the graph that does its work in the ONNX and TFLite files.
+    `provides` has the fields of the `Context` that it sets for the stages after it.
     """
 
     GRAPH = None
 
     def __cinit__(self, section, context):
         self.kernels = chosen_kernels()
-        self.width = context.width
+        self.width, self.provides = context.width, {}
         self.operations = 2 * context.width  # most touch each value once or twice
 
     cdef void forget(self) noexcept nogil:

@@ -91,9 +91,9 @@ cdef class TimedTwoPassStage(TwoPassStage):
     cdef public Stopwatch watch
     cdef public int account
 
-    cdef void study(self, Tape tape) noexcept nogil:
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
         cdef int caller = self.watch.switch(self.account)
-        self.stage.study(tape)
+        self.stage.study(audio)
         self.watch.switch(caller)
 
     cdef const float* step(self, const float* block) noexcept nogil:

@@ -17,5 +17,5 @@ cdef class Layer:
 
     cdef void rewind(self) noexcept nogil
     cdef void take(self, const float* values, int first_channel, int channels, int frame) noexcept nogil
-    cdef const float* weigh(self, int position, int frame) noexcept nogil
+    cdef const float* forward(self, int position, int frame) noexcept nogil
     cdef void pass_on(self, int frame) noexcept nogil

@@ -68,13 +68,13 @@ cdef class Layer:
                 value = values[channel * BLOCK + lane]
                 cells[channel * stride + lane] = min(value, <float>RASR_TOP_CODE) if value > 0 else 0
 
-    cdef const float* weigh(self, int position, int frame) noexcept nogil:
+    cdef const float* forward(self, int position, int frame) noexcept nogil:
         """The sums, (outputs, BLOCK), from `frame` of the window on. They hold until the next call."""
         cdef const float* cells = &self.window[position * self.stride * self.channels // self.per_cell, frame]
         if self.per_cell == QUAD:
-            self.kernels.weigh_quads(&self.shape, cells, self.window.shape[1], &self.sums[0, 0])
+            self.kernels.multiply_quads(&self.shape, cells, self.window.shape[1], &self.sums[0, 0])
         else:
-            self.kernels.weigh_floats(&self.shape, cells, self.window.shape[1], &self.sums[0, 0])
+            self.kernels.multiply_floats(&self.shape, cells, self.window.shape[1], &self.sums[0, 0])
         return &self.sums[0, 0]
 
     cdef void pass_on(self, int frame) noexcept nogil:
@@ -83,7 +83,7 @@ cdef class Layer:
             return
         cdef int position, row
         for position in range(self.positions):
-            self.following.take(self.weigh(position, 0), position * self.outputs, self.outputs, frame)
+            self.following.take(self.forward(position, 0), position * self.outputs, self.outputs, frame)
         for row in range(self.window.shape[0] if self.history else 0):
             memmove(&self.window[row, 0], &self.window[row, BLOCK], self.history * sizeof(float))
         self.following.pass_on(frame)

@@ -94,7 +94,7 @@ cdef class Network(Scorer):
         if self.scored != first_frame:
             while self.heard < min(first_frame + BLOCK, utterance.count) + self.delay:
                 self.hear_block(utterance)
-            self.last.weigh(0, first_frame + self.delay)
+            self.last.forward(0, first_frame + self.delay)
             self.scored = first_frame
         cdef int lane
         for lane in range(BLOCK):

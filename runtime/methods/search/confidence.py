@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rasr.runtime.methods.native import MEASURES, Decoder, Filler, weighed
+from rasr.runtime.methods.native import MEASURES, Decoder, Filler, linear_score
 from rasr.runtime.methods.search.path import Step
 from rasr.runtime.model.arena import Arena
 from rasr.runtime.model.container import Contents
@@ -18,20 +18,20 @@ FAINT_ODDS, TALK_ODDS = 100, 20
 SNR_RANGE_DB, RISE_RANGE_DB = (-5, 10), (3, 8)  # from faint to clear
 
 
-class Belief(NamedTuple):
-    confidence: float  # that the whole guess is right
+class Confidence(NamedTuple):
+    confidence: float  # that the whole hypothesis is right
     words: Sequence[float]  # that each word is
     doubt: str  # the likeliest way for it to be wrong
 
-    def behind(self, lead: float) -> "Belief":
+    def behind(self, lead: float) -> "Confidence":
         """Given that words which the grammar forbids fit better, by this scaled log-likelihood."""
         ratio = math.exp(-lead)
         # Words of some kind fit any noise better than one sentence does.
         outside = ratio < self.confidence and not (self.doubt == NO_SPEECH and self.confidence < EVEN)
         words = [ratio * word for word in self.words]
-        return Belief(ratio * self.confidence, words, NOT_A_COMMAND if outside else self.doubt)
+        return Confidence(ratio * self.confidence, words, NOT_A_COMMAND if outside else self.doubt)
 
-    def after_talk(self) -> "Belief":
+    def after_talk(self) -> "Confidence":
         return self.behind(math.log(self.confidence + (1 - self.confidence) * TALK_ODDS))
 
 
@@ -53,7 +53,7 @@ def _faintness(level_db: float, faint_db: float, clear_db: float) -> float:
     return 0 if math.isnan(level_db) else min(max((clear_db - level_db) / (clear_db - faint_db), 0), 1)
 
 
-class MarginJudge:
+class MarginEstimator:
     """For a model that has no filler: by the lead over the next best words and over silence alone."""
 
     def __init__(self, contents: Contents) -> None:
@@ -62,17 +62,19 @@ class MarginJudge:
         self.threshold = section.number("threshold", 0, 1)
         self._silence_bias = section.number("silence_bias", -1e6, 1e6)
 
-    def belief(self, steps: Sequence[Step], rival_margin: float, silence_margin: float, noise_prior: float) -> Belief:
+    def estimate(
+        self, steps: Sequence[Step], competitor_margin: float, silence_margin: float, noise_prior: float
+    ) -> Confidence:
         """`noise_prior` is added to the log odds of no speech."""
         speech_margin = silence_margin - self._silence_bias - (noise_prior / self.slope if self.slope else 0)
-        return Belief(
-            posterior(self.slope, rival_margin, speech_margin),
-            [posterior(self.slope, max(step.lead, rival_margin), speech_margin) for step in steps],
-            NO_SPEECH if speech_margin <= rival_margin else UNSURE,
+        return Confidence(
+            posterior(self.slope, competitor_margin, speech_margin),
+            [posterior(self.slope, max(step.lead, competitor_margin), speech_margin) for step in steps],
+            NO_SPEECH if speech_margin <= competitor_margin else UNSURE,
         )
 
 
-class FillerJudge(MarginJudge):
+class FillerEstimator(MarginEstimator):
     """P(right) = P(a command was spoken) times, for each word, P(it was heard right | that).
 
     Each has linear log odds, whose rows of weights end with a bias. Those of `not_command`, for other speech and then
@@ -88,27 +90,34 @@ class FillerJudge(MarginJudge):
         (self._misheard,) = _rows(section, "misheard", 1, len(MEASURES) + 1)
         self._decoder, self._filler = decoder, Filler(decoder.graph, decoder.scores, arena)
 
-    def belief(self, steps: Sequence[Step], rival_margin: float, silence_margin: float, noise_prior: float) -> Belief:
+    def estimate(
+        self, steps: Sequence[Step], competitor_margin: float, silence_margin: float, noise_prior: float
+    ) -> Confidence:
         if sum(step.end - step.start for step in steps) < LEAST_FRAMES:
-            return Belief(0.0, [0.0] * len(steps), NO_SPEECH)
+            return Confidence(0.0, [0.0] * len(steps), NO_SPEECH)
         evidence = [
             [*map(min, self._highest, map(max, self._lowest, word)), *word[len(MEASURES) :]]
-            for word in self._filler.evidence(self._decoder.graph, steps, rival_margin)
+            for word in self._filler.evidence(self._decoder.graph, steps, competitor_margin)
         ]
         other_speech, *sounds = (
-            _odds(sum(weighed(weights, word) for word in evidence) / len(evidence)) for weights in self._not_command
+            _odds(sum(linear_score(weights, word) for word in evidence) / len(evidence))
+            for weights in self._not_command
         )
         no_speech = sum(sounds) * math.exp(noise_prior)
         command = 1 / (1 + other_speech + no_speech)
-        words = [1 / (1 + _odds(weighed(self._misheard, word))) for word in evidence]
+        words = [1 / (1 + _odds(linear_score(self._misheard, word))) for word in evidence]
         doubts = {NO_SPEECH: no_speech, NOT_A_COMMAND: other_speech, UNSURE: 1 - math.prod(words)}
-        return Belief(
+        return Confidence(
             command * math.prod(words), [command * word for word in words], max(doubts, key=doubts.__getitem__)
         )
 
 
-def build_judge(contents: Contents, decoder: Decoder, states: int, arena: Arena) -> MarginJudge:
-    return FillerJudge(contents, decoder, states, arena) if "filler" in contents.description else MarginJudge(contents)
+def build_estimator(contents: Contents, decoder: Decoder, states: int, arena: Arena) -> MarginEstimator:
+    return (
+        FillerEstimator(contents, decoder, states, arena)
+        if "filler" in contents.description
+        else MarginEstimator(contents)
+    )
 
 
 def _rows(section: Section, key: str, count: Extent, width: int) -> list[Sequence[float]]:

@@ -1,4 +1,4 @@
-"""The filler: a rival to every word that can say anything, and the evidence that it gives against a guess."""
+"""The filler: a competitor to every word that can say anything, and the evidence that it gives against a hypothesis."""
 
 cimport cython
 from libc.math cimport INFINITY, asinh, exp, isnan, log, log1p
@@ -10,7 +10,7 @@ cdef double SMALL = 0.01
 cdef double LOWEST_SNR_DB = -10, HIGHEST_SNR_DB = 30
 
 
-def weighed(const float[::1] weights not None, list evidence not None):
+def linear_score(const float[::1] weights not None, list evidence not None):
     """The dot product, plus the last of the `weights` as a bias."""
     cdef Py_ssize_t index, count = min(weights.shape[0] - 1, len(evidence))
     cdef double total = weights[weights.shape[0] - 1]
@@ -44,17 +44,17 @@ cdef class Filler:
             self.silent[self.silences] = state
             self.silences += 1
 
-    def evidence(self, Graph graph not None, steps, float rival_margin):
+    def evidence(self, Graph graph not None, steps, float competitor_margin):
         """For each of the steps that were just decoded: the MEASURES, each state's mean lag, and its peak share."""
         cdef int frames = self.scores.utterance.count
         borders = [0, *[(one.end + other.start) // 2 for one, other in zip(steps, steps[1:])], frames]
         # From the end, where the search has left its scores.
         return [
-            self.of_word(graph, steps[place], rival_margin, borders[place], borders[place + 1])
+            self.of_word(graph, steps[place], competitor_margin, borders[place], borders[place + 1])
             for place in reversed(range(len(steps)))
         ][::-1]
 
-    cdef list of_word(self, Graph graph, step, float rival_margin, int first, int last):
+    cdef list of_word(self, Graph graph, step, float competitor_margin, int first, int last):
         """The word answers for the frames from `first` up to `last`, which reach halfway to its neighbours."""
         cdef int start = step.start, end = step.end, edge = step.edge, frame, slot, state
         if not (0 <= edge < graph.edges and 0 <= first <= start < end <= last <= self.scores.utterance.count):
@@ -78,7 +78,7 @@ cdef class Filler:
                 cover -= self.peaks[graph.states[slot]] / slots
         cdef double lag = step.score - filler, snr_db = self.scores.utterance.snr_db
         return [
-            asinh(max(step.lead, rival_margin)),
+            asinh(max(step.lead, competitor_margin)),
             asinh(lag - silence),
             lag / frames,
             own / frames,

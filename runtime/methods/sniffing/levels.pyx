@@ -12,6 +12,11 @@ cdef float QUIET_SHARE = 0.3, QUIETEST_SHARE = 0.05
 cdef float QUIET_SPREAD = 1.0  # in natural-log power
 cdef float STEADY_FRAMES = 10  # fewer quiet frames than this are likely the edge of a trimmed word
 
+# An end that is much quieter than a steady background is a fade, such as a codec leaves beside digital silence.
+cdef int MAX_FADE_FRAMES = 16  # MP3's two granules last 144 ms at 8 kHz
+cdef int MIN_INNER_FRAMES = 50
+cdef float STEADY_SPREAD = 0.3  # between the quietest 5% and 30% of the frames between the ends
+
 cdef float LEVEL_RANGE = 0.1  # the level is that of the frames within 10 dB of the loudest
 cdef float SNR_RANGE = 0.00316  # and the SNR that of those within 25 dB, as far as the noise lets them show
 cdef float LEAST_SNR = 1e-3
@@ -28,12 +33,13 @@ cdef class Levels(UtteranceStage):
 
     cdef readonly NoiseMemory memory
     cdef float floor
+    cdef int fade_in, fade_out  # frames
     cdef float[::1] level_weights, snr_weights, noise, track, smoothed
 
     def __init__(self, section, context):
         section.require(0 < len(context.band_hz) == self.width, "it needs mel power")
         self.floor = 10 ** (-section.number("floor_db", 0, 90) / 10)
-        context.noise_bands = self.width
+        self.provides = {"noise_bands": self.width}
         self.memory = NoiseMemory(context.arena, self.width)
         take = context.arena.take
         self.level_weights, self.snr_weights, self.noise = [take("f", self.width) for _ in range(3)]
@@ -56,6 +62,7 @@ cdef class Levels(UtteranceStage):
         self.scale(utterance, 1 / peak, RANGE)
         self.mark_quiet(utterance)
         self.measure_noise(utterance, peak)
+        self.fill_fades(utterance)
         utterance.snr_db = self.snr_db(utterance)
         cdef float gain = 1 / self.speech_level(utterance)
         self.scale(utterance, gain, self.floor)
@@ -93,9 +100,35 @@ cdef class Levels(UtteranceStage):
             for frame in range(count):
                 track[frame] += logs[frame] / self.width
         self.smooth(count)
-        cdef float limit = min(self.quantile(count, QUIET_SHARE), self.quantile(count, QUIETEST_SHARE) + QUIET_SPREAD)
+        self.find_fades(count)
+        cdef int first = self.fade_in + SMOOTHING * (self.fade_in > 0)
+        cdef int end = count - self.fade_out - SMOOTHING * (self.fade_out > 0)
+        cdef float quietest = self.quantile(first, end, QUIETEST_SHARE)
+        cdef float limit = min(self.quantile(first, end, QUIET_SHARE), quietest + QUIET_SPREAD)
         for frame in range(count):
-            utterance.quiet[frame] = self.smoothed[frame] <= limit
+            utterance.quiet[frame] = first <= frame < end and self.smoothed[frame] <= limit
+
+    cdef void find_fades(self, int count) noexcept nogil:
+        cdef int first = MAX_FADE_FRAMES, end = count - MAX_FADE_FRAMES
+        self.fade_in = self.fade_out = 0
+        if end - first < MIN_INNER_FRAMES:
+            return
+        cdef float background = self.quantile(first, end, QUIETEST_SHARE)
+        if self.quantile(first, end, QUIET_SHARE) - background > STEADY_SPREAD:
+            return
+        while self.fade_in < first and self.track[self.fade_in] < background - QUIET_SPREAD:
+            self.fade_in += 1
+        while self.fade_out < first and self.track[count - 1 - self.fade_out] < background - QUIET_SPREAD:
+            self.fade_out += 1
+
+    cdef void fill_fades(self, Utterance utterance) noexcept nogil:
+        """With the noise, whose onset would otherwise pass for speech."""
+        cdef int band, frame
+        for band in range(self.width):
+            for frame in range(self.fade_in):
+                utterance.row(band)[frame] = self.noise[band]
+            for frame in range(utterance.count - self.fade_out, utterance.count):
+                utterance.row(band)[frame] = self.noise[band]
 
     cdef void measure_noise(self, Utterance utterance, float peak) noexcept nogil:
         cdef int band, frame, quiet = 0
@@ -157,16 +190,16 @@ cdef class Levels(UtteranceStage):
                 found += 1
         return total / max(found, 1)
 
-    cdef float quantile(self, int count, float share) noexcept nogil:
-        """The least value with `share` of `smoothed` at or below it, by bisection: it needs no memory."""
+    cdef float quantile(self, int first, int end, float share) noexcept nogil:
+        """The least value with `share` of `smoothed[first:end]` at or below it, by bisection: it needs no memory."""
         cdef const float* values = &self.smoothed[0]
         cdef float low = logf(RANGE), high = 1, middle
         cdef int frame, below
         for _ in range(20):
             middle, below = (low + high) / 2, 0
-            for frame in range(count):
+            for frame in range(first, end):
                 below += values[frame] <= middle
-            if below >= share * count:
+            if below >= share * (end - first):
                 high = middle
             else:
                 low = middle

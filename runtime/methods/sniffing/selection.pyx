@@ -43,7 +43,7 @@ cdef class Selection(UtteranceStage):
         self.evidence = context.arena.take("f", context.conditions)
 
     cdef void run(self, Utterance utterance) except * nogil:
-        self.choose(utterance, self.weigh_quiet_frames(utterance))
+        self.choose(utterance, self.score_quiet_frames(utterance))
 
     def choose_by(self, Utterance utterance not None, const float[::1] evidence not None, int quiet):
         """Choose from each condition's log-likelihood, as something else summed it over `quiet` frames."""
@@ -63,7 +63,7 @@ cdef class Selection(UtteranceStage):
         cdef int step = <int>min(place, self.snr_map.shape[1] - 1) if place > 0 else 0
         utterance.chosen_set = self.snr_map[utterance.condition, step]
 
-    cdef int weigh_quiet_frames(self, Utterance utterance) noexcept nogil:
+    cdef int score_quiet_frames(self, Utterance utterance) noexcept nogil:
         """Sum each condition's log-likelihood into `evidence`, and give the number of frames."""
         cdef float scores[BLOCK]
         cdef int first = 0, quiet = 0, condition, lane, lanes

@@ -92,7 +92,7 @@ def test_both_carry_the_same_metadata(models):
     assert int(metadata["sample_rate"]) == model.sample_rate
     assert [json.loads(metadata[key]) for key in ("words", "conditions")] == [[*model.words], [*model.conditions]]
     graphs = {stage["name"]: stage["graph"] for stage in json.loads(metadata["stages"]) if stage["graph"]}
-    assert graphs == {"selection": "conditions", "vts_mmse": "vts_mmse", "transform": "states", "gaussians": "states"}
+    assert graphs == {"selection": "conditions", "vts_mmse": "vts_mmse", "gaussians": "states"}
 
 
 def test_word_states_hold_the_words_of_every_grammar(tmp_path):
@@ -116,7 +116,7 @@ def test_examples_in_the_docs_hear_a_word_without_rasr(models, tiny_corpus, tmp_
     path, (word, samples) = models["esniff"], noisy_words(tiny_corpus)[1]
     contents = container.read(path)
     front_end = Engine(
-        contents._replace(description=contents.description | {"stages": contents.description["stages"][:-2]})
+        contents._replace(description=contents.description | {"stages": contents.description["stages"][:-1]})
     )
     front_end.accept(samples.tobytes(), True)
     front_end.finish()

@@ -17,7 +17,7 @@ from rasr.trainer.stages.codebooks import stream_arrays
 from tests import combination_oracles as rules
 from tests import oracles
 from tests.combination_oracles import TERMS
-from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, draft_of, random_mixtures
+from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, builder_of, random_mixtures
 
 FRAMES, WIDTH, CODEWORDS, STATES = 23, 3 * TERMS, 6, 4
 SIZES = [7, 1, 35, 7, 2]
@@ -32,7 +32,7 @@ def rng():
 
 
 def stages(*listed, **description):
-    return stages_of(draft_of(*listed, **description).contents())
+    return stages_of(builder_of(*listed, **description).contents())
 
 
 def graph_of(stage):

@@ -12,8 +12,7 @@ import soundfile
 from rasr.compiler.shrinking.budget import fit
 from rasr.corpus.manifest import read_corpus
 from rasr.evaluation import cli as rasr_eval
-from rasr.evaluation import page
-from rasr.evaluation import systems as entrants
+from rasr.evaluation import page, systems
 from rasr.evaluation.page import rendering
 from rasr.evaluation.study import cli, work
 from rasr.runtime.model import container
@@ -38,7 +37,7 @@ def study(tiny_corpus, tmp_path, monkeypatch, capsys):
     """Runs the command in a folder of its own, and gives what it printed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(page, "render_page", lambda comparison: "\n".join([TITLE, *comparison.background.caveats]))
-    monkeypatch.setattr(entrants, "TIMED_CLIPS", 1)
+    monkeypatch.setattr(systems, "TIMED_CLIPS", 1)
     for name, source, step in (("train", tiny_corpus.train, 5), ("test", tiny_corpus.test, 3)):
         utterances = read_corpus(source).utterances[::step]
         rows = (f"{shutil.copy(each.audio, f'{name}{each.row}.wav')},{each.words[0]}\n" for each in utterances)
@@ -83,11 +82,11 @@ def test_methods_share_their_mixtures_and_get_the_banks_of_rasr_train(study, mon
     assert len(mixtures) - shared == 3 * shared > 0
 
 
-def test_it_scores_as_rasr_eval_does_and_never_pads_or_recommends_a_desk_method(study):
+def test_it_scores_as_rasr_eval_does_and_never_pads_or_recommends_a_workstation_method(study):
     study(f"{TEST} --pad --methods wide.toml sar-hmm")
     models = {row["model"]: row for row in rows_of("study/models.csv")}
-    assert (models["wide"]["recommended"], models["sar-hmm"]["objection"]) == ("1", "desk only")
-    Path("wide").write_bytes(entrants.Entrant.open("", Path("study/banks/wide")).packed)
+    assert (models["wide"]["recommended"], models["sar-hmm"]["objection"]) == ("1", "workstation only")
+    Path("wide").write_bytes(systems.System.open("", Path("study/banks/wide")).packed)
     assert int(models["wide"]["size_bytes"]) == Path("wide").stat().st_size < Path("study/banks/wide").stat().st_size
     shutil.copy("study/banks/sar-hmm", "sar-hmm")
     for model, padding in (("wide", "--pad"), ("sar-hmm", "--no-pad")):
@@ -96,7 +95,7 @@ def test_it_scores_as_rasr_eval_does_and_never_pads_or_recommends_a_desk_method(
         assert in_study == rows_of("alone/utterances.csv")
 
 
-def test_the_page_copes_with_only_a_desk_method_and_no_noise_or_speakers(study, monkeypatch):
+def test_the_page_copes_with_only_a_workstation_method_and_no_noise_or_speakers(study, monkeypatch):
     study(f"{TEST} --methods sar-hmm")
     monkeypatch.setattr(page, "render_page", rendering.render_page)
     assert rasr_eval.main(["study/banks/sar-hmm", "--corpus", "test.csv", "-o", "alone"]) == 0
@@ -105,7 +104,7 @@ def test_the_page_copes_with_only_a_desk_method_and_no_noise_or_speakers(study, 
     assert [each for each in said if each not in text] == []
 
 
-@pytest.mark.parametrize(("step", "retrained", "kept"), [("keep_bank", ["bark"], ""), ("keep_hearings", [], "1 of 4")])
+@pytest.mark.parametrize(("step", "retrained", "kept"), [("keep_bank", ["bark"], ""), ("keep_results", [], "1 of 4")])
 def test_it_carries_on_from_where_it_was_stopped(study, monkeypatch, step, retrained, kept):
     line, keep, calls = f"{TEST} --methods wide.toml bark.toml", getattr(work.Store, step), []
 

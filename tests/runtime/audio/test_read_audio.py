@@ -179,28 +179,9 @@ def test_an_mp3_that_does_not_state_its_length_is_decoded_to_its_end(path, id3, 
     assert capfd.readouterr().err == ""
 
 
-def test_what_eight_bits_round_to_zero_gets_a_floor_but_padding_does_not(path):
-    quiet = np.pad(np.concatenate([SOUND[:, 0], np.zeros(800), SOUND[:, 1]]), RATE)
-    soundfile.write(path, quiet, RATE, "PCM_U8")
-    np.testing.assert_array_equal(read_audio(path).samples, soundfile.read(path)[0])
-    samples = np.array(read_utterance(path).samples)
-    np.testing.assert_array_equal(np.flatnonzero(samples), np.arange(RATE, len(quiet) - RATE))
-    stored = soundfile.read(path)[0]
-    np.testing.assert_array_equal(samples[stored != 0], stored[stored != 0])
-    np.testing.assert_array_equal(np.round(samples * 128), stored * 128)
-    assert samples[RATE + len(SOUND) :][:800].std() * 128 == pytest.approx(12**-0.5, rel=0.1)  # as rounding's own noise
-
-
 @pytest.mark.parametrize("length", [400, 800], ids=["a flat peak", "silence"])
 def test_only_a_constant_too_long_for_a_microphone_is_taken_as_silence(path, length):
     sound, constant = list(PCM[1:3]), [7] * length
     path.write_bytes(wav(format_chunk(), chunk(b"data", np.array(sound + constant, "<i2").tobytes())))
     assert list(read_audio(path).samples) == sound + constant
     assert list(read_utterance(path).samples) == sound + (constant if length == 400 else [0] * length)
-
-
-def test_silence_under_an_offset_joins_the_zeros_around_it(path):
-    sound = PCM[1:3]
-    padded = np.pad(np.pad(sound, 900, constant_values=7), 1000)
-    path.write_bytes(wav(format_chunk(), chunk(b"data", padded.tobytes())))
-    np.testing.assert_array_equal(read_utterance(path).samples, np.pad(sound, 1900))

@@ -48,7 +48,7 @@ def read(request, tmp_path, pipe):
         else:
             (tmp_path / "a").write_bytes(content)
         with open_stream("-" if request.param == "pipe" else tmp_path / "a", RAW_RATE) as stream:
-            return np.concatenate(list(stream.unmended())), stream.sample_rate
+            return np.concatenate(list(stream.as_decoded())), stream.sample_rate
 
     return read
 

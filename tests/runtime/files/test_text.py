@@ -42,9 +42,9 @@ def test_a_code_page_is_told_and_named(read, capsys, encoding, words):
     assert "a.txt: is not UTF-8, so it was read as " in capsys.readouterr().err
 
 
-def test_a_word_that_two_pages_could_spell_is_shown_both_ways(read, capsys):
-    assert read("arrêt".encode("cp1252")) == "arrêt"
-    assert "windows-1252, which gives 'arrêt', though it could be 'arręt'" in capsys.readouterr().err
+def test_the_warning_shows_a_word_as_it_was_read(read, capsys):
+    read("go\nzurück größer".encode("cp1252"))
+    assert "which gives 'zurück'" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
@@ -57,8 +57,11 @@ def test_unicode_needs_no_warning(read, capsys, encoding, ending):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("zurück\n".encode() + "zurück\n".encode("cp1252") * 5, "line 2: byte 0xFC .* though the rest of the file is"),
-        ("go\nstop".encode("utf-16")[:-1], "line 2: .* not valid UTF-16"),
+        (
+            "zurück\n".encode() + "zurück\n".encode("cp1252") * 5,
+            "line 2: is not valid UTF-8, though the rest of the file is",
+        ),
+        ("go\nstop".encode("utf-16")[:-1], "line 2: is not valid UTF-16"),
         (b"go\n\xa4\xa6\xac\xff\xa6", "code page cannot be told"),
         (b"PK\3\4\x14\0\6\0", "a workbook.*save it as CSV"),
     ],

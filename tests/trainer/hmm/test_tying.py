@@ -53,7 +53,7 @@ def test_the_commonest_homophone_is_heard_but_each_can_be_aligned(topology):
     assert topology.homophones == {0: 1}
 
 
-def test_an_unrecorded_word_is_no_rival_in_training(topology):
+def test_an_unrecorded_word_is_no_competitor_in_training(topology):
     assert spoken(topology.recorded().word_loop(0)) == {(1, (3, 4, 5))}
 
 

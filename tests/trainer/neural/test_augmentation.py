@@ -11,7 +11,7 @@ from rasr.trainer.data.mixer import Mixer, Mixing
 from rasr.trainer.data.recordings import Recording
 from rasr.trainer.neural.augmentation import Renderer, common_moments
 from rasr.trainer.neural.design import Design
-from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, draft_of
+from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, builder_of
 
 BEEP = (0.45, 0.55)  # in seconds
 
@@ -20,16 +20,16 @@ BEEP = (0.45, 0.55)  # in seconds
 def test_every_rendition_has_a_sound_at_the_moments_where_the_recording_has_it(trimmed):
     seconds, rng = np.arange(RATE) / RATE, np.random.default_rng(0)
     samples = rng.normal(0, np.where((BEEP[0] < seconds) & (seconds < BEEP[1]), 0.1, 0.001)).astype(np.float32)
-    recording, draft = Recording(samples, (0,), (0.2, 0.8)), draft_of(SPECTRUM, MEL, LEVELS)
-    renderer = Renderer(SimpleNamespace(draft=draft, engine=lambda _: lambda: Engine(draft.contents())), Design())
+    recording, builder = Recording(samples, (0,), (0.2, 0.8)), builder_of(SPECTRUM, MEL, LEVELS)
+    renderer = Renderer(SimpleNamespace(builder=builder, engine=lambda _: lambda: Engine(builder.contents())), Design())
     mixer = Mixer(RATE, trimmed, [white_noise(RATE, 0)], Mixing(snr_db=30, noise_colour_db=0), 0)
     for _ in range(20):
-        renditions = [renderer.render(recording, mixer, rng) for _ in range(2)]
-        moments = common_moments(renditions)
+        utterances = [renderer.render(recording, mixer, rng) for _ in range(2)]
+        moments = common_moments(utterances)
         moments = moments[: len(moments) // 2 * 2]
-        assert all(each.moments[0] <= moments[0] < 0.25 < 0.75 < moments[-1] <= each.moments[-1] for each in renditions)
-        for rendition in (each.at(moments) for each in renditions):
-            assert rendition.planes().shape == (len(moments) // 2, BANDS, 4)
-            for frames in (rendition.heard, rendition.clean):
+        assert all(each.moments[0] <= moments[0] < 0.25 < 0.75 < moments[-1] <= each.moments[-1] for each in utterances)
+        for utterance in (each.at(moments) for each in utterances):
+            assert utterance.planes().shape == (len(moments) // 2, BANDS, 4)
+            for frames in (utterance.heard, utterance.clean):
                 loud = moments[frames.mean(axis=1) > frames.mean(axis=1).max() - 2]
                 assert (loud[0], loud[-1]) == pytest.approx(BEEP, abs=0.025)

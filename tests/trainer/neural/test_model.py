@@ -7,14 +7,14 @@ from scipy.special import softmax
 
 from rasr.trainer.neural.batches import NO_STATE, batches
 from rasr.trainer.neural.design import Design
-from rasr.trainer.neural.examples import Lesson, cut_short, retimed, taking_turns
+from rasr.trainer.neural.examples import TrainingExample, cut_short, retimed, taking_turns
 from rasr.trainer.neural.fitting import disagreement
 from rasr.trainer.neural.model import Model
 from rasr.trainer.neural.muon import Muon
 from rasr.trainer.neural.sources import Source
 from rasr.trainer.stages.network import network_part
 from tests.network_oracles import TOPOLOGY, Scoring, input_codes, random_network
-from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, burst_in_noise, draft_of, heard
+from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, builder_of, burst_in_noise, heard
 
 
 def test_the_runtime_gives_pytorchs_scores():
@@ -26,7 +26,7 @@ def test_the_runtime_gives_pytorchs_scores():
     for _ in range(20):  # gives batch normalisation some statistics
         model(torch.rand(2, 30, BANDS, 4) * 127)
     part = network_part(design, model.shapes, model.arrays())
-    stages = draft_of(SPECTRUM, MEL, LEVELS, ("pairs", {}), ("network", part.settings, part.arrays)).contents()
+    stages = builder_of(SPECTRUM, MEL, LEVELS, ("pairs", {}), ("network", part.settings, part.arrays)).contents()
     bank, samples = random_network(), burst_in_noise()
     bank = bank._replace(description=bank.description | {"stages": stages.description["stages"]})
 
@@ -50,11 +50,11 @@ def test_muon_steps_as_pytorchs_own_does():
 
 
 @pytest.mark.parametrize("voices", [1, 2])
-def test_batches_hold_each_lesson_once_with_its_states_delayed(voices):
+def test_batches_hold_each_example_once_with_its_states_delayed(voices):
     rng = np.random.default_rng(0)
     lengths = [1, 1500, *rng.integers(1, 90, 200)]
-    lessons = [
-        Lesson(
+    examples = [
+        TrainingExample(
             rng.random((voices, length, 2, 4), np.float32),
             rng.integers(9, size=length),
             (number,),
@@ -63,17 +63,17 @@ def test_batches_hold_each_lesson_once_with_its_states_delayed(voices):
         for number, length in enumerate(lengths)
     ]
     found = []
-    for batch in batches(lessons, delay=7):
-        assert (batch.states != NO_STATE).sum() == sum(len(lesson.states) for *_, lesson in batch.places)
+    for batch in batches(examples, delay=7):
+        assert (batch.states != NO_STATE).sum() == sum(len(example.states) for *_, example in batch.places)
         assert ((batch.planes >= 0) & (batch.planes <= 1)).all()
-        for row, frames, lesson in batch.places:
-            assert np.array_equal(batch.states[row, frames], lesson.states)
-            assert np.array_equal(batch.planes[:, row, frames.start - 7 : frames.stop - 7], lesson.planes)
-            np.testing.assert_allclose(batch.clean[:, row, frames], lesson.clean, rtol=1e-6)
-            if lesson.states[-1] >= 3:
-                assert (batch.planes[:, row, frames.stop - 7 : frames.stop] == lesson.planes[:, -1:]).all()
-            found += lesson.words
-    assert found == list(range(len(lessons)))
+        for row, frames, example in batch.places:
+            assert np.array_equal(batch.states[row, frames], example.states)
+            assert np.array_equal(batch.planes[:, row, frames.start - 7 : frames.stop - 7], example.planes)
+            np.testing.assert_allclose(batch.clean[:, row, frames], example.clean, rtol=1e-6)
+            if example.states[-1] >= 3:
+                assert (batch.planes[:, row, frames.stop - 7 : frames.stop] == example.planes[:, -1:]).all()
+            found += example.words
+    assert found == list(range(len(examples)))
 
 
 def test_disagreement_pulls_each_voice_toward_the_others_posteriors_and_no_further():

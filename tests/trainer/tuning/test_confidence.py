@@ -8,10 +8,10 @@ from rasr.trainer.tuning.trials import Outcome
 
 def test_calibration_recovers_the_slope_and_the_bias_that_made_the_errors():
     rng = np.random.default_rng(0)
-    rivals, silences = rng.uniform(0, 10, 5000), rng.uniform(-10, 15, 5000)
-    wrong = rng.random(5000) > 1 / (1 + np.exp(-0.5 * rivals) + np.exp(-0.5 * (silences - 4)))
+    competitors, silences = rng.uniform(0, 10, 5000), rng.uniform(-10, 15, 5000)
+    wrong = rng.random(5000) > 1 / (1 + np.exp(-0.5 * competitors) + np.exp(-0.5 * (silences - 4)))
     outcomes = [
-        Outcome(WordErrors(1, int(error), 0, 0), rival, silence, 0, 0)
-        for error, rival, silence in zip(wrong, rivals, silences, strict=True)
+        Outcome(WordErrors(1, int(error), 0, 0), competitor, silence, 0, 0)
+        for error, competitor, silence in zip(wrong, competitors, silences, strict=True)
     ]
     assert fit_confidence(outcomes) == pytest.approx((0.5, 4), rel=0.1)

@@ -68,7 +68,9 @@ def test_recordings_to_reject_change_the_confidence_and_nothing_else(
     assert mean_confidence(banks[1], tiny_corpus.test) > after + 0.4
 
 
-@pytest.mark.parametrize(("method", "cause"), [("clean", "holds only the model's own"), ("sar-hmm", "a desk method")])
+@pytest.mark.parametrize(
+    ("method", "cause"), [("clean", "holds only the model's own"), ("sar-hmm", "a workstation-only method")]
+)
 def test_recordings_that_can_teach_nothing_are_refused(tiny_corpus, tmp_path, capsys, method, cause):
     assert rasr_train(tiny_corpus, tmp_path / "bank", tiny_corpus.test, method) == 2
     (line,) = capsys.readouterr().err.splitlines()

@@ -5,7 +5,7 @@ import pytest
 
 from rasr.trainer.native import Inference, correct_switches, filter_switches
 from rasr.trainer.waveform.ar_slds import adapt
-from rasr.trainer.waveform.first_guess import Fit, Spectra
+from rasr.trainer.waveform.initialisation import Fit, Spectra
 from rasr.trainer.waveform.sar_hmm import Chain, first_chain
 from rasr.trainer.waveform.segments import Segments
 from tests import waveform_oracles as exact
@@ -85,12 +85,12 @@ def test_adaptation_raises_the_likelihood_and_finds_the_noise():
     assert fits[-1].noise == pytest.approx(noise, rel=0.15)
 
 
-def test_the_first_guess_is_near_the_noise_and_the_gains():
+def test_the_initial_fit_is_near_the_noise_and_the_gains():
     chain, segments, gains, noise = random_case(4, states=3, count=30, order=6, length=80)
-    (guess,) = Spectra([chain], segments.length).fits(segments)
+    (fit,) = Spectra([chain], segments.length).fits(segments)
     on_path = range(30), np.arange(30) // 10
-    assert abs(10 * np.log10(guess.noise / noise)) < 2
-    assert np.median(abs(10 * np.log10(guess.gains / gains)[on_path])) < 2
+    assert abs(10 * np.log10(fit.noise / noise)) < 2
+    assert np.median(abs(10 * np.log10(fit.gains / gains)[on_path])) < 2
 
 
 def test_training_raises_the_likelihood_and_recovers_the_chain_at_any_gain():

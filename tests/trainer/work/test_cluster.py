@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from distributed import Client, LocalCluster
 
-from rasr.trainer.pipeline import trainer as workshop
-from rasr.trainer.work import cache as journal
+from rasr.trainer.pipeline import trainer as trainer
+from rasr.trainer.work import cache as step_cache
 from rasr.trainer.work import cluster as cluster_module
 from rasr.trainer.work import sum_shards, workers
 from rasr.trainer.work.workers import PROCESSES, Workers
@@ -68,7 +68,7 @@ def test_without_dask_it_says_how_to_install_it(train, monkeypatch, capsys):
 @pytest.mark.parametrize("method", ["brief.toml", "hcrf", "lda-pmc"])
 def test_work_that_is_packed_for_other_processes_and_read_from_disk_gives_the_same_bank(train, monkeypatch, method):
     assert train(f"--method {method} -o small") == 0
-    monkeypatch.setattr(workshop, "SMALL_SECONDS", 0)
+    monkeypatch.setattr(trainer, "SMALL_SECONDS", 0)
     monkeypatch.setattr(workers, "cpu_count", lambda: 2)
     monkeypatch.setattr(workers, "PROCESSES", Workers("sequential"))
     assert train(f"--method {method} -o large") == 0
@@ -78,8 +78,8 @@ def test_work_that_is_packed_for_other_processes_and_read_from_disk_gives_the_sa
 def test_a_local_worker_that_is_killed_gets_one_line(monkeypatch):
     monkeypatch.setattr("joblib._parallel_backends.cpu_count", lambda: 2)
     with (
-        journal.open_journal() as kept,
-        kept.chapter("test", (), PROCESSES).opened(),
+        step_cache.open_step_cache() as kept,
+        kept.phase("test", (), PROCESSES).opened(),
         pytest.raises(cluster_module.RasrError, match="a worker process was killed"),
     ):
-        sum_shards(lambda _: os.kill(os.getpid(), signal.SIGKILL), range(2), 1)
+        sum_shards("shards", lambda _: os.kill(os.getpid(), signal.SIGKILL), range(2), 1)

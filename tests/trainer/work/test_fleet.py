@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from rasr.trainer.data.mixer import Mixer
-from rasr.trainer.work import cache as journal
+from rasr.trainer.work import cache as step_cache
 
 
 def count_calls(monkeypatch, owner, name, stop_at=None):
@@ -21,7 +21,7 @@ def count_calls(monkeypatch, owner, name, stop_at=None):
     return calls
 
 
-@pytest.mark.parametrize(("method", "owner", "shared"), [("brief.toml", Mixer, "voice"), ("cms", journal, "reduce")])
+@pytest.mark.parametrize(("method", "owner", "shared"), [("brief.toml", Mixer, "voice"), ("cms", step_cache, "reduce")])
 def test_profiles_share_their_work_and_get_the_banks_that_they_would_alone(train, monkeypatch, method, owner, shared):
     calls = count_calls(monkeypatch, owner, shared)
     assert train(f"--method {method} --profile van.toml coupe.toml -o banks") == 0
@@ -36,7 +36,7 @@ def test_profiles_share_their_work_and_get_the_banks_that_they_would_alone(train
 def test_a_stopped_run_does_only_the_rest_and_gives_the_same_banks(train, monkeypatch, capsys):
     def run(output, stop_at=None):
         with monkeypatch.context() as patched:
-            writes = count_calls(patched, journal, "write_shard", stop_at)
+            writes = count_calls(patched, step_cache, "write_shard", stop_at)
             assert train(f"--profile van.toml coupe.toml --cache scratch -o {output}") == (130 if stop_at else 0)
         return len(writes)
 

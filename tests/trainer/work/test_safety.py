@@ -13,7 +13,7 @@ from rasr.corpus.noises import read_profile
 from rasr.runtime.model import container
 from rasr.runtime.stock import model_path
 from rasr.trainer import cli
-from rasr.trainer.pipeline import trainer as workshop
+from rasr.trainer.pipeline import trainer as trainer
 from rasr.trainer.pipeline.training import train_each
 from rasr.trainer.recipes import load_recipe
 from rasr.trainer.work import workers
@@ -84,7 +84,7 @@ def test_a_second_run_to_the_same_output_is_refused(train, rows, monkeypatch, ca
         assert sorted(Path("banks").rglob("*")) == cached
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(workshop, "summarise", run_again)
+    monkeypatch.setattr(trainer, "summarise", run_again)
     assert train("--corpus mine.csv --method cms -o banks/van") == 130
     assert "banks/van: another run is writing it" in capsys.readouterr().err
 
@@ -113,10 +113,10 @@ def test_the_bank_and_the_cache_are_as_private_as_the_recordings(train, rows, mo
     assert {mode & 0o044 for mode in (*modes.values(), Path("bank").stat().st_mode)} == {0 if private else 0o044}
 
 
-def test_a_worker_process_writes_as_privately_as_its_chapter(tmp_path, usual_umask):
-    (chapter := tmp_path / "chapter").mkdir(0o700)
-    list(workers.PROCESSES.map(Path.touch, [chapter / "shard"], chapter))
-    assert (chapter / "shard").stat().st_mode & 0o777 == 0o600
+def test_a_worker_process_writes_as_privately_as_its_phase(tmp_path, usual_umask):
+    (phase := tmp_path / "phase").mkdir(0o700)
+    list(workers.PROCESSES.map(Path.touch, [phase / "shard"], phase))
+    assert (phase / "shard").stat().st_mode & 0o777 == 0o600
 
 
 def test_few_speakers_are_scored_as_new_voices_and_all_are_in_the_bank(train, brief_corpus, capsys):

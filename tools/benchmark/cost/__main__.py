@@ -1,4 +1,4 @@
-"""python -m tools.benchmark.cost DATA: print the tables of docs/cost.md."""
+"""python -m tools.benchmark.cost DATA: print what the papers' methods cost through Python."""
 
 import argparse
 import tempfile
@@ -6,16 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from rasr.runtime.errors import run_command
-from tools.benchmark.cost.instructions import instructions
-from tools.benchmark.cost.kernels import kernels, stages
-from tools.benchmark.cost.network import network
 from tools.benchmark.cost.processes import commands, memory
 from tools.benchmark.cost.rig import Rig
-from tools.benchmark.cost.streaming import latency
 from tools.benchmark.tables import print_section
 from tools.benchmark.workbench import Workbench
 
-SECTIONS = {each.__name__: each for each in (commands, memory, latency, stages, kernels, network, instructions)}
+SECTIONS = {each.__name__: each for each in (commands, memory)}
 
 
 def main() -> int:

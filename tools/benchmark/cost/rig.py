@@ -1,7 +1,6 @@
 """What the sections share: the models, the audio as WAV files, and a Python with nothing else installed."""
 
 import os
-import subprocess
 import venv
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -13,8 +12,8 @@ import soundfile
 
 import rasr.runtime
 from rasr.runtime import Model
+from rasr.runtime.stock import model_path
 from tools.benchmark.listeners import as_pcm
-from tools.benchmark.neural import trained_network
 from tools.benchmark.workbench import Workbench
 
 Name = TypeVar("Name")
@@ -29,8 +28,8 @@ class Rig:
     def __init__(self, bench: Workbench, folder: Path) -> None:
         self.bench, self.folder, self.rate = bench, folder, bench.playback.sample_rate
         self.models = {
-            "esniff": bench.trained("esniff").model.absolute(),
-            "esniff-neural": trained_network(bench).model.absolute(),
+            "esniff": bench.methods(["esniff"])["esniff"].absolute(),
+            "commands": Path(model_path("commands")),
         }
         self.words = Model(self.models["esniff"]).words
         self.audio = [as_pcm(samples) for samples in bench.playback.audio(bench.cabin[1])]
@@ -47,12 +46,6 @@ class Rig:
         (packages / "pocketsphinx").symlink_to(pocketsphinx.__path__[0])
         self.python = str(folder / "venv/bin/python")
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
-
-    def compiled(self, source: str, *flags: str) -> Path:
-        """One of the C files here, built for this machine."""
-        built = self.folder / Path(source).stem
-        subprocess.run(["cc", "-O3", *flags, HERE / source, "-o", built], check=True)
-        return built
 
 
 def by_turns(measures: Mapping[Name, Callable[[], float]], rounds: int) -> dict[Name, float]:

@@ -33,11 +33,11 @@ NOISE_SECONDS, TALK_SENTENCES, STARTS, ROUNDS = 1200, 60, 21, 5
 def library(bench: Bench) -> Rows:
     """CPU is that of the whole command, for a second of audio."""
     corpus, model, sphinx = orders_under_test(bench)
-    scenario, command = bench.scenario(10), str(_sdk(bench, "host") / COMMAND)
+    scenario, command = bench.scenario(10), str(sdk_for(bench, "host") / COMMAND)
     orders = list(islice(played(corpus, scenario), TIMED_ORDERS))
     noise = as_pcm(changing_noise(scenario.noises, NOISE_SECONDS * RATE, np.random.default_rng(0))[0])
     chatter = np.concatenate(list(islice(played(corpus_of(talk(bench.corpora)), scenario), TALK_SENTENCES)))
-    *files, noise_file, talk_file, blip = _saved(bench, [*orders, noise, chatter, noise[:100]])
+    *files, noise_file, talk_file, blip = saved(bench, [*orders, noise, chatter, noise[:100]])
     pushed = [command, str(bench.compiled(bench.data / "orders/orders.gram"))]
     waiting = [command, str(bench.compiled("car", wake=[WAKE_PHRASE])), "--continuous"]
     seconds = sum(map(len, orders)) / RATE
@@ -60,18 +60,18 @@ def library(bench: Bench) -> Rows:
     for name, ours in cpu.items():
         yield [name, f"{1000 * ours:.2f} ms/s: {share(ours, theirs)} of PocketSphinx's"]
     yield ["peak resident memory", f"{_peak_bytes([*pushed, '--continuous', *files]) / 1e6:.1f} MB"]
-    yield ["`librasr.so` for arm64", f"{(_sdk(bench, 'arm64') / SHARED).stat().st_size:,} bytes"]
+    yield ["`librasr.so` for arm64", f"{(sdk_for(bench, 'arm64') / SHARED).stat().st_size:,} bytes"]
     yield ["start to ready", f"{1000 * median(_cpu([*pushed, blip]) for _ in range(STARTS)):.1f} ms"]
     yield ["last sample to result", f"{1000 * median(_finishing(Recognizer(model), pcm) for pcm in orders):.1f} ms"]
 
 
 def targets(bench: Bench) -> Rows:
     """By forced choice, under qemu."""
-    files = _saved(bench, played(orders_under_test(bench)[0], bench.scenario(10)))
+    files = saved(bench, played(orders_under_test(bench)[0], bench.scenario(10)))
     arguments = [str(bench.compiled(bench.data / "orders/orders.gram")), "--json", "--no-reject", *files]
 
     def words(target: str) -> list[str]:
-        printed = subprocess.check_output([*EMULATORS.get(target, ()), _sdk(bench, target) / COMMAND, *arguments])
+        printed = subprocess.check_output([*EMULATORS.get(target, ()), sdk_for(bench, target) / COMMAND, *arguments])
         return [json.loads(line)["text"] for line in printed.splitlines()]
 
     expected = words("host")
@@ -79,12 +79,12 @@ def targets(bench: Bench) -> Rows:
     yield from ([target, sum(map(str.__eq__, words(target), expected))] for target in EMULATORS)
 
 
-def _sdk(bench: Bench, target: str) -> Path:
+def sdk_for(bench: Bench, target: str) -> Path:
     write_sdk(folder := bench.work / f"sdk-{target}", sdk_files(target_named(target)))
     return folder
 
 
-def _saved(bench: Bench, audio: Iterable[Pcm]) -> list[str]:
+def saved(bench: Bench, audio: Iterable[Pcm]) -> list[str]:
     names = []
     for number, pcm in enumerate(audio):
         names.append(str(bench.work / f"{number}.wav"))

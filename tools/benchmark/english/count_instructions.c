@@ -1,4 +1,5 @@
-/* A plugin for qemu that prints how many instructions the guest ran. Debian has no header for it, hence the first lines. */
+/* A plugin for qemu that prints how many instructions the guest ran. Debian has no header for it, hence the first
+ * lines. */
 #include <stdint.h>
 #include <stdio.h>
 

@@ -10,8 +10,7 @@ from scipy.signal import lfilter
 
 from rasr.compiler import cli as rasr_compile
 from rasr.evaluation import cli as rasr_eval
-from rasr.evaluation import page
-from rasr.evaluation import systems as entrants
+from rasr.evaluation import page, systems
 from rasr.evaluation.study import cli as rasr_study
 from rasr.runtime import RasrError
 from rasr.runtime.command import cli as rasr_run
@@ -74,7 +73,7 @@ def test_both_are_scored_unpadded_and_only_ar_slds_hears_through_white_noise(tmp
     lengths, hear = set(), WaveformModel.hear
     monkeypatch.setattr(WaveformModel, "hear", lambda model, audio: lengths.add(len(audio)) or hear(model, audio))
     monkeypatch.setattr(page, "render_page", lambda comparison: "")
-    monkeypatch.setattr(entrants, "TIMED_CLIPS", 1)
+    monkeypatch.setattr(systems, "TIMED_CLIPS", 1)
     scoring = ["--white", "--snr", "0", "--pad", "-o"]
     inputs = ["--corpus", "train.csv", "--profile", "saloon", "--test", "test.csv"]
     assert rasr_study.main([*inputs, "--methods", *METHODS, *scoring, str(tmp_path / "study")]) == 0
@@ -96,7 +95,7 @@ def test_both_are_scored_unpadded_and_only_ar_slds_hears_through_white_noise(tmp
 def test_the_car_refuses_them_by_name_and_says_why(method, main, options, capsys):
     assert main([method, *options.split()]) == 2
     (line,) = capsys.readouterr().err.splitlines()
-    assert f"{method} is a desk method, for rasr-eval: it models the raw samples" in line
+    assert f"{method} is a workstation-only method, for rasr-eval: it models the raw samples" in line
     assert not Path("out").exists()
 
 

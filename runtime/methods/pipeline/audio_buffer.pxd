@@ -2,7 +2,7 @@ cimport cython
 
 
 @cython.final
-cdef class Tape:
+cdef class AudioBuffer:
     cdef float[::1] samples
     cdef int count, frames
     cdef int capacity, hop, span, depth
@@ -16,4 +16,4 @@ cdef class Tape:
 
 
 cdef class TwoPassStage(BlockStage):
-    cdef void study(self, Tape tape) noexcept nogil
+    cdef void study(self, AudioBuffer audio) noexcept nogil

@@ -10,15 +10,15 @@ from rasr.runtime.native cimport BLOCK
 cdef class TwoPassStage(BlockStage):
     """A block stage that studies the whole utterance before its first `step`.
 
-    A method with one keeps its audio on a `Tape`, and runs no stage until the end. Other methods have no tape.
+    A method with one keeps its audio in an `AudioBuffer`, and runs no stage until the end. Other methods have none.
     """
 
-    cdef void study(self, Tape tape) noexcept nogil:
+    cdef void study(self, AudioBuffer audio) noexcept nogil:
         """Read the samples, or play them as often as needed. A stage before `spectrum` may rewrite them."""
 
 
 @cython.final
-cdef class Tape:
+cdef class AudioBuffer:
     """One utterance: `count` `samples` at the model's rate, which make `frames` frames. Both are at least 1."""
 
     def __init__(self, context, stages, stage_addresses):
