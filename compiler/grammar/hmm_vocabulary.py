@@ -94,7 +94,7 @@ class HmmVocabulary:
         return list(dict.fromkeys((*chains, *quick)))
 
     def _states(self, way: Pronunciation) -> tuple[int, ...]:
-        """By the trees that docs/phones.md describes."""
+        """By the trees that docs/format.md describes."""
         padded = (WORD_EDGE, *way, WORD_EDGE)
         states = tuple(
             _leaf(self._phones["trees"][phone][position], {"left": left, "right": right}, self._phones["classes"])

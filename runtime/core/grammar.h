@@ -1,5 +1,5 @@
 /* A grammar: the compiler's graph of words, and the prefix trees that are searched.
- * docs/grammars.md gives the tensors. */
+ * docs/format.md gives the tensors. */
 #ifndef RASR_GRAMMAR_H
 #define RASR_GRAMMAR_H
 

@@ -1,4 +1,4 @@
-"""What a sentence means, from the marks along its path through a grammar. docs/grammars.md gives the layout."""
+"""What a sentence means, from the marks along its path through a grammar. docs/format.md gives the layout."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -80,6 +80,7 @@ def test_manifest_says_what_the_unit_needs(bank, target):
         "rasr": version("rasr"),
         "target": target,
         "machine": {"arm64": "aarch64", "x86_64": "x86_64"}[target],
+        "command": None,
         "python": "3.11",
         "glibc": "2.17",
         "method": "random",

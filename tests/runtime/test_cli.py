@@ -138,7 +138,7 @@ def test_explain_says_why_silence_was_rejected(tiny_bank, tmp_path, capsys):
     assert details["reason"] == "no speech"
 
 
-def test_the_chosen_set_follows_the_car(run, commands, cabins, tmp_path):
+def test_the_chosen_set_follows_the_car(run, commands, cabins, tmp_path, tiny_bank_of, capsys):
     rng, (word, speech) = np.random.default_rng(0), commands[0]
     moments = (("idle", 25), ("motorway", 5), ("idle", 25))
     parts = [pad(speech, RATE, 1.5) for _ in moments]
@@ -150,7 +150,11 @@ def test_the_chosen_set_follows_the_car(run, commands, cabins, tmp_path):
     assert [each["text"] for each in results] == [word] * 3
     assert [each["condition"] == "idle" for each in results] == [True, False, True]
     assert [each["snr_db"] for each in results] == pytest.approx([25, 5, 25], abs=3)
-    assert results[0]["explain"]["set"] != results[1]["explain"]["set"] != results[2]["explain"]["set"]
+    assert (
+        main([str(tiny_bank_of("bank-vts")), str(tmp_path / "drive.wav"), "--continuous", "--explain", "--json"]) == 0
+    )
+    first, second, third = (json.loads(line)["explain"]["set"] for line in capsys.readouterr().out.splitlines())
+    assert first != second != third
 
 
 @pytest.mark.parametrize(

@@ -79,6 +79,18 @@ def test_uss_recovers_the_level_of_white_noise():
     assert decibels(variance / (0.05**2 * 1e-3 * 75 / 2)) == pytest.approx(0, abs=1)  # 75: the window's energy
 
 
+def test_whitening_brings_coloured_noise_to_the_floor_in_every_band():
+    samples = np.cumsum(burst_in_noise(seconds=3))  # 6 dB less in each octave
+    spectrum = ("spectrum", {**SPECTRUM[1], "pre_emphasis": 0})
+
+    def tilt_db(whiten):
+        noise = features(samples / abs(samples).max(), spectrum, ("uss", {"whiten": whiten}))[:, :80].mean(axis=1)
+        return decibels(noise[4:14].mean() / noise[-20:].mean())
+
+    assert tilt_db(False) > 10
+    assert abs(tilt_db(True)) < 2
+
+
 def test_uss_levels_keeps_the_scale_of_the_floor():
     logs = features(burst_in_noise(), SPECTRUM, USS, MEL, ("uss_levels", {"floor_db": 90}))
     np.testing.assert_allclose(logs, np.log(features(burst_in_noise(), SPECTRUM, USS, MEL)), atol=1e-3)

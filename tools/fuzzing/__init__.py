@@ -1,1 +1,1 @@
-"""Fuzzing of the loader and the first decode. docs/fuzzing.md describes it."""
+"""Fuzzing of the loader and the first decode. docs/architecture.md describes it."""

@@ -73,7 +73,7 @@ class Tying:
         return tuple(sum(map(_leaf_count, trees)) for trees in self.trees.values())
 
     def description(self) -> dict[str, Any]:
-        """As JSON, in the form that docs/phones.md gives."""
+        """As JSON, in the form that docs/format.md gives."""
         numbers: dict[frozenset[str], int] = {}
 
         def described(tree: Tree) -> int | list[Any]:

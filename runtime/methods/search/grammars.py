@@ -1,4 +1,4 @@
-"""A model's grammars: their word graphs, and the tags along them. docs/grammars.md gives the layout."""
+"""A model's grammars: their word graphs, and the tags along them. docs/format.md gives the layout."""
 
 from collections.abc import Sequence
 
