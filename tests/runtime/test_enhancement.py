@@ -96,6 +96,11 @@ def test_uss_levels_keeps_the_scale_of_the_floor():
     np.testing.assert_allclose(logs, np.log(features(burst_in_noise(), SPECTRUM, USS, MEL)), atol=1e-3)
 
 
+def test_uss_levels_leaves_the_quiet_frames_for_later_stages():
+    stages = (SPECTRUM, USS, MEL, ("uss_levels", {"floor_db": 90}))
+    assert Engine(builder_of(*stages).contents()).context.noise_bands == BANDS
+
+
 def test_the_wiener_filters_match_numpy(each_kernel):
     samples = burst_in_noise(seconds=1.234)
     power = FILTERS @ spectrum_of(expected.wiener(samples.astype(float)))

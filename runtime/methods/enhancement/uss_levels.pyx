@@ -15,6 +15,7 @@ cdef class UssLevels(UtteranceStage):
 
     def __init__(self, section, context):
         self.levels = Levels(section, context)
+        self.provides = self.levels.provides
 
     cdef void forget(self) noexcept nogil:
         self.levels.forget()

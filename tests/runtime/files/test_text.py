@@ -19,6 +19,8 @@ def read(tmp_path):
         ("cp1252", "zurück größer"),
         ("cp1252", "arrêt à côté"),
         ("cp1252", "été"),
+        ("cp1252", "arrêt"),
+        ("cp1250", "Dvořák"),
         ("cp1252", "atrás señal sí"),
         ("cp1252", "på så två"),
         ("cp1252", "José Müller Søren"),
@@ -40,6 +42,11 @@ def test_a_code_page_is_told_and_named(read, capsys, encoding, words):
     text = "audio,text\n" + "".join(f"audio/{number}.wav,{word}\n" for number, word in enumerate(words.split()))
     assert read(text.replace("\n", "\r\n").encode(encoding)) == text
     assert "a.txt: is not UTF-8, so it was read as " in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("line", ["Aller à Paris", "Questo è tutto", "Set 20 °C", "Pay £5 now", "Call Zoë"])
+def test_a_single_accent_or_sign_is_told_by_the_words_around_it(read, line):
+    assert read(f"Stop\n{line}".encode("cp1252")) == f"Stop\n{line}"
 
 
 def test_the_warning_shows_a_word_as_it_was_read(read, capsys):

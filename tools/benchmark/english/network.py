@@ -30,12 +30,12 @@ def network(bench: Bench) -> Rows:
     corpus, model, _ = orders_under_test(bench)
     audio = list(islice(played(corpus, bench.scenario(10)), TIMED_ORDERS))
     seconds, files = sum(map(len, audio)) / RATE, saved(bench, audio)
-    command = [sdk_for(bench, "host") / COMMAND, bench.compiled(bench.data / "orders/orders.gram"), "--measure", "1"]
+    program, path = sdk_for(bench, "host") / COMMAND, bench.compiled(bench.data / "orders/orders.gram")
     session, feeds = _dense_layers(model.contents.tensors)
 
     def ours() -> float:
-        printed = (subprocess.check_output([*command, file]) for file in files)
-        return sum(float(json.loads(each.splitlines()[-1])["stages"]["network"]) for each in printed)
+        printed = (subprocess.check_output([program, path, "--measure", "1", file]) for file in files)
+        return sum(float(json.loads(each.splitlines()[-1])["stage_seconds"]["network"]) for each in printed)
 
     def theirs() -> float:
         started = time.process_time()
