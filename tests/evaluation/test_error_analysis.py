@@ -41,7 +41,9 @@ def test_a_picture_from_cepstra_is_the_log_mel_power_less_its_mean(tiny_bank_of,
     assert np.std(before - after) < 0.2 * np.std(before)
 
 
-@pytest.mark.parametrize(("method", "stages"), [("multi", []), ("pmc", []), ("esniff", ["vts_mmse"]), ("uss", ["uss"])])
+@pytest.mark.parametrize(
+    ("method", "stages"), [("multi", []), ("pmc", []), ("esniff", ["vts_mmse"]), ("uss", ["uss", "mvn"])]
+)
 def test_only_stages_that_change_the_picture_count_as_compensation(tiny_bank_of, method, stages):
     assert compensating_stages(container.read(tiny_bank_of(method))) == stages
 

@@ -65,6 +65,7 @@ def succeed(capsys):
 @pytest.fixture
 def fail(capsys):
     def fail(*arguments):
+        capsys.readouterr()  # An emulated unit says so when it first fetches its packages.
         assert main([str(argument) for argument in arguments]) == 2
         printed = capsys.readouterr()
         assert (printed.out, printed.err.count("\n")) == ("", 1)

@@ -38,9 +38,9 @@ def test_a_bank_has_a_set_for_each_condition_and_snr_and_one_for_clean_speech(ti
     tensors = container.read(tiny_bank_of("bank-vts")).tensors
     means = np.asarray(tensors["gaussians.means"])
     assert len(means) == len(tensors["vts_mmse.training_noise"]) == 4 * 6 + 1
-    # The motorway is never as quiet as its last two sets, so those stay the shared model.
+    # No voice reaches 20 dB on a country road or a motorway, so those two sets stay the shared model.
     assert len({each.tobytes() for each in means}) == len(means) - 1
-    np.testing.assert_array_equal(means[4 * 6 - 2], means[4 * 6 - 1])
+    np.testing.assert_array_equal(means[3 * 6 - 1], means[4 * 6 - 1])
     assert len(tensors["selection.starts"]) == 4 + 1
 
 
