@@ -53,8 +53,8 @@ def play(
             audio = {padded: list(each.versions(index, scenarios)) for padded, each in by_padding.items()}
             speeds = [playback.speed_kmh(index, scenario) for scenario in scenarios]
             return {
-                name: list(map(hear, audio[playbacks[name].padded], speeds))
-                for name, hear in transcribers.named.items()
+                name: list(map(recognise, audio[playbacks[name].padded], speeds))
+                for name, recognise in transcribers.named.items()
             }
         except RasrError as error:
             raise RasrError(f"{corpus.path}, row {corpus.utterances[index].row}: {error}") from error
@@ -74,16 +74,16 @@ def playback_for(model: AnyModel, playback: Playback) -> Playback:
 def new_transcriber(model: AnyModel, sample_rate: int, grammar: str | None = None) -> Callable[..., Hypothesis]:
     """A function, for one thread, from an utterance at `sample_rate` and any speed to the best hypothesis."""
     if isinstance(model, WaveformModel):
-        return lambda samples, _=None: Hypothesis(model.hear(resample(samples, sample_rate, model.sample_rate)))
+        return lambda samples, _=None: Hypothesis(model.recognise(resample(samples, sample_rate, model.sample_rate)))
     recognizer = Recognizer(model, sample_rate=sample_rate, reject=False, grammar=grammar)
 
-    def hear(samples: Samples, speed_kmh: float | None = None) -> Hypothesis:
+    def recognise(samples: Samples, speed_kmh: float | None = None) -> Hypothesis:
         recognizer.speed_kmh = speed_kmh
         recognizer.accept(samples.data)
         result = recognizer.finish()
         return Hypothesis(result.text, result.condition, result.snr_db, result.confidence, tuple(result.values.items()))
 
-    return hear
+    return recognise
 
 
 class _Transcribers(threading.local):

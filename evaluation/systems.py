@@ -85,14 +85,14 @@ def measure_cpu(systems: Sequence[System], playback: Playback, scenarios: Sequen
     cpu_seconds, audio_seconds = [0.0] * len(models), [0.0] * len(models)
     for clip in range(TIMED_CLIPS):
         index, scenario = (clip * len(playback.corpus.utterances) // TIMED_CLIPS, scenarios[clip % len(scenarios)])
-        for number, (model, hear) in enumerate(zip(models, transcribers, strict=True)):
+        for number, (model, recognise) in enumerate(zip(models, transcribers, strict=True)):
             if systems[number].workstation_only and clip >= TIMED_WORKSTATION_CLIPS:
                 continue
             (samples,) = playback_for(model, playback).versions(index, [scenario])
             quickest = math.inf
             for _ in range(TIMING_PASSES):
                 started = time.thread_time()
-                hear(samples)
+                recognise(samples)
                 quickest = min(quickest, time.thread_time() - started)
             cpu_seconds[number] += quickest
             audio_seconds[number] += len(samples) / playback.sample_rate

@@ -68,7 +68,7 @@ class Listener(RecognizerBase):
         """End the stream, and give the results that were still to come. The next audio begins a new one."""
         return [*self._finished()]
 
-    def hear(self, pieces: Iterable["ReadableBuffer"]) -> Iterator[Result]:
+    def recognise(self, pieces: Iterable["ReadableBuffer"]) -> Iterator[Result]:
         """A whole stream. If a fault or Ctrl-C breaks it off, what was said until then still comes first."""
         try:
             for piece in pieces:

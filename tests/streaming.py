@@ -54,7 +54,7 @@ class Scripted:
         self.scores = scores
         self.recognizer.accept(np.ones(len(scores) * STEP_SAMPLES, np.int16))
 
-    def hear(self, scores):
+    def recognise(self, scores):
         self.feed(scores)
         return self.recognizer.finish()
 

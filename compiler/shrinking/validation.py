@@ -8,7 +8,7 @@ import numpy as np
 from rasr.compiler.shrinking.plan import Plan
 from rasr.compiler.shrinking.weights import Floats
 from rasr.compiler.verification.agreement import LEAST_PERCENT_WITHIN_A_BUDGET, Agreement
-from rasr.compiler.verification.trials import Trial, hear, held_out_trials, on_trial
+from rasr.compiler.verification.trials import Trial, held_out_trials, on_trial, recognise
 from rasr.runtime import Result
 from rasr.runtime.model.container import Contents
 
@@ -36,7 +36,7 @@ def scorer_for(bank: Contents) -> ValidationScorer:
     trials = held_out_trials(bank)
     if not trials:
         return _usual_cost
-    expected = hear(on_trial(bank, bank), trials)
+    expected = recognise(on_trial(bank, bank), trials)
     before = _posterior_of_truth(trials, expected)
 
     def measured_cost(_: Plan, model: Contents) -> float:
@@ -44,7 +44,7 @@ def scorer_for(bank: Contents) -> ValidationScorer:
 
         A smaller model that seems better on a trial was mostly lucky, so a gain counts for less than a loss.
         """
-        heard = hear(on_trial(model, bank), trials)
+        heard = recognise(on_trial(model, bank), trials)
         if not Agreement.of(trials, expected, heard).reaches(LEAST_PERCENT_WITHIN_A_BUDGET + SAFETY_PERCENT):
             return math.inf
         falls = before - _posterior_of_truth(trials, heard)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from tabulate import tabulate
 
-from rasr.compiler.verification.trials import Trial, hear, held_out_trials, on_trial
+from rasr.compiler.verification.trials import Trial, held_out_trials, on_trial, recognise
 from rasr.runtime import Model, RasrError, Result
 from rasr.runtime.model.container import Contents
 
@@ -64,14 +64,14 @@ def verify(bank: Contents, artefacts: Mapping[str, Model]) -> Verification:
     trials = held_out_trials(bank)
     for model in artefacts.values():  # as it is, with any grammar, it must at least run
         noise = np.random.default_rng(0).normal(0, 0.1, model.sample_rate // 2).astype(np.float32)
-        hear(model, [Trial("", noise)])
+        recognise(model, [Trial("", noise)])
     if not trials:
         return Verification(None, {})
 
-    expected, agreements = hear(on_trial(bank, bank), trials), {}
+    expected, agreements = recognise(on_trial(bank, bank), trials), {}
     for name, model in artefacts.items():
         agreements[name] = agreement = Agreement.of(
-            trials, expected, hear(on_trial(model.contents, bank, model.backend), trials)
+            trials, expected, recognise(on_trial(model.contents, bank, model.backend), trials)
         )
         needed = LEAST_PERCENT_WITHIN_A_BUDGET if "budget" in model.contents.description else LEAST_PERCENT
         if not agreement.reaches(needed):

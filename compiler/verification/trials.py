@@ -79,10 +79,10 @@ def on_trial(model: Contents, bank: Contents, backend: Backend | None = None) ->
     return model_of(model, backend)
 
 
-def hear(model: Model, trials: Sequence[Trial]) -> list[Result]:
+def recognise(model: Model, trials: Sequence[Trial]) -> list[Result]:
     """The best hypothesis for each trial. Each starts afresh, so the number of cores doesn't matter."""
 
-    def hear_share(share: Sequence[Trial]) -> list[Result]:
+    def recognise_share(share: Sequence[Trial]) -> list[Result]:
         recognizer, results = Recognizer(model, reject=False), []
         for trial in share:
             recognizer.accept(trial.samples.data)
@@ -91,4 +91,4 @@ def hear(model: Model, trials: Sequence[Trial]) -> list[Result]:
 
     size = max(LEAST_SHARE, math.ceil(len(trials) / cpu_count()))
     with ThreadPoolExecutor() as pool:
-        return list(chain(*pool.map(hear_share, [trials[at : at + size] for at in range(0, len(trials), size)])))
+        return list(chain(*pool.map(recognise_share, [trials[at : at + size] for at in range(0, len(trials), size)])))

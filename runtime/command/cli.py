@@ -33,11 +33,11 @@ def _run(options: Namespace) -> int:
     run = _Run(options)
     if options.mic is not None:
         run.listen_to_microphone(options.mic)
-    hear = run.listen if options.continuous else run.recognise
+    recognise = run.listen if options.continuous else run.recognise
     status = 0
     for name in options.files:
         try:
-            hear(name)
+            recognise(name)
         except RasrError as error:
             report(PROGRAM, error)
             status = EXIT_BAD_INPUT
@@ -124,7 +124,7 @@ class _Run:
         self, name: str, listener: Listener, audio: RecentAudio, make_room: Callable[[], None] = lambda: None
     ) -> None:
         bandwidth_checked = False
-        for result in listener.hear(audio):
+        for result in listener.recognise(audio):
             make_room()
             if not bandwidth_checked and result.reason != NO_SPEECH:
                 self._check_bandwidth(name, audio.around(result))

@@ -14,7 +14,7 @@ from rasr.compiler.quantising.tables import quantise
 from rasr.compiler.shrinking.budget import fit
 from rasr.compiler.shrinking.plan import Plan
 from rasr.compiler.shrinking.shrinker import Shrinker
-from rasr.compiler.verification.trials import Trial, hear, held_out_trials
+from rasr.compiler.verification.trials import Trial, held_out_trials, recognise
 from rasr.corpus.manifest import read_corpus
 from rasr.corpus.signals import load_samples
 from rasr.firmware_bridge.emulator import arm64_python
@@ -53,7 +53,10 @@ def test_a_shrunk_model_fits_says_how_and_still_hears(speaking_bank, shrunk, tin
     assert model.description["budget"] == steps
     rate = model.description["sample_rate"]
     trials = [Trial(each.words[0], load_samples(each.audio, rate)) for each in read_corpus(tiny_corpus.test).utterances]
-    assert sum(ours.text != trial.text for ours, trial in zip(hear(model_of(model), trials), trials, strict=True)) <= 1
+    assert (
+        sum(ours.text != trial.text for ours, trial in zip(recognise(model_of(model), trials), trials, strict=True))
+        <= 1
+    )
 
 
 @pytest.mark.usefixtures("qemu")
@@ -76,7 +79,7 @@ def test_the_command_makes_the_same_model_again_verifies_its_exports_and_it_runs
     trial = held_out_trials(speaking_bank)[1]
     soundfile.write(tmp_path / "noisy.wav", trial.samples, model.description["sample_rate"], "FLOAT")
     command = [*arm64_python(), "-E", "-S", "-m", "rasr.runtime", "model.rasr", "noisy.wav", "--json", "--no-reject"]
-    on_unit, [here] = json.loads(subprocess.check_output(command, cwd=tmp_path)), hear(model_of(model), [trial])
+    on_unit, [here] = json.loads(subprocess.check_output(command, cwd=tmp_path)), recognise(model_of(model), [trial])
     assert (on_unit["text"], on_unit["confidence"]) == (here.text, pytest.approx(here.confidence, abs=0.01))
 
 
@@ -98,7 +101,7 @@ def test_memory_comes_first_from_the_longest_utterance_and_no_more_than_is_neede
     assert steps == ["shorter utterances: at most 4 s, in place of 5 s"]
     assert model.tensors == plain.tensors
     with pytest.raises(RasrError, match="longer than the 4 s"):
-        hear(model_of(model), [Trial("", np.ones(9 * SAMPLE_RATE // 2, np.float32))])
+        recognise(model_of(model), [Trial("", np.ones(9 * SAMPLE_RATE // 2, np.float32))])
 
 
 def test_both_limits_hold_together():
@@ -130,6 +133,6 @@ def test_a_network_takes_fewer_bits_to_fit_and_says_how_small_it_can_be(tiny_ban
     assert re.fullmatch(r"fewer bits: [3-6] for each of the network's weights", step)
     assert pack(quantise(model)) == pack(model)
     trials = held_out_trials(bank)[::4]
-    assert [result.text for result in hear(model_of(model), trials)] == [trial.text for trial in trials]
+    assert [result.text for result in recognise(model_of(model), trials)] == [trial.text for trial in trials]
     with pytest.raises(RasrError, match="the smallest size that it can reach"):
         fit(bank, max_size=limit // 4)

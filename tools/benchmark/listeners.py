@@ -14,7 +14,7 @@ from tools.benchmark.cost.sphinx_run import SPHINX_RATE, new_decoder, transcribe
 
 
 class Transcriber(Protocol):
-    def hear(self, samples: Samples, rate: int) -> str: ...
+    def recognise(self, samples: Samples, rate: int) -> str: ...
 
 
 class Listener:
@@ -24,7 +24,7 @@ class Listener:
         self._transcribe, self._rate = transcribe, rate
         self._cpu_seconds = self._audio_seconds = 0.0
 
-    def hear(self, samples: Samples, rate: int) -> str:
+    def recognise(self, samples: Samples, rate: int) -> str:
         pcm = as_pcm(resample(samples, rate, self._rate)).tobytes()
         started = time.thread_time()
         text = self._transcribe(pcm)
@@ -53,9 +53,11 @@ def pocketsphinx(words: Sequence[str]) -> Listener:
     return Listener(partial(transcribe, new_decoder(" | ".join(words))), SPHINX_RATE)
 
 
-def hear_in_turn(listeners: Mapping[str, Transcriber], audio: Iterable[Samples], rate: int) -> dict[str, list[str]]:
+def recognise_in_turn(
+    listeners: Mapping[str, Transcriber], audio: Iterable[Samples], rate: int
+) -> dict[str, list[str]]:
     """Each file goes to all the listeners before the next, so that a busy machine slows them alike."""
-    heard = [[listener.hear(samples, rate) for listener in listeners.values()] for samples in audio]
+    heard = [[listener.recognise(samples, rate) for listener in listeners.values()] for samples in audio]
     return dict(zip(listeners, map(list, zip(*heard, strict=True)), strict=True))
 
 

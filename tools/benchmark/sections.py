@@ -11,7 +11,7 @@ from rasr.runtime import Model
 from rasr.runtime.stock import model_path
 from rasr.trainer.pipeline.summary import with_interval
 from rasr.trainer.recipes import load_recipe
-from tools.benchmark.listeners import Transcriber, hear_in_turn, ours, pocketsphinx
+from tools.benchmark.listeners import Transcriber, ours, pocketsphinx, recognise_in_turn
 from tools.benchmark.tables import Rows
 from tools.benchmark.whisper import Whisper
 from tools.benchmark.workbench import Workbench, percent
@@ -27,7 +27,7 @@ def peers(bench: Workbench) -> Rows:
     systems: dict[str, Transcriber] = {"esniff": ours(path), "PocketSphinx": pocketsphinx(words)}
     if bench.name == "commands":
         systems |= {"the stock model": ours(Path(model_path("commands"))), "Whisper-base": Whisper("base", words)}
-    texts = [hear_in_turn(systems, bench.playback.audio(each), bench.playback.sample_rate) for each in scenarios]
+    texts = [recognise_in_turn(systems, bench.playback.audio(each), bench.playback.sample_rate) for each in scenarios]
     yield ["", "clean", "10 dB", "5 dB", "0 dB", "-5 dB", "cabin score"]
     for name in systems:
         clean, *cabin = (Score.of(name, each, bench.test, by[name]) for each, by in zip(scenarios, texts, strict=True))

@@ -26,7 +26,7 @@ class Whisper:
         lines = self._path.read_text().splitlines() if self._path.exists() else []
         self._answers = dict(line.split() for line in lines)
 
-    def hear(self, samples: Samples, rate: int) -> str:
+    def recognise(self, samples: Samples, rate: int) -> str:
         pcm = as_pcm(resample(samples, rate, RATE))
         key = hashlib.sha256(" ".join(self._words).encode() + pcm.tobytes()).hexdigest()[:12]
         if key not in self._answers:

@@ -56,7 +56,7 @@ def _listener(bank: Contents, phrases: Sequence[str]) -> Listener:
 
 
 def _margins(listener: Listener, samples: Samples) -> list[tuple[str, float]]:
-    return [(each.text, logit(each.confidence) / SLOPE) for each in listener.hear([samples.data])]
+    return [(each.text, logit(each.confidence) / SLOPE) for each in listener.recognise([samples.data])]
 
 
 def margin_rows(phrases: Sequence[Phrase], hours: float) -> Rows:

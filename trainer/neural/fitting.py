@@ -75,7 +75,9 @@ class _Learner:
 
     def loss(self, batch: Batch, progress: float) -> Tensor:
         training, voices = self._training, len(batch.planes)
-        hidden = self.model.hear(torch.from_numpy(batch.planes).flatten(0, 1)).reshape(voices, *batch.states.shape, -1)
+        hidden = self.model.encode(torch.from_numpy(batch.planes).flatten(0, 1)).reshape(
+            voices, *batch.states.shape, -1
+        )
         scores, taught = self.model.scores(hidden), torch.from_numpy(batch.states != NO_STATE)
         logits, targets = scores[:, taught] + self._log_priors, torch.from_numpy(batch.states)[taught].repeat(voices)
         loss = functional.cross_entropy(logits.flatten(0, 1), targets, label_smoothing=SMOOTHING)

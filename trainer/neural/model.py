@@ -66,9 +66,9 @@ class Model(nn.Module):
 
     def forward(self, planes: Tensor) -> Tensor:
         """From codes, (rows, frames, bands, 4), to scores, (rows, frames, states)."""
-        return self.scores(self.hear(planes))
+        return self.scores(self.encode(planes))
 
-    def hear(self, planes: Tensor) -> Tensor:
+    def encode(self, planes: Tensor) -> Tensor:
         """What the last layer takes: (rows, frames, width)."""
         hidden: Tensor = self.hidden(planes / CODES_PER_DEVIATION)[:, :, 0]
         return hidden

@@ -35,7 +35,7 @@ class WaveformModel:
             section = Section(contents, "ar_slds", contents.description["ar_slds"])
             self._in_noise = NoisyChains(self._chains, self._length, section)
 
-    def hear(self, samples: Samples) -> str:
+    def recognise(self, samples: Samples) -> str:
         """The likeliest word for one utterance at `sample_rate`, or "" if that is silent or only a click long."""
         segments = cut(samples, self._order, self._length, self._states)
         if segments is None:

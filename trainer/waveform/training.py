@@ -98,8 +98,8 @@ def _bank(recipe: Recipe, recordings: Recordings, chains: Sequence[Chain]) -> Co
 def _summarise(bank: Contents, recipe: Recipe, recordings: Recordings, show_progress: bool) -> WaveformSummary:
     model, held_out = WaveformModel(bank), recordings.held_out
     with threadpool_limits(1):
-        hearing = map_shards(lambda shard: model.hear(shard[0].samples), held_out, shard_size=1)
-        heard = list(track(hearing, len(held_out), "Scoring", show_progress))
+        texts = map_shards(lambda shard: model.recognise(shard[0].samples), held_out, shard_size=1)
+        heard = list(track(texts, len(held_out), "Scoring", show_progress))
     errors = tuple(
         count_errors([model.words[recording.words[0]]], [text] if text else [])
         for text, recording in zip(heard, held_out, strict=True)

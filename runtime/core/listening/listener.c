@@ -48,14 +48,14 @@ static int64_t frame_of(const rasr_listener *self, int step) {
 
 static bool is_searching(const rasr_listener *self) { return self->recognizer->first_step != RASR_NONE; }
 
-static bool hears_commands(const rasr_listener *self) {
+static bool has_commands(const rasr_listener *self) {
     const rasr_model *model = self->recognizer->model;
     return model->wake != &model->grammars[self->recognizer->grammar];
 }
 
 static void open_from(rasr_listener *self, int step) {
     self->open_until = self->stream.activity.frames + (int64_t)(RASR_OPEN_SECONDS * frame_rate(self));
-    if (self->start >= 0 && hears_commands(self)) rasr_recognizer_search_from(self->recognizer, step);
+    if (self->start >= 0 && has_commands(self)) rasr_recognizer_search_from(self->recognizer, step);
 }
 
 static void wake(rasr_listener *self, rasr_detection found) {
@@ -66,7 +66,7 @@ static void wake(rasr_listener *self, rasr_detection found) {
     open_from(self, found.end);
     const rasr_word word = rasr_timed_word(search, found.phrase, found.start, found.end, found.confidence);
     const rasr_result result = rasr_result_of_word(search, &word, found.start, found.end);
-    const bool is_result = !hears_commands(self);
+    const bool is_result = !has_commands(self);
     if (self->on_wake) self->on_wake(self->context, &result);
     if (is_result) self->on_result(self->context, &result);
 }
@@ -88,7 +88,7 @@ static void begin(rasr_listener *self, int64_t start) {
     recognizer->search.after_talk = self->stream.decided < self->talk_until && !recognizer->model->wake;
     if (!recognizer->model->wake) return;
     rasr_spotter_start(&self->spotter, &recognizer->scorer, 0);
-    if (self->stream.decided > self->open_until || !hears_commands(self))
+    if (self->stream.decided > self->open_until || !has_commands(self))
         rasr_recognizer_search_from(recognizer, RASR_NONE);
 }
 
@@ -103,7 +103,7 @@ static void end(rasr_listener *self) {
     const rasr_result *result = NULL;
     rasr_scorer_catch_up(&recognizer->scorer);
     spot(self);
-    if (is_searching(self) && hears_commands(self)) {
+    if (is_searching(self) && has_commands(self)) {
         rasr_scorer_flush(&recognizer->scorer);
         spot(self);
         if (rasr_recognizer_conclude(recognizer, &result)) self->status = RASR_NO_MEMORY;

@@ -8,7 +8,7 @@ cdef class Activity:
     cdef int run, hangover
 
     cdef void start(self, float background_db) noexcept nogil
-    cdef bint hears_speech(self, float level_db) noexcept nogil
+    cdef bint detects_speech(self, float level_db) noexcept nogil
 
 
 @cython.final

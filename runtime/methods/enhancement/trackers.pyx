@@ -17,7 +17,7 @@ cdef class Activity:
         self.background_db = background_db
         self.run = self.hangover = 0
 
-    cdef bint hears_speech(self, float level_db) noexcept nogil:
+    cdef bint detects_speech(self, float level_db) noexcept nogil:
         cdef float excess = level_db - self.background_db
         if excess < STEADY_DB:
             self.background_db += (0.03 if excess < 0 else 0.01) * excess

@@ -133,7 +133,7 @@ cdef class Wiener(TwoPassStage):
             for index in range(self.bins):
                 self.noise[index] = follow_noise(self.noise[index], self.mean_power[index])
             strength = self.factorisation.strength_at(self.snr_db(frame))
-        elif not self.activity.hears_speech(self.speech_band_db(&self.last_power[0])):
+        elif not self.activity.detects_speech(self.speech_band_db(&self.last_power[0])):
             for index in range(self.bins):
                 self.noise[index] += NOISE_RATE * (sqrtf(self.mean_power[index]) - self.noise[index])
         for index in range(self.bins):

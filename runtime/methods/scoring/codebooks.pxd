@@ -9,7 +9,7 @@ cdef class Stream:
     cdef float[:, ::1] weights, block
     cdef float[::1] total
 
-    cdef void hear(self, Utterance utterance, int first_frame) noexcept nogil
+    cdef void score_block(self, Utterance utterance, int first_frame) noexcept nogil
     cdef void add_scores(self, int state, float* scores) noexcept nogil
 
 

@@ -32,14 +32,14 @@ cdef class Stream:
             for codeword in range(logs.columns):
                 self.weights[state, codeword] = expf(self.weights[state, codeword])
 
-    cdef void hear(self, Utterance utterance, int first_frame) noexcept nogil:
+    cdef void score_block(self, Utterance utterance, int first_frame) noexcept nogil:
         """Score the codewords of this stream and those that follow, for BLOCK frames."""
         cdef int index
         for index in range(self.codebook.width):
             memcpy(&self.block[index, 0], utterance.row(self.dimensions[index]) + first_frame, BLOCK * sizeof(float))
         self.codebook.score(&self.block[0, 0], BLOCK, &self.total[0])
         if self.following is not None:
-            self.following.hear(utterance, first_frame)
+            self.following.score_block(utterance, first_frame)
 
     cdef void add_scores(self, int state, float* scores) noexcept nogil:
         """Add a state's log-likelihoods of the frames last heard, in this stream and those that follow."""
@@ -74,7 +74,7 @@ cdef class Codebooks(Scorer):
 
     cdef void score(self, Utterance utterance, int state, int first_frame, float* scores) noexcept nogil:
         if first_frame != self.heard_frame:
-            self.first.hear(utterance, first_frame)
+            self.first.score_block(utterance, first_frame)
             self.heard_frame = first_frame
         memset(scores, 0, BLOCK * sizeof(float))
         self.first.add_scores(state, scores)

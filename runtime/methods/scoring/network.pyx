@@ -93,14 +93,14 @@ cdef class Network(Scorer):
     cdef void score(self, Utterance utterance, int state, int first_frame, float* scores) noexcept nogil:
         if self.scored != first_frame:
             while self.heard < min(first_frame + BLOCK, utterance.count) + self.delay:
-                self.hear_block(utterance)
+                self.forward_block(utterance)
             self.last.forward(0, first_frame + self.delay)
             self.scored = first_frame
         cdef int lane
         for lane in range(BLOCK):
             scores[lane] = self.last.sums[state, lane]
 
-    cdef void hear_block(self, Utterance utterance) noexcept nogil:
+    cdef void forward_block(self, Utterance utterance) noexcept nogil:
         cdef float planes[4][BLOCK]
         cdef int band, plane, lane
         cdef const float* row

@@ -65,7 +65,7 @@ cdef class Filler:
             self.totals[:] = 0
             self.peaks[:] = DEEPEST
             for frame in range(last - 1, first - 1, -1):
-                top = self.hear(frame)
+                top = self.score_frame(frame)
                 if not start <= frame < end:
                     unexplained -= self.silence_lag()
                     continue
@@ -91,7 +91,7 @@ cdef class Filler:
             *[exp(self.peaks[state]) for state in range(self.peaks.shape[0])],
         ]
 
-    cdef float hear(self, int frame) noexcept nogil:
+    cdef float score_frame(self, int frame) noexcept nogil:
         """Fill `lags`, and give the filler's score."""
         cdef float* lags = &self.lags[0]
         cdef float top = -INFINITY, deepest = DEEPEST, lag

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from rasr.corpus.manifest import read_corpus
 from rasr.corpus.noises import condition_noise, read_profile
@@ -26,6 +27,7 @@ def test_a_simulated_cabin_is_tested_in_new_samples_and_said_to_be_simulated(tin
 
 
 def test_all_means_each_car_method_once():
+    pytest.importorskip("torch")
     assert sorted(recipe.name for recipe in load_recipes(["esniff", "all"])) == car_methods()
 
 

@@ -27,7 +27,8 @@ def test_sentences_share_the_confidence_by_their_sums_over_all_paths(tmp_path, s
     model.tensors["search.bigram"] = np.full((40, 40), 2e-12, np.float32).data  # so that a pause is only the blank
     model.tensors["search.pause_cost"] = np.zeros(1, np.float32).data
     found = {
-        each.text: each.confidence for each in Scripted(model, reject=False, alternatives=5).hear(scores).alternatives
+        each.text: each.confidence
+        for each in Scripted(model, reject=False, alternatives=5).recognise(scores).alternatives
     }
     # The two sentences that begin with "eat" share its probability.
     priors = np.log([1, 1, 1, 0.5, 0.5])
@@ -36,7 +37,7 @@ def test_sentences_share_the_confidence_by_their_sums_over_all_paths(tmp_path, s
 
 
 def test_a_sentence_gives_its_words_their_times_and_its_values(lights):
-    result = Scripted(lights).hear(spoken(LAMP_ON))
+    result = Scripted(lights).recognise(spoken(LAMP_ON))
     assert (result.text, result.values) == ("switch on my lamp", {"state": "on", "device": "lamp"})
     # Twelve quiet steps less the delay of eight, and then two steps of 40 ms for each phone.
     assert [word.start for word in result.words] == pytest.approx([0.16, 0.48, 0.64, 0.8])
@@ -45,7 +46,7 @@ def test_a_sentence_gives_its_words_their_times_and_its_values(lights):
 
 def test_wordings_that_mean_the_same_are_not_competitors(lights):
     scores = np.maximum(spoken("S W IH CH AA N M AY L AE M P"), spoken("S W IH CH AA N M AY L AY T T"))
-    result = Scripted(lights, alternatives=5).hear(scores)
+    result = Scripted(lights, alternatives=5).recognise(scores)
     assert [each.values["state"] for each in result.alternatives] in (["on"], ["on", "off"])
     assert result.confidence > 0.9
 
@@ -53,7 +54,7 @@ def test_wordings_that_mean_the_same_are_not_competitors(lights):
 def test_a_close_call_between_meanings_is_rejected_as_unsure(tmp_path):
     model = compiled(tmp_path, "public <a> = press the (bell | cell | well) {what};")
     scores = np.maximum.reduce([spoken(f"P R EH S DH AH {onset} EH L") for onset in "BSW"])
-    assert Scripted(model).hear(scores).reason == "unsure"
+    assert Scripted(model).recognise(scores).reason == "unsure"
 
 
 @pytest.mark.parametrize(
@@ -68,30 +69,30 @@ def test_a_close_call_between_meanings_is_rejected_as_unsure(tmp_path):
     ],
 )
 def test_what_is_not_a_whole_sentence_is_rejected(lights, phones, reason):
-    result = Scripted(lights).hear(spoken(phones))
+    result = Scripted(lights).recognise(spoken(phones))
     assert (result.text, result.values, result.reason) == ("", {}, reason)
 
 
 @pytest.mark.parametrize("phones", [f"AH M {LAMP_ON}", "S W IH CH AA N AH M M AY L AE M P", f"{LAMP_ON} ER"])
 def test_a_filled_pause_is_not_a_word(lights, phones):
-    assert Scripted(lights).hear(spoken(phones)).text == "switch on my lamp"
+    assert Scripted(lights).recognise(spoken(phones)).text == "switch on my lamp"
 
 
 def test_speech_in_a_pause_is_no_part_of_a_word(tmp_path):
     model = compiled(tmp_path, "public <a> = turn on (a | an) {article} alarm;")
     scores = np.r_[spoken("T ER N AA N AH"), spoken("S IH K S S EH V IH S IY"), spoken("N AH L AA R M")]
-    assert Scripted(model).hear(scores).reason == "not a command"
+    assert Scripted(model).recognise(scores).reason == "not a command"
 
 
 def test_faint_noise_long_after_a_sentence_is_not_its_optional_word(tmp_path):
     model = compiled(tmp_path, "public <a> = switch on my lamp [too];")
     scripted, noise = Scripted(model), np.maximum(spoken("T UW"), spoken("T UW")[:1] - 1)
-    assert scripted.hear(np.r_[spoken(LAMP_ON), noise]).text == "switch on my lamp"
-    assert scripted.hear(np.r_[spoken(LAMP_ON, quiet=2), spoken("T UW", quiet=2)]).text == "switch on my lamp too"
+    assert scripted.recognise(np.r_[spoken(LAMP_ON), noise]).text == "switch on my lamp"
+    assert scripted.recognise(np.r_[spoken(LAMP_ON, quiet=2), spoken("T UW", quiet=2)]).text == "switch on my lamp too"
 
 
 def test_forced_choice_finds_a_sentence_outside_the_usual_beam(lights):
-    assert Scripted(lights, reject=False).hear(spoken("S W IH CH AO F")).values["state"] == "off"
+    assert Scripted(lights, reject=False).recognise(spoken("S W IH CH AO F")).values["state"] == "off"
 
 
 def test_the_grammar_may_change_in_mid_utterance(lights):
@@ -110,14 +111,14 @@ def test_a_partial_result_has_no_values_and_changes_nothing(lights):
     scripted.recognizer.finish()
     scripted.feed(spoken(LAMP_ON))
     scripted.recognizer.partial()
-    assert scripted.recognizer.finish().words == scripted.hear(spoken(LAMP_ON)).words != ()
+    assert scripted.recognizer.finish().words == scripted.recognise(spoken(LAMP_ON)).words != ()
 
 
 def test_the_longest_utterance_keeps_all_its_words(tmp_path):
     words = {"one": "W AH N", "two": "T UW", "six": "S IH K S", "nine": "N AY N"}
     said = np.random.default_rng(0).choice(list(words), 110).tolist()
     scripted = Scripted(compiled(tmp_path, f"public <a> = ({' | '.join(words)})+;"), reject=False)
-    assert scripted.hear(spoken(" ".join(words[word] for word in said), sureness=5)).text.split() == said
+    assert scripted.recognise(spoken(" ".join(words[word] for word in said), sureness=5)).text.split() == said
     with pytest.raises(RasrError, match="longer than the 30 s"):
         scripted.feed(np.zeros((751, 40), np.float32))
 

@@ -20,11 +20,11 @@ def model(tmp_path_factory):
 def test_a_list_starts_as_the_grammar_has_it_and_is_replaced_whole(model):
     scripted = Scripted(model)
     assert scripted.recognizer.model.lists == ("contacts", "stations")
-    assert scripted.hear(spoken(f"{CALL} M AH M")).values == {"name": "mum"}
+    assert scripted.recognise(spoken(f"{CALL} M AH M")).values == {"name": "mum"}
     scripted.recognizer.set_list("contacts", ["Keith Jones"])
-    assert scripted.hear(spoken(f"{CALL} M AH M")).text == ""
+    assert scripted.recognise(spoken(f"{CALL} M AH M")).text == ""
     scripted.recognizer.set_list("contacts", [])
-    assert scripted.hear(spoken(f"{CALL} K IY TH JH OW N Z")).text == ""
+    assert scripted.recognise(spoken(f"{CALL} K IY TH JH OW N Z")).text == ""
 
 
 @pytest.mark.parametrize(
@@ -38,23 +38,23 @@ def test_a_list_starts_as_the_grammar_has_it_and_is_replaced_whole(model):
 def test_an_entry_comes_back_exactly_as_it_was_written(model, entry, phones):
     scripted = Scripted(model)
     assert scripted.recognizer.set_list("stations", ["Radio 4", entry]) == ()
-    result = scripted.hear(spoken(f"P L EY {phones}"))
+    result = scripted.recognise(spoken(f"P L EY {phones}"))
     assert (result.text, result.values) == (f"play {entry}", {"station": entry})
 
 
 def test_entries_that_sound_the_same_come_back_together_unasked(model):
     scripted = Scripted(model)
     scripted.recognizer.set_list("contacts", ["John Reed", "Keith", "Jon Reid", "John Reed"])
-    result = scripted.hear(spoken(f"{CALL} JH AA N R IY D"))
+    result = scripted.recognise(spoken(f"{CALL} JH AA N R IY D"))
     assert [each.values["name"] for each in result.alternatives] == ["John Reed", "Jon Reid"]
     assert [each.confidence for each in result.alternatives] == pytest.approx([result.confidence / 2] * 2, abs=0.001)
-    assert scripted.hear(spoken(f"{CALL} K IY TH")).alternatives == ()
+    assert scripted.recognise(spoken(f"{CALL} K IY TH")).alternatives == ()
 
 
 def test_entries_that_cannot_be_pronounced_are_given_back_and_the_rest_load(model):
     scripted, bad = Scripted(model), ("\u738b\u4f1f", "", "???", "a\0b", "\udc80", "x" * 5000)
     assert scripted.recognizer.set_list("contacts", [*bad[:3], "Keith", *bad[3:]]) == bad
-    assert scripted.hear(spoken(f"{CALL} K IY TH")).values == {"name": "Keith"}
+    assert scripted.recognise(spoken(f"{CALL} K IY TH")).values == {"name": "Keith"}
 
 
 def test_a_name_is_found_among_ten_thousand(model):
@@ -62,13 +62,13 @@ def test_a_name_is_found_among_ten_thousand(model):
     syllables = ["ba", "do", "ken", "li", "mar", "nu", "ros", "ta", "vin", "zo"]
     names = ["".join(parts[:2]) + " " + "".join(parts[2:]) for parts in itertools.product(syllables, repeat=4)]
     assert scripted.recognizer.set_list("contacts", [*names[1:], "Keith Jones"]) == ()
-    assert scripted.hear(spoken(f"{CALL} K IY TH JH OW N Z")).values == {"name": "Keith Jones"}
+    assert scripted.recognise(spoken(f"{CALL} K IY TH JH OW N Z")).values == {"name": "Keith Jones"}
 
 
 def test_each_recogniser_has_its_own_lists(model):
     scripted = Scripted(model)
     Recognizer(scripted.recognizer.model).set_list("contacts", ["Keith"])
-    assert scripted.hear(spoken(f"{CALL} M AH M")).values == {"name": "mum"}
+    assert scripted.recognise(spoken(f"{CALL} M AH M")).values == {"name": "mum"}
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_a_list_that_makes_no_sense_is_refused_and_the_old_one_stays(model, name
     scripted = Scripted(model)
     with pytest.raises(RasrError, match=cause):
         scripted.recognizer.set_list(name, entries)
-    assert scripted.hear(spoken(f"{CALL} M AH M")).text == "call mum"
+    assert scripted.recognise(spoken(f"{CALL} M AH M")).text == "call mum"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -70,8 +70,8 @@ def errors_in(folder):
 
 
 def test_both_are_scored_unpadded_and_only_ar_slds_hears_through_white_noise(tmp_path, monkeypatch):
-    lengths, hear = set(), WaveformModel.hear
-    monkeypatch.setattr(WaveformModel, "hear", lambda model, audio: lengths.add(len(audio)) or hear(model, audio))
+    lengths, hear = set(), WaveformModel.recognise
+    monkeypatch.setattr(WaveformModel, "recognise", lambda model, audio: lengths.add(len(audio)) or hear(model, audio))
     monkeypatch.setattr(page, "render_page", lambda comparison: "")
     monkeypatch.setattr(systems, "TIMED_CLIPS", 1)
     scoring = ["--white", "--snr", "0", "--pad", "-o"]
@@ -117,13 +117,15 @@ def test_strings_and_lexicons_are_refused(tmp_path, capsys):
 def test_level_offset_and_haste_do_not_change_the_word(method):
     model, rng = model_of(method), np.random.default_rng(1)
     fall = say("fall", rng)
-    assert {model.hear(each) for each in (fall * 1e-5, fall * 9, fall + 0.5, say("fall", rng, half=200))} == {"fall"}
+    assert {model.recognise(each) for each in (fall * 1e-5, fall * 9, fall + 0.5, say("fall", rng, half=200))} == {
+        "fall"
+    }
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_silence_and_clicks_are_no_word(method):
     model = model_of(method)
-    assert {model.hear(each) for each in (np.zeros(0), np.full(900, 0.1), np.arange(100.0))} == {""}
+    assert {model.recognise(each) for each in (np.zeros(0), np.full(900, 0.1), np.arange(100.0))} == {""}
 
 
 @pytest.mark.parametrize(("settings", "inferred"), [({}, 3), ({"shortlist": 2, "iterations": 3}, 2)])
@@ -133,7 +135,7 @@ def test_the_shortlist_gets_finite_scores_even_for_odd_audio(settings, inferred,
     model, times = model_of("ar-slds", **settings), np.arange(1200)
     gap = np.insert(say("rise", np.random.default_rng(2)), 600, np.zeros(400))
     odd = [np.sin(times), (-1.0) ** times, 1.0 * (times == 700), 1.0 * times, gap]
-    assert {model.hear(each) for each in odd} <= WORDS.keys()
+    assert {model.recognise(each) for each in odd} <= WORDS.keys()
     assert np.isfinite([fit.log_likelihood for fit in fits]).sum() == len(fits) == inferred * len(odd)
 
 

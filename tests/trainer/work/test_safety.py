@@ -42,6 +42,7 @@ def test_no_file_of_the_users_is_replaced(train, rows, capsys, output):
 
 
 def test_the_bank_that_training_starts_from_is_kept(train, capsys):
+    pytest.importorskip("torch")
     shutil.copy(model_path("english"), "first")
     Path("onward.toml").write_text('start = "first"\n[network]\n')
     assert train("--method onward.toml -o first") == 2

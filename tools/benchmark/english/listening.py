@@ -83,7 +83,9 @@ def day(bench: Bench) -> Rows:
 
 
 def _accepted(model: Model, pieces: Iterable[Samples]) -> int:
-    return sum(bool(result.text) for result in Listener(model, sample_rate=RATE).hear(each.data for each in pieces))
+    return sum(
+        bool(result.text) for result in Listener(model, sample_rate=RATE).recognise(each.data for each in pieces)
+    )
 
 
 def _babble(sentences: list[Samples]) -> Iterator[Samples]:
