@@ -80,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--drive", type=Path, nargs=2, metavar=("AUDIO", "CSV"), help="play the corpus along a drive, with its speeds")
     options.add_limit_options(parser)
     add("--reject", type=Path, metavar="CSV", help="recordings with no command: count misses and false accepts")
-    add("--threshold", type=options.probability, nargs="+", default=[], metavar="P", help="count them at these")
+    add("--threshold", type=number_within(0, 1), nargs="+", default=[], metavar="P", help="count them at these")
     add("--stream", action="store_true", help="listen with no button too: misses, false alarms an hour, and delay")
     add_seed_option(parser, "picks the pieces of noise")
     add("-o", "--output", type=Path, metavar="FOLDER", help=f"write {PAGE_FILE} and {RESULTS_FILE} in this folder")
@@ -88,9 +88,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    if not (arguments.noise or arguments.white or arguments.drive) and (
-        arguments.snr or arguments.take_turns or arguments.pad
-    ):
+    if not _mixes(arguments) and (arguments.snr or arguments.take_turns or arguments.pad):
         raise RasrError("--snr, --take-turns and --pad are for mixing: give --noise FILE... or --white too")
     named = [*map(model_path, arguments.models), arguments.corpus, arguments.reject, *arguments.noise]
     named += arguments.drive or []
@@ -101,15 +99,17 @@ def _run(arguments: argparse.Namespace) -> None:
         _evaluate(arguments, folder)
 
 
+def _mixes(arguments: argparse.Namespace) -> bool:
+    return bool(arguments.noise or arguments.white or arguments.drive)
+
+
 def _evaluate(arguments: argparse.Namespace, folder: ReportFolder | None) -> None:
     grammar, seed, skip_bad = arguments.grammar, arguments.seed, not arguments.strict
     systems = [System.open(name, Path(model_path(name)), grammar) for name in dict.fromkeys(arguments.models)]
     models, tags = {each.name: each.model for each in systems}, {each.name: each.tags for each in systems}
     corpus = read_corpus(arguments.corpus, skip_bad=skip_bad, short_only=True, tags=list(chain(*tags.values())))
     warnings = tag_warnings(tags, corpus)
-    padded = bool(arguments.noise or arguments.white or arguments.drive) and (
-        needs_padding(corpus) if arguments.pad is None else arguments.pad
-    )
+    padded = _mixes(arguments) and (needs_padding(corpus) if arguments.pad is None else arguments.pad)
     max_seconds = min(system.max_seconds for system in systems)
     corpus = short_enough(corpus, max_seconds, padded=padded, skip_bad=skip_bad)
     others = read_others(arguments.reject, models, skip_bad=skip_bad) if arguments.reject else None

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rasr.corpus.mixing import PADDING_SECONDS
 from rasr.evaluation.scenarios import DEFAULT_SNRS_DB
+from rasr.runtime.command.parsers import number_within
 from rasr.runtime.command.sizes import size_argument
 
 MAX_SNR_DB = 100
@@ -25,7 +26,7 @@ def add_mixing_options(parser: argparse.ArgumentParser, *, without_noise: str) -
     add("--white", action="store_true", help="add white Gaussian noise to the list of noises")
     add(
         "--snr",
-        type=_decibels,
+        type=number_within(-MAX_SNR_DB, MAX_SNR_DB),
         nargs="+",
         action="extend",
         metavar="DB",
@@ -44,18 +45,6 @@ def add_limit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--max-size", type=size_argument, metavar="SIZE", help="recommend no compiled model above this, such as 256K")
     add("--max-cpu", type=_share, metavar="SHARE", help="nor above this share of one core here, such as 0.5%% or 0.005")
-
-
-def probability(text: str) -> float:
-    if not 0 <= (value := _number(text)) <= 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1")
-    return value
-
-
-def _decibels(text: str) -> float:
-    if not abs(snr_db := _number(text)) <= MAX_SNR_DB:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from -{MAX_SNR_DB} to {MAX_SNR_DB}")
-    return snr_db
 
 
 def _share(text: str) -> float:

@@ -1,8 +1,7 @@
 """What a model's stages are made from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rasr.runtime.model.arena import Arena
 from rasr.runtime.model.container import Contents
@@ -16,8 +15,7 @@ MAX_SETS = 4096
 MAX_UTTERANCE_SECONDS = 600
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """What the model says of itself, and what the stages so far provide for the next."""
 
     arena: Arena
@@ -40,7 +38,7 @@ class Context:
     online_noise: object = None  # the `NoiseEstimate` that the stage of this name keeps
 
     @classmethod
-    def of(cls, contents: Contents, source_rate: int | None = None) -> Self:
+    def of(cls, contents: Contents, source_rate: int | None = None) -> "Context":
         """That of a model's first stage."""
         model = Section(contents, "model", contents.description)
         rate = model.integer("sample_rate", LOWEST_RATE, HIGHEST_RATE)
@@ -53,9 +51,9 @@ class Context:
             model.number("max_seconds", 1, MAX_UTTERANCE_SECONDS),
         )
 
-    def after(self, stage: "Stage", settings: dict[str, Any]) -> Self:
-        return replace(
-            self, stages=(*self.stages, stage), settings=(*self.settings, settings), width=stage.width, **stage.provides
+    def after(self, stage: "Stage", settings: dict[str, Any]) -> "Context":
+        return self._replace(
+            stages=(*self.stages, stage), settings=(*self.settings, settings), width=stage.width, **stage.provides
         )
 
     def exported(self) -> dict[str, int]:
