@@ -8,13 +8,17 @@ CORE := $(shell find runtime/core tests/library tools/fuzzing/core.c tools/fuzzi
 AGENT := $(shell find firmware_bridge/agent tests/firmware_bridge tools/fuzzing/agent.c tools/benchmark/bridge -name '*.[ch]')
 WARNINGS := -std=c11 -Wall -Wextra -pedantic -Werror -O1 -fsyntax-only
 
-.PHONY: demo test lint setup neural system-packages test-packages clean
+.PHONY: demo test benchmarks lint setup neural system-packages test-packages clean
 
 demo: setup
 	@PATH="$(BIN):$$PATH" python -m tools.demo demo
 
 test: setup test-packages
 	PATH="$(BIN):$$PATH" pytest --numprocesses auto --dist worksteal
+
+benchmarks: neural test-packages
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[benchmark]'
+	PATH="$(BIN):$$PATH" pytest -m benchmark --capture=no --verbose tests/manual
 
 lint: neural
 	.venv/bin/ruff check

@@ -13,7 +13,7 @@ from rasr.evaluation.cli import main as rasr_eval
 from rasr.runtime import Model, Recognizer
 from rasr.runtime.command.cli import main as rasr_run
 from rasr.trainer.cli import main as rasr_train
-from tools.audio_forms import FORMS, plain
+from tests.audio_forms import FORMS, plain
 
 RATE = 16_000
 EXTENSIONS = (".wav", ".WAV", ".Flac", "")

@@ -18,6 +18,7 @@ if [[ ${2:-} == --tests ]]; then
     has chromium || missing+=(chromium)
     python_runs 'import ctypes; ctypes.CDLL("libportaudio.so.2")' || missing+=(libportaudio2)
     cc -E -x c - <<<'#include <alsa/asoundlib.h>' &>/dev/null || missing+=(libasound2-dev)
+    has arecord || missing+=(alsa-utils)
     has sctk || missing+=(sctk)
     has cmake || missing+=(cmake)
     has c++ || missing+=(g++)

@@ -1,5 +1,6 @@
 """python -m tools.benchmark.letter_to_sound: the pronouncer's errors on words of CMUdict that it was not fitted to."""
 
+import argparse
 import time
 import zlib
 
@@ -13,6 +14,7 @@ NAME_COUNT = 1000
 
 
 def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     entries = english_dictionary()
     phones = sorted({phone for ways in entries.values() for way in ways for phone in way})
     plain = [word for word in entries if word.isalpha() and len(word) > 1]

@@ -26,7 +26,7 @@ def peers(bench: Workbench) -> Rows:
     words, scenarios = Model(path).words, [CLEAN, *bench.cabin]
     systems: dict[str, Transcriber] = {"esniff": ours(path), "PocketSphinx": pocketsphinx(words)}
     if bench.name == "commands":
-        systems |= {"the stock model": ours(Path(model_path("commands"))), "Whisper-base": Whisper("base", words)}
+        systems |= {"the stock model": ours(Path(model_path("commands"))), "Whisper-base": Whisper(words)}
     texts = [recognise_in_turn(systems, bench.playback.audio(each), bench.playback.sample_rate) for each in scenarios]
     yield ["", "clean", "10 dB", "5 dB", "0 dB", "-5 dB", "cabin score"]
     for name in systems:

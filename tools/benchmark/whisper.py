@@ -1,7 +1,7 @@
 """Whisper as a peer, in a forced choice among the words.
 
-It takes about a second a file, so its answers are kept in `whisper_answers/`, under the hash of the audio.
-Delete a file there to have Whisper hear everything again.
+It takes about a second a file, so its answers are kept in `whisper_answers.txt`, under the hash of the audio.
+Delete that file to have Whisper hear everything again.
 """
 
 import hashlib
@@ -12,18 +12,18 @@ from pathlib import Path
 from rasr.corpus.signals import Samples, resample
 from tools.benchmark.listeners import as_pcm
 
-ANSWERS = Path(__file__).with_name("whisper_answers")
+ANSWERS = Path(__file__).with_name("whisper_answers.txt")
+MODEL = "openai/whisper-base"
 RATE = 16_000
 PROMPT = ["<|startoftranscript|>", "<|en|>", "<|transcribe|>", "<|notimestamps|>"]
 
 
 class Whisper:
-    """Gives the word whose one-token spellings are likeliest as the first token. `size` is "tiny" or "base"."""
+    """Gives the word whose one-token spellings are likeliest as the first token."""
 
-    def __init__(self, size: str, words: Sequence[str]) -> None:
-        self._size, self._words = size, sorted(words)
-        self._path = ANSWERS / f"{size}.txt"
-        lines = self._path.read_text().splitlines() if self._path.exists() else []
+    def __init__(self, words: Sequence[str]) -> None:
+        self._words = sorted(words)
+        lines = ANSWERS.read_text().splitlines() if ANSWERS.exists() else []
         self._answers = dict(line.split() for line in lines)
 
     def recognise(self, samples: Samples, rate: int) -> str:
@@ -31,8 +31,7 @@ class Whisper:
         key = hashlib.sha256(" ".join(self._words).encode() + pcm.tobytes()).hexdigest()[:12]
         if key not in self._answers:
             self._answers[key] = self._choose((pcm / 32768).astype("float32"))
-            ANSWERS.mkdir(exist_ok=True)
-            with self._path.open("a") as answers:
+            with ANSWERS.open("a") as answers:
                 print(key, self._answers[key], file=answers)
         return self._answers[key]
 
@@ -41,9 +40,8 @@ class Whisper:
         import torch
         from transformers import WhisperForConditionalGeneration, WhisperProcessor
 
-        name = f"openai/whisper-{self._size}"
-        processor = WhisperProcessor.from_pretrained(name)
-        model = WhisperForConditionalGeneration.from_pretrained(name)
+        processor = WhisperProcessor.from_pretrained(MODEL)
+        model = WhisperForConditionalGeneration.from_pretrained(MODEL)
         prompt = torch.tensor([processor.tokenizer.convert_tokens_to_ids(PROMPT)])
         tokens = {}
         for word in self._words:

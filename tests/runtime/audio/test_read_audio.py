@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from rasr.runtime.audio import read_audio, read_utterance
 from rasr.runtime.errors import RasrError
-from tools.audio_forms import FORMS, MP3_DELAY
+from tests.audio_forms import FORMS, MP3_DELAY
 
 RATE = 16_000
 SOUND = np.random.default_rng(0).uniform(-0.9, 0.9, size=(801, 3))

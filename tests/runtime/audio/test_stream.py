@@ -9,7 +9,7 @@ import soundfile
 
 from rasr.runtime.audio import open_stream, read_utterance
 from rasr.runtime.errors import RasrError
-from tools.audio_forms import FORMS, WAV_HEADER_BYTES, plain
+from tests.audio_forms import FORMS, WAV_HEADER_BYTES, plain
 
 RATE = 8000
 PCM = np.random.default_rng(0).integers(-20_000, 20_000, 2400, dtype="<i2")
