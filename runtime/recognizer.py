@@ -142,7 +142,8 @@ class RecognizerBase:
 
     def _thresholded(self, hypothesis: Result) -> Result:
         if hypothesis.words and hypothesis.confidence >= (self.threshold or 0):
-            return hypothesis._replace(reason=None)
+            hypothesis.reason = None
+            return hypothesis
         return hypothesis._replace(text="", words=(), tags=(), values=Result.values)
 
 

@@ -55,7 +55,11 @@ class Result(_Fields):
 
     def _replace(self, **changes: Any) -> Self:
         """A copy with other fields or details."""
-        details = {name: changes.pop(name) for name in Result.__annotations__ if name in changes}
-        result = type(self)(**self._asdict() | changes)
-        vars(result).update(vars(self) | details)
+        if unknown := changes.keys() - _NAMES:
+            raise TypeError(f"a result has no {min(unknown)}")
+        result = tuple.__new__(type(self), [*map(changes.pop, self._fields, self)])
+        vars(result).update(vars(self), **changes)
         return result
+
+
+_NAMES = {*Result._fields, *Result.__annotations__}

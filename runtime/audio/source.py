@@ -3,9 +3,7 @@
 import os
 import stat
 import sys
-from io import BufferedIOBase
-from pathlib import Path
-from tempfile import TemporaryFile
+from io import DEFAULT_BUFFER_SIZE, BufferedIOBase
 from typing import cast
 
 from rasr.runtime.audio.samples import DecodeError
@@ -49,6 +47,8 @@ class Source:
 
     def copy_to_file(self, opening: bytes) -> None:
         """Go on with a temporary file that holds `opening`, and then all that is left."""
+        from tempfile import TemporaryFile  # seldom needed, and slow to import
+
         copy = TemporaryFile()  # noqa: SIM115
         copy.write(opening)
         while data := self.take(STEP_BYTES):
@@ -68,11 +68,12 @@ def open_source(path: str | os.PathLike[str]) -> Source:
             raise DecodeError("has nothing piped into it")
         return Source(cast(BufferedIOBase, sys.stdin.buffer), None, is_borrowed=True)
     try:
-        status = Path(path).stat()
+        status = os.stat(path)  # noqa: PTH116 (making a Path takes as long as reading a word)
     except (FileNotFoundError, ValueError) as error:
         raise DecodeError("no such file") from error
     if stat.S_ISDIR(status.st_mode):
         raise DecodeError("is a folder, not an audio file")
     if stat.S_ISCHR(status.st_mode):
         raise DecodeError("is a device, not an audio file")
-    return Source(Path(path).open("rb"), status.st_size if stat.S_ISREG(status.st_mode) else None)
+    file = open(path, "rb", DEFAULT_BUFFER_SIZE)  # noqa: PTH123, SIM115
+    return Source(cast(BufferedIOBase, file), status.st_size if stat.S_ISREG(status.st_mode) else None)

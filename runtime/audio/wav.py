@@ -51,12 +51,11 @@ def open_wav(source: Source) -> Decoding | None:
 
 def _blocks(source: Source, header: Header | None, first: Format) -> Iterator[Piece]:
     while header is not None:
-        if _format(header) != first:
-            raise DecodeError("holds WAV files of different rates, channels or encodings joined end to end")
         source.skip(header.start)
         take = partial(take_until_header, source, header.form) if header.size is None else source.take
         yield from read_blocks(take, first.encoding, first.channels, header.size)
-        header = _next_header(source, header.form)
+        if (header := _next_header(source, header.form)) and _format(header) != first:
+            raise DecodeError("holds WAV files of different rates, channels or encodings joined end to end")
 
 
 def _next_header(source: Source, form: Form) -> Header | None:

@@ -35,6 +35,7 @@ cdef extern from "kernels.h" nogil:
         void (*log)(const float*, float*, int) noexcept nogil
         void (*read_rows)(const Matrix*, size_t, size_t, float*) noexcept nogil
         void (*power_spectrum)(const Transform*, const float*, float*) noexcept nogil
+        void (*find_peaks)(const float*, int, float*, float*) noexcept nogil
         void (*convolve)(const float*, int, int, int, const float*, size_t, float*, size_t) noexcept nogil
         void (*gaussians)(
             const Matrix*, size_t, const Matrix*, size_t, const float*, int, const float*, size_t, float*

@@ -82,7 +82,7 @@ def test_an_impossible_threshold_is_refused(threshold):
 
 def evidence_of(script):
     """The filler's measures of the one word that the toy model finds in `script`."""
-    frames = frames_of(". " * 12 + script)  # longer than the scores that the search keeps
+    frames = frames_of(". " * 45 + script)  # longer than the scores that the search keeps
     recognizer = recognizer_of(toy_bank())
     hear(recognizer, frames + np.random.default_rng(0).normal(0, 0.1, len(frames)))
     decoder = recognizer.recognition.decoder
@@ -104,7 +104,7 @@ def test_a_word_said_twice_as_slowly_shows_in_its_pace_and_its_lead_over_silence
 
 def test_the_fillers_evidence_agrees_with_numpy():
     bank = toy_bank()
-    frames = frames_of(". " * 12 + "b b . c")  # longer than the scores that the search keeps
+    frames = frames_of(". " * 45 + "b b . c")  # longer than the scores that the search keeps
     frames += np.random.default_rng(0).normal(0, 0.5, len(frames))
     recognizer = recognizer_of(bank)
     hear(recognizer, frames)

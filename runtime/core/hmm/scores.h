@@ -5,7 +5,7 @@
 
 #include "../kernels/kernels.h"
 
-enum { RASR_KEPT_BLOCKS = 4 }; /* about a word, which the filler then needn't score again */
+enum { RASR_KEPT_BLOCKS = 16 }; /* a command, which the filler and the word loop then needn't score again */
 
 typedef struct {
     void (*score)(void *context, int state, int first_frame, float *block);
@@ -16,15 +16,19 @@ typedef struct {
     int32_t *numbers; /* (RASR_KEPT_BLOCKS, states): the block that each holds, or -1 */
 } rasr_hmm_scores;
 
-static inline float rasr_hmm_score(const rasr_hmm_scores *scores, unsigned frame, int state) {
-    const unsigned number = frame / RASR_BLOCK;
+/* Those of the block with this `number`, before scaling. */
+static inline const float *rasr_hmm_block(const rasr_hmm_scores *scores, unsigned number, int state) {
     const size_t cell = (size_t)(number % RASR_KEPT_BLOCKS) * (size_t)scores->states + (size_t)state;
     float *block = scores->blocks + cell * RASR_BLOCK;
     if (scores->numbers[cell] != (int32_t)number) {
         scores->numbers[cell] = (int32_t)number;
         scores->score(scores->context, state, (int)(number * RASR_BLOCK), block);
     }
-    return scores->scale * block[frame % RASR_BLOCK];
+    return block;
+}
+
+static inline float rasr_hmm_score(const rasr_hmm_scores *scores, unsigned frame, int state) {
+    return scores->scale * rasr_hmm_block(scores, frame / RASR_BLOCK, state)[frame % RASR_BLOCK];
 }
 
 #endif

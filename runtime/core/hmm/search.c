@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-/* `depth` is a constant where these are inlined for the usual search. */
+/* `depth` is a constant where these are inlined for the best path alone, and for the usual search. */
 #define INLINE static inline __attribute__((always_inline))
 
-enum { USUAL_DEPTH = 2 };
+enum { ALONE = 1, USUAL_DEPTH = 2 };
 
 static size_t token_size(int depth) { return sizeof(rasr_hmm_token) + (size_t)depth * sizeof(rasr_hmm_path); }
 
@@ -33,15 +33,17 @@ void rasr_hmm_init(rasr_hmm_search *search, const rasr_hmm_scores *scores, void 
 static inline float greater(float a, float b) { return a > b ? a : b; }
 static inline float lesser(float a, float b) { return a < b ? a : b; }
 
-/* log(e^a + e^b), to within 0.025. Stored models were calibrated with it. */
-static inline float rough_log_add(float a, float b) {
+/* log(e^a + e^b), to within 0.025. Stored models were calibrated with it. Unless they are `summed`, the greater. */
+static inline float combine(float a, float b, bool summed) {
     float nearness = 1 - fabsf(a - b) * 0.22f;
     int32_t bits;
     memcpy(&bits, &nearness, sizeof bits);
-    bits &= -(nearness > 0); /* which a compiler would otherwise make a branch, that can't be guessed */
+    bits &= -((nearness > 0) & summed); /* which a compiler would otherwise make a branch, that can't be guessed */
     memcpy(&nearness, &bits, sizeof bits);
     return greater(a, b) + 0.69f * nearness * nearness * nearness;
 }
+
+static inline float rough_log_add(float a, float b) { return combine(a, b, true); }
 
 static const rasr_hmm_path NO_PATH = {-INFINITY, 0, RASR_NONE};
 
@@ -94,12 +96,21 @@ INLINE void merge(rasr_hmm_token *token, rasr_hmm_path first, rasr_hmm_path seco
     token->lead = lesser(gap, token->lead);
 }
 
+/* For the best path alone. Which wins can't be guessed, so there is no branch. */
+INLINE void keep_best(rasr_hmm_path *own, rasr_hmm_path path) {
+    const uint32_t wins = -(uint32_t)(path.score > own->score);
+    own->score = combine(own->score, path.score, path.words == own->words);
+    own->words ^= (own->words ^ path.words) & wins;
+    own->link ^= (own->link ^ path.link) & (int32_t)wins;
+}
+
 INLINE rasr_hmm_path moved(rasr_hmm_path path, float gain, int word) {
     return (rasr_hmm_path){path.score + gain, word < 0 ? path.words : rasr_followed_by(path.words, word), path.link};
 }
 
 /* The paths of `from` go on into `to`, and begin `word` unless it is negative. */
 INLINE void pass(rasr_hmm_token *to, const rasr_hmm_token *from, float gain, int word, int depth) {
+    if (depth == ALONE) keep_best(to->paths, moved(from->paths[0], gain, word));
     if (depth == USUAL_DEPTH)
         merge(to, moved(from->paths[0], gain, word), moved(from->paths[1], gain, word), from->lead);
     for (int rank = 0; depth > USUAL_DEPTH && rank < depth && from->paths[rank].score > -INFINITY; rank++)
@@ -119,42 +130,56 @@ INLINE void leave(rasr_hmm_search *search, rasr_hmm_token *to, const rasr_hmm_to
         }
         if (depth > USUAL_DEPTH)
             offer(to->paths, path, depth);
+        else if (depth == ALONE)
+            keep_best(to->paths, path);
         else
             merge(to, path, moved(from->paths[1], gain, -1), search->graph.words[edge] < 0 ? from->lead : INFINITY);
     }
 }
 
-/* Moves every token on by one frame, and gives the best score. */
+/* Of one frame. These are copies, which no store can be suspected of changing. */
+typedef struct {
+    rasr_hmm_search search;
+    rasr_hmm_scores scores;
+    unsigned frame;
+    float last_top;
+} moment;
+
+/* A slot's paths stay in it, and are joined by those of `from`. Gives the best of their scores and `best`. */
+INLINE float step(const moment *now, int slot, const rasr_hmm_token *from, float gain, int word, float best,
+                  int depth) {
+    rasr_hmm_token *token = token_at(&now->search, slot, depth);
+    const int state = now->search.graph.states[slot];
+    if (!(greater(token->paths->score, from->paths->score) > -INFINITY)) return best;
+    add(token, now->search.graph.stay[state], depth);
+    pass(token, from, gain, word, depth);
+    if (token->paths->score > now->last_top - now->search.beam)
+        add(token, rasr_hmm_score(&now->scores, now->frame, state) - now->last_top, depth);
+    else
+        clear(token, depth);
+    return greater(token->paths->score, best);
+}
+
+/* Moves every token on by one frame, and gives the best score. In the first frame, a path may begin in any slot. */
 INLINE float consume(rasr_hmm_search *search, int frame, float last_top, int depth) {
-    const rasr_hmm_search at = *search; /* copies, which no store can be suspected of changing */
-    const rasr_hmm_scores scores = *search->scores;
-    const rasr_hmm_graph *graph = &at.graph;
-    const float least = last_top - at.beam;
+    const moment now = {*search, *search->scores, (unsigned)frame, last_top};
+    const rasr_hmm_graph *graph = &now.search.graph;
     float top = -INFINITY;
     for (int edge = 0; edge < graph->edges; edge++) {
-        const rasr_hmm_token *source = token_at(&at, graph->slots + graph->sources[edge], depth);
+        const rasr_hmm_token *source = token_at(&now.search, graph->slots + graph->sources[edge], depth);
         const float weight = graph->weights[edge];
-        if (!at.occupied[edge] && source->paths->score + weight <= least) continue;
-        bool occupied = false;
-        for (int slot = graph->starts[edge + 1] - 1, first = graph->starts[edge]; slot >= first; slot--) {
-            rasr_hmm_token *token = token_at(&at, slot, depth);
-            const bool enters = !frame || slot == first;
-            const rasr_hmm_token *from = enters ? source : token_at(&at, slot - 1, depth);
-            if (greater(token->paths->score, from->paths->score) == -INFINITY) continue;
-            add(token, graph->stay[graph->states[slot]], depth);
-            if (enters)
-                pass(token, from, frame ? weight : graph->beginnings[slot] + weight, graph->words[edge], depth);
-            else
-                pass(token, from, graph->leave[graph->states[slot - 1]], -1, depth);
-            if (token->paths->score > least) {
-                add(token, rasr_hmm_score(&scores, (unsigned)frame, graph->states[slot]) - last_top, depth);
-                top = greater(token->paths->score, top);
-                occupied = true;
-            } else {
-                clear(token, depth);
-            }
+        if (!now.search.occupied[edge] && source->paths->score + weight <= last_top - now.search.beam) continue;
+        const int first = graph->starts[edge], word = graph->words[edge];
+        int slot = graph->starts[edge + 1] - 1;
+        float best = -INFINITY;
+        for (; frame && slot > first; slot--) {
+            const float gain = graph->leave[graph->states[slot - 1]];
+            best = step(&now, slot, token_at(&now.search, slot - 1, depth), gain, -1, best, depth);
         }
-        at.occupied[edge] = occupied;
+        for (; slot >= first; slot--)
+            best = step(&now, slot, source, frame ? weight : graph->beginnings[slot] + weight, word, best, depth);
+        now.search.occupied[edge] = best > -INFINITY;
+        top = greater(best, top);
     }
     return top;
 }
@@ -225,7 +250,9 @@ const rasr_hmm_token *rasr_hmm_decode(rasr_hmm_search *search, const rasr_hmm_gr
                                       int depth) {
     search->graph = *graph;
     search->beam = beam;
-    if (depth == USUAL_DEPTH)
+    if (depth == ALONE)
+        run(search, frames, ALONE);
+    else if (depth == USUAL_DEPTH)
         run(search, frames, USUAL_DEPTH);
     else
         run(search, frames, depth);

@@ -56,7 +56,7 @@ size_t rasr_hmm_plan(rasr_hmm_search *search, const rasr_hmm_graph *largest, int
 void rasr_hmm_init(rasr_hmm_search *search, const rasr_hmm_scores *scores, void *memory);
 
 /* The `depth` best paths that end after the frames, which hold until the next search. If the beam leaves none, it tries
- * again with no beam. At a depth of 2, the quickest, only the first has a link; beyond that, there are no leads. */
+ * again with no beam. Only a depth of 2 gives leads, and then only the first path has a link. */
 const rasr_hmm_token *rasr_hmm_decode(rasr_hmm_search *search, const rasr_hmm_graph *graph, int frames, float beam,
                                       int depth);
 

@@ -136,6 +136,7 @@ KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, co
 #include "steps.h"
 
 static const rasr_kernels KERNELS = {
-    KERNELS_NAME, dot,     exp_of,          log_of,         read_rows,  power_spectrum, convolve,  gaussians,
-    softmax,      mixture, multiply_floats, multiply_quads, pack_quads, dense,          depthwise, normalise,
+    KERNELS_NAME,   dot,        exp_of,    log_of,    read_rows, power_spectrum,
+    find_peaks,     convolve,   gaussians, softmax,   mixture,   multiply_floats,
+    multiply_quads, pack_quads, dense,     depthwise, normalise,
 };

@@ -95,3 +95,24 @@ KERNEL void power_spectrum(const rasr_transform *shared, const float *samples, f
         measure_power(&transform, power + lane);
     }
 }
+
+/* A row's number, less a huge multiple of its distance below the top, is greatest at the top. */
+KERNEL void find_peaks(const float *power, int count, float *places, float *totals) {
+    const float *end = power + count * RASR_BLOCK;
+    vec tops[2], sums[2], found[2], number = vec_all(0.0f);
+    for (int half = 0; half < 2; half++) tops[half] = sums[half] = found[half] = number;
+    for (const float *row = power; row < end; row += RASR_BLOCK) {
+        for (int half = 0; half < 2; half++) {
+            const vec value = vec_load(row + half * LANES);
+            tops[half] = vec_max(value, tops[half]), sums[half] = vec_add(value, sums[half]);
+        }
+    }
+    for (const float *row = power; row < end; row += RASR_BLOCK, number = vec_add(number, vec_all(1.0f))) {
+        for (int half = 0; half < 2; half++) {
+            const vec below = vec_sub(tops[half], vec_load(row + half * LANES));
+            found[half] = vec_max(vec_fnma(below, vec_all(FLT_MAX), number), found[half]);
+        }
+    }
+    for (int half = 0; half < 2; half++)
+        vec_store(places + half * LANES, found[half]), vec_store(totals + half * LANES, sums[half]);
+}

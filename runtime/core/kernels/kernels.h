@@ -75,6 +75,9 @@ typedef struct {
     /* `power` is (size / 2 + 1, RASR_BLOCK). */
     void (*power_spectrum)(const rasr_transform *transform, const float *samples, float *power);
 
+    /* For each frame of `power`, (count, RASR_BLOCK): the row of its highest value, and the sum of them all. */
+    void (*find_peaks)(const float *power, int count, float *places, float *totals);
+
     /* out[r][t] = sum of weights[d][k][r] * in[d][t + k] over d < inputs and k < taps, for r < outputs. */
     void (*convolve)(const float *weights, int inputs, int taps, int outputs, const float *in, size_t in_stride,
                      float *out, size_t out_stride);

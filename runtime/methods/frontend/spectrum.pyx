@@ -24,7 +24,7 @@ cdef class Spectrum(BlockStage):
         cdef int hop = round(section.number("hop_ms", 5, 10) * context.sample_rate / 1000)
         self.pre_emphasis = emphasis = section.number("pre_emphasis", 0, 1)
         self.fourier = Fourier(context.arena, length, hop)
-        self.provides = {"frame_length": length, "frame_hop": hop, "pre_emphasis": emphasis, "fourier": self.fourier}
+        self.provides = {"frame_length": length, "frame_hop": hop, "pre_emphasis": emphasis}
         self.width = self.fourier.bins
         self.operations = self.fourier.operations + length
         self.emphasised = context.arena.take("f", (BLOCK - 1) * hop + length)

@@ -30,7 +30,6 @@ class Context(NamedTuple):
     frame_length: int = 0
     frame_hop: int = 0
     frame_step: int = 1  # frames of audio for each frame that is scored
-    fourier: object = None  # the transform of those frames, which others may use between blocks
     pre_emphasis: float = 0
     band_hz: Sequence[float] = ()  # the centres of the mel bands
     noise_bands: int = 0  # 0 until the noise is estimated

@@ -41,7 +41,8 @@ cdef class Engine:
         max_width = max([stage.width for stage in stages[len(block_stages) - 1 :]])
         max_width = max(max_width, SPARE_ROWS) if mends else max_width
         self.utterance = Utterance(context.arena, max_width, context.capacity())
-        interference = Interference(context, self.utterance) if mends else None
+        spectrum = [stage for stage in block_stages if isinstance(stage, Spectrum)][0]
+        interference = Interference(context, self.utterance, spectrum) if mends else None
         self.intake = Intake(context, block_stages, self.utterance, self.sample_rate, interference)
         self.reset()
 

@@ -107,12 +107,16 @@ cdef class Intake:
     cdef void run_block(self) noexcept nogil:
         cdef const float* block = &self.samples[0]
         cdef int index
-        if self.interference is not None:
-            self.interference.analyse(block)
-        if self.audio is not None:
+        cdef void* stage
+        if self.audio is not None:  # the stages run at the end, and the spectrum then starts again
+            if self.interference is not None:
+                self.interference.analyse(block, self.interference.spectrum.step(block))
             return
         for index in range(self.stage_addresses.shape[0]):
-            block = (<BlockStage><void*><uintptr_t>self.stage_addresses[index]).step(block)
+            stage = <void*><uintptr_t>self.stage_addresses[index]
+            block = (<BlockStage>stage).step(block)
+            if self.interference is not None and stage == <void*>self.interference.spectrum:
+                self.interference.analyse(&self.samples[0], block)
         self.store(block)
 
     cdef void store(self, const float* block) noexcept nogil:

@@ -1,5 +1,7 @@
 cimport cython
 
+from rasr.runtime.native cimport Kernels
+
 
 cdef enum:
     SPARE_ROWS = 4  # of the utterance, that it borrows
@@ -8,7 +10,10 @@ cdef enum:
 @cython.final
 cdef class Interference:
     cdef Utterance utterance
-    cdef Fourier fourier
+    cdef BlockStage spectrum
+    cdef const Kernels* kernels
+    cdef float[::1] de_emphasis
+    cdef float[:, ::1] flattened
     cdef int capacity, sample_rate, length, hop, low, high, lobe, shortest, edge
     cdef int analysed, count  # frames: all that were seen, and those of the utterance that has ended
     cdef float bin_hz, noise
@@ -20,7 +25,8 @@ cdef class Interference:
     cdef unsigned char[::1] removed  # a bit for each frame
 
     cdef void reset(self) noexcept nogil
-    cdef void analyse(self, const float* samples) noexcept nogil
+    cdef void analyse(self, const float* samples, const float* emphasised) noexcept nogil
+    cdef float clear_peak(self, float* power, int place) noexcept nogil
     cdef void mend(self) noexcept nogil
     cdef int source_of(self, int frame) noexcept nogil
     cdef bint stays(self, int frame) noexcept nogil

@@ -1,9 +1,9 @@
 """Mends the frames that are neither speech nor the cabin: prompt tones are taken out, and dropouts filled."""
 
 cimport cython
-from libc.math cimport INFINITY, logf, sqrtf
+from libc.math cimport INFINITY, M_PI, cos, logf, sqrtf
 
-from rasr.runtime.native cimport BLOCK
+from rasr.runtime.native cimport BLOCK, chosen_kernels
 
 cdef enum:
     SOUND, GAP, CLICK, REMOVED  # a click is the frame on each side of a gap
@@ -34,12 +34,17 @@ cdef class Interference:
     A gap is a dropout if the rest has a background. Otherwise it is the pause, as in synthetic or gated speech.
     """
 
-    def __init__(self, context, Utterance utterance not None):
+    def __init__(self, context, Utterance utterance not None, BlockStage spectrum not None):
         self.sample_rate, self.length, self.hop = context.sample_rate, context.frame_length, context.frame_hop
-        self.fourier = context.fourier
-        self.bin_hz = self.sample_rate / (2.0 * (self.fourier.bins - 1))
+        self.spectrum, self.kernels = spectrum, chosen_kernels()
+        self.bin_hz = self.sample_rate / (2.0 * (spectrum.width - 1))
         self.low = max(round(LOW_HZ / self.bin_hz), 1)
-        self.high = min(round(HIGH_HZ / self.bin_hz), self.fourier.bins - 1)
+        self.high = min(round(HIGH_HZ / self.bin_hz), spectrum.width - 1)
+        self.de_emphasis = context.arena.take("f", self.high + 1)
+        self.flattened = context.arena.take("f", self.high + 1, BLOCK)
+        cdef double emphasis = context.pre_emphasis
+        for index in range(1, self.high + 1):
+            self.de_emphasis[index] = 1 / (1 + emphasis * (emphasis - 2 * cos(M_PI * index / (spectrum.width - 1))))
         self.lobe = round(2.25 * self.sample_rate / self.length / self.bin_hz)  # half the window's main lobe, in bins
         self.shortest = round(SHORTEST_NOTE_SECONDS * self.sample_rate / self.hop)
         self.edge = round(EDGE_SECONDS * self.sample_rate / self.hop)
@@ -55,26 +60,37 @@ cdef class Interference:
     cdef void reset(self) noexcept nogil:
         self.analysed = self.count = 0
 
-    cdef void analyse(self, const float* samples) noexcept nogil:
-        """Take the next BLOCK frames."""
+    cdef void analyse(self, const float* samples, const float* emphasised) noexcept nogil:
+        """Take the next BLOCK frames, and what the `spectrum` has made of them."""
         if self.analysed + BLOCK > self.capacity:
             return
-        cdef float* power = self.fourier.power_of(samples)
-        cdef int lane, frame, place
-        cdef Peaks peaks = peaks_of(power, self.low, self.high)
+        cdef float* power = &self.flattened[0, 0]
+        cdef float[BLOCK] places, totals
+        cdef int lane, frame, place, bins = self.high - self.low
+        cdef float gain
+        for place in range(self.low - 1, self.high + 1):
+            gain = self.de_emphasis[place]
+            for lane in range(BLOCK):
+                power[<size_t>place * BLOCK + lane] = gain * emphasised[<size_t>place * BLOCK + lane]
+        self.kernels.find_peaks(power + self.low * BLOCK, bins, places, &self.power[self.analysed])
         for lane in range(BLOCK):
-            frame, place = self.analysed + lane, peaks.places[lane]
+            frame, place = self.analysed + lane, self.low + <int>places[lane]
             self.kinds[frame] = GAP if rasr_has_gap(samples + lane * self.hop, self.length, self.sample_rate) else SOUND
             self.hertz[frame] = self.bin_hz * (place + vertex(power + place * BLOCK + lane))
-            self.power[frame] = peaks.totals[lane]
-            clear(power + lane, max(place - self.lobe, self.low), min(place + self.lobe + 1, self.high))
-        peaks = peaks_of(power, self.low, self.high)
+            self.clear_peak(power + lane, place)
+        self.kernels.find_peaks(power + self.low * BLOCK, bins, places, totals)
         for lane in range(BLOCK):
-            place = peaks.places[lane]
-            self.rest[self.analysed + lane] = peaks.totals[lane] - clear(
-                power + lane, max(place - self.lobe, self.low), min(place + self.lobe + 1, self.high)
-            )
+            self.rest[self.analysed + lane] = totals[lane] - self.clear_peak(power + lane, self.low + <int>places[lane])
         self.analysed += BLOCK
+
+    cdef float clear_peak(self, float* power, int place) noexcept nogil:
+        """Zero the bins of one frame that lie around `place`, and give what they held."""
+        cdef float total = 0
+        cdef int index
+        for index in range(max(place - self.lobe, self.low), min(place + self.lobe + 1, self.high)):
+            total += power[index * BLOCK]
+            power[index * BLOCK] = 0
+        return total
 
     cdef void mend(self) noexcept nogil:
         """The frames that are not of a tone close up. At least one stays."""
@@ -228,39 +244,8 @@ cdef class Interference:
         return high
 
 
-cdef struct Peaks:
-    int places[BLOCK]
-    float totals[BLOCK]
-
-
-cdef Peaks peaks_of(const float* power, int low, int high) noexcept nogil:
-    """For each frame of a block, the highest of the bins from `low` up to `high`, and their sum."""
-    cdef Peaks peaks
-    cdef float tops[BLOCK]
-    cdef int index, lane, higher
-    for lane in range(BLOCK):
-        peaks.places[lane], peaks.totals[lane], tops[lane] = low, 0, 0
-    for index in range(low, high):
-        for lane in range(BLOCK):
-            higher = -<int>(power[lane + index * <int>BLOCK] > tops[lane])  # a mask, so that the loop is vectorised
-            peaks.places[lane] ^= (peaks.places[lane] ^ index) & higher
-            tops[lane] = max(tops[lane], power[lane + index * <int>BLOCK])
-            peaks.totals[lane] += power[lane + index * <int>BLOCK]
-    return peaks
-
-
 cdef inline float vertex(const float* peak) noexcept nogil:
     """Of the parabola through the log power of a bin and its neighbours, in bins from that one."""
     cdef float below = logf((peak[-<int>BLOCK] + LEAST_POWER) / (peak[0] + LEAST_POWER))
     cdef float above = logf((peak[BLOCK] + LEAST_POWER) / (peak[0] + LEAST_POWER))
     return (below - above) / (2 * (below + above)) if below + above < 0 else 0
-
-
-cdef inline float clear(float* power, int first, int end) noexcept nogil:
-    """Zero some bins of one frame, and give what they held."""
-    cdef float total = 0
-    cdef int index
-    for index in range(first, end):
-        total += power[index * BLOCK]
-        power[index * BLOCK] = 0
-    return total

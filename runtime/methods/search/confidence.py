@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rasr.runtime.methods.native import MEASURES, Decoder, Filler, linear_score
+from rasr.runtime.methods.native import MEASURES, Decoder, Filler, Regression
 from rasr.runtime.methods.search.path import Step
 from rasr.runtime.model.arena import Arena
 from rasr.runtime.model.container import Contents
@@ -85,9 +85,9 @@ class FillerEstimator(MarginEstimator):
     def __init__(self, contents: Contents, decoder: Decoder, states: int, arena: Arena) -> None:
         super().__init__(contents)
         section, width = Section(contents, "filler", contents.description["filler"]), len(MEASURES) + 2 * states
-        self._lowest, self._highest = _rows(section, "bounds", 2, len(MEASURES))
-        self._not_command = _rows(section, "not_command", range(2, 9), width + 1)
-        (self._misheard,) = _rows(section, "misheard", 1, len(MEASURES) + 1)
+        bounds = _rows(section, "bounds", 2, len(MEASURES))
+        self._not_command = Regression(_rows(section, "not_command", range(2, 9), width + 1), bounds)
+        self._misheard = Regression(_rows(section, "misheard", 1, len(MEASURES) + 1), bounds)
         self._decoder, self._filler = decoder, Filler(decoder.graph, decoder.scores, arena)
 
     def estimate(
@@ -95,17 +95,12 @@ class FillerEstimator(MarginEstimator):
     ) -> Confidence:
         if sum(step.end - step.start for step in steps) < LEAST_FRAMES:
             return Confidence(0.0, [0.0] * len(steps), NO_SPEECH)
-        evidence = [
-            [*map(min, self._highest, map(max, self._lowest, word)), *word[len(MEASURES) :]]
-            for word in self._filler.evidence(self._decoder.graph, steps, competitor_margin)
-        ]
-        other_speech, *sounds = (
-            _odds(sum(linear_score(weights, word) for word in evidence) / len(evidence))
-            for weights in self._not_command
-        )
+        evidence = self._filler.evidence(self._decoder.graph, steps, competitor_margin)
+        by_word = [self._not_command.log_odds(word) for word in evidence]
+        other_speech, *sounds = [_odds(sum(kind) / len(steps)) for kind in zip(*by_word, strict=True)]
         no_speech = sum(sounds) * math.exp(noise_prior)
         command = 1 / (1 + other_speech + no_speech)
-        words = [1 / (1 + _odds(linear_score(self._misheard, word))) for word in evidence]
+        words = [1 / (1 + _odds(*self._misheard.log_odds(word))) for word in evidence]
         doubts = {NO_SPEECH: no_speech, NOT_A_COMMAND: other_speech, UNSURE: 1 - math.prod(words)}
         return Confidence(
             command * math.prod(words), [command * word for word in words], max(doubts, key=doubts.__getitem__)
@@ -120,11 +115,11 @@ def build_estimator(contents: Contents, decoder: Decoder, states: int, arena: Ar
     )
 
 
-def _rows(section: Section, key: str, count: Extent, width: int) -> list[Sequence[float]]:
-    values = section.floats(key, count, width).cast("B").cast("f")
-    section.require(all(map(math.isfinite, values)), f"{key} holds values that are NaN or infinite")
-    return [values[row * width : (row + 1) * width] for row in range(len(values) // width)]
+def _rows(section: Section, key: str, count: Extent, width: int) -> memoryview:
+    rows = section.floats(key, count, width)
+    section.require(all(map(math.isfinite, rows.cast("B").cast("f"))), f"{key} holds values that are NaN or infinite")
+    return rows
 
 
-def _odds(log_odds: float) -> float:
-    return math.exp(min(LARGEST_EXPONENT, log_odds))
+def _odds(exponent: float) -> float:
+    return math.exp(min(LARGEST_EXPONENT, exponent))

@@ -94,7 +94,7 @@ cdef class Decoder:
         """
         if graph not in self.graphs:
             raise ValueError("no memory was taken for the graph")
-        return self.best_path(graph, self.search(graph, False, self.beam / 2, 2))
+        return self.best_path(graph, self.search(graph, False, self.beam / 2, 1))
 
     def rank(self, bint unfinished=False):
         """`(score, edges of its words)` for the best sentences. It searches again, so it changes no hypothesis."""

@@ -3,6 +3,10 @@
 cimport cython
 from libc.math cimport INFINITY, asinh, exp, isnan, log, log1p
 
+from array import array
+
+from rasr.runtime.native cimport BLOCK
+
 MEASURES = ("lead", "over silence", "under filler", "own states", "cover", "speechlike", "unexplained", "pace", "SNR")
 
 cdef float DEEPEST = -10  # below the filler in one frame, or a click would outweigh a word
@@ -10,13 +14,34 @@ cdef double SMALL = 0.01
 cdef double LOWEST_SNR_DB = -10, HIGHEST_SNR_DB = 30
 
 
-def linear_score(const float[::1] weights not None, list evidence not None):
-    """The dot product, plus the last of the `weights` as a bias."""
-    cdef Py_ssize_t index, count = min(weights.shape[0] - 1, len(evidence))
-    cdef double total = weights[weights.shape[0] - 1]
-    for index in range(count):
-        total += weights[index] * <double>evidence[index]
-    return total
+@cython.final
+cdef class Regression:
+    """Linear log odds of a word's evidence, for each row of `weights`, which ends with a bias.
+
+    The MEASURES are first held between the two rows of `bounds`.
+    """
+
+    cdef const float[:, ::1] weights, bounds
+
+    def __init__(self, const float[:, ::1] weights not None, const float[:, ::1] bounds not None):
+        if bounds.shape[0] != 2:
+            raise ValueError("the bounds must have two rows")
+        self.weights, self.bounds = weights, bounds
+
+    def log_odds(self, const double[::1] evidence not None):
+        cdef Py_ssize_t row, index, last = self.weights.shape[1] - 1, count = min(last, evidence.shape[0])
+        cdef Py_ssize_t bounded = min(self.bounds.shape[1], count)
+        cdef double total, value
+        totals = []
+        for row in range(self.weights.shape[0]):
+            total = self.weights[row, last]
+            for index in range(bounded):
+                value = min(max(evidence[index], self.bounds[0, index]), self.bounds[1, index])
+                total += self.weights[row, index] * value
+            for index in range(bounded, count):
+                total += self.weights[row, index] * evidence[index]
+            totals.append(total)
+        return totals
 
 
 @cython.final
@@ -30,11 +55,14 @@ cdef class Filler:
     cdef Scores scores
     cdef int[::1] silent  # the first `silences` are the states of silence
     cdef int silences
-    cdef float[::1] lags, totals, peaks  # for each state: behind the filler in one frame, summed, and at its nearest
+    cdef object by_state  # room for the rest of a word's evidence
+    cdef float[::1] totals, peaks  # of each state's lag behind the filler: summed, and at its nearest
+    cdef float tops[BLOCK]  # the filler's scores in one block
 
     def __init__(self, Graph graph not None, Scores scores not None, arena):
         self.scores, self.silent = scores, arena.take("i", scores.scorer.width)
-        self.lags, self.totals, self.peaks = [arena.take("f", scores.scorer.width) for _ in range(3)]
+        self.totals, self.peaks = [arena.take("f", scores.scorer.width) for _ in range(2)]
+        self.by_state = array("d", [0]) * (2 * scores.scorer.width)
         cdef int edge, slot
         states = set()
         for edge in range(graph.edges):
@@ -54,30 +82,30 @@ cdef class Filler:
             for place in reversed(range(len(steps)))
         ][::-1]
 
-    cdef list of_word(self, Graph graph, step, float competitor_margin, int first, int last):
+    cdef object of_word(self, Graph graph, step, float competitor_margin, int first, int last):
         """The word answers for the frames from `first` up to `last`, which reach halfway to its neighbours."""
         cdef int start = step.start, end = step.end, edge = step.edge, frame, slot, state
         if not (0 <= edge < graph.edges and 0 <= first <= start < end <= last <= self.scores.utterance.count):
             raise ValueError("the step is not of this utterance")
         cdef int first_slot = graph.starts[edge], slots = graph.starts[edge + 1] - first_slot, frames = end - start
-        cdef double filler = 0, silence = 0, own = 0, unexplained = 0, cover = 0, top
+        cdef double filler = 0, silence = 0, own = 0, unexplained = 0, cover = 0
+        cdef float lag_of_silence
         with nogil:
             self.totals[:] = 0
             self.peaks[:] = DEEPEST
             for frame in range(last - 1, first - 1, -1):
-                top = self.score_frame(frame)
-                if not start <= frame < end:
-                    unexplained -= self.silence_lag()
-                    continue
-                filler, silence = filler + top, silence + self.silence_lag()
-                own += self.chain_lag(graph, first_slot, slots)
-                for state in range(self.lags.shape[0]):
-                    self.totals[state] += self.lags[state]
-                    self.peaks[state] = max(self.peaks[state], self.lags[state])
+                if frame == last - 1 or frame % BLOCK == BLOCK - 1:
+                    self.score_block(frame // BLOCK, start, end)
+                lag_of_silence = self.least_lag(frame, &self.silent[0], self.silences)
+                if start <= frame < end:
+                    filler, silence = filler + self.tops[frame % BLOCK], silence + lag_of_silence
+                    own += self.least_lag(frame, &graph.states[first_slot], slots)
+                else:
+                    unexplained -= lag_of_silence
             for slot in range(first_slot, first_slot + slots):
                 cover -= self.peaks[graph.states[slot]] / slots
         cdef double lag = step.score - filler, snr_db = self.scores.utterance.snr_db
-        return [
+        measures = [
             asinh(max(step.lead, competitor_margin)),
             asinh(lag - silence),
             lag / frames,
@@ -87,33 +115,41 @@ cdef class Filler:
             log1p(unexplained),
             log(<double>frames / slots),
             0.0 if isnan(snr_db) else min(max(snr_db, LOWEST_SNR_DB), HIGHEST_SNR_DB),
-            *[self.totals[state] / frames for state in range(self.totals.shape[0])],
-            *[exp(self.peaks[state]) for state in range(self.peaks.shape[0])],
         ]
-
-    cdef float score_frame(self, int frame) noexcept nogil:
-        """Fill `lags`, and give the filler's score."""
-        cdef float* lags = &self.lags[0]
-        cdef float top = -INFINITY, deepest = DEEPEST, lag
-        cdef int state, states = self.lags.shape[0]
+        cdef int states = self.totals.shape[0], measured = len(measures)
+        evidence = array("d", measures) + self.by_state
+        cdef double[::1] values = evidence
         for state in range(states):
-            lags[state] = lag = rasr_hmm_score(&self.scores.core, frame, state)
-            top = max(top, lag)
-        for state in range(states):
-            lag = lags[state] - top
-            lags[state] = lag if lag > deepest else deepest
-        return top
+            values[measured + state] = self.totals[state] / frames
+            values[measured + states + state] = exp(self.peaks[state])
+        return evidence
 
-    cdef float silence_lag(self) noexcept nogil:
+    cdef void score_block(self, int number, int start, int end) noexcept nogil:
+        """Set `tops`, and add the block's frames from `start` up to `end` to `totals` and `peaks`."""
+        cdef rasr_hmm_scores scores = self.scores.core  # copies, which no store can be suspected of changing
+        cdef float tops[BLOCK]
+        cdef float peak, lag, total, deepest = DEEPEST
+        cdef const float* block
+        cdef int state, lane, first = max(start - number * BLOCK, 0), last = min(end - number * BLOCK, <int>BLOCK)
+        for lane in range(BLOCK):
+            tops[lane] = -INFINITY
+        for state in range(scores.states):
+            block = rasr_hmm_block(&scores, number, state)
+            for lane in range(BLOCK):
+                tops[lane] = max(tops[lane], scores.scale * block[lane])
+        self.tops = tops
+        for state in range(scores.states if first < last else 0):
+            block, total, peak = rasr_hmm_block(&scores, number, state), 0, self.peaks[state]
+            for lane in range(first, last):
+                lag = max(deepest, scores.scale * block[lane] - tops[lane])
+                total, peak = total + lag, max(peak, lag)
+            self.totals[state] += total
+            self.peaks[state] = peak
+
+    cdef float least_lag(self, int frame, const int* states, int count) noexcept nogil:
+        """Of some states, in a frame of the block that was last scored."""
         cdef float best = DEEPEST
         cdef int place
-        for place in range(self.silences):
-            best = max(best, self.lags[self.silent[place]])
-        return best
-
-    cdef float chain_lag(self, Graph graph, int first_slot, int slots) noexcept nogil:
-        cdef float best = DEEPEST
-        cdef int slot
-        for slot in range(first_slot, first_slot + slots):
-            best = max(best, self.lags[graph.states[slot]])
+        for place in range(count):
+            best = max(best, rasr_hmm_score(&self.scores.core, frame, states[place]) - self.tops[frame % BLOCK])
         return best

@@ -14,6 +14,7 @@ cdef extern from "hmm/scores.h" nogil:
         float* blocks
         int32_t* numbers
 
+    const float* rasr_hmm_block(const rasr_hmm_scores*, unsigned int, int)
     float rasr_hmm_score(const rasr_hmm_scores*, unsigned int, int)
 
 

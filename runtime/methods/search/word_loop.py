@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import Any
@@ -43,6 +44,7 @@ class WordLoop:
         self._edges_of: dict[int, list[int]] = {}
         for edge, word in enumerate(spoken.values()):
             self._edges_of.setdefault(word, []).append(edge)
+        self._least_states = Counter({word: min(len(words[at]) for at in ats) for word, ats in self._edges_of.items()})
         self._word_cost = min(graph.first_word_cost() for graph in graphs) - WORD_BONUS
         self._other_word_cost = self._word_cost + CROWDING * math.log(max(word_count / FEW_WORDS, 1))
         costs = [self._other_word_cost] * len(words) + [OTHER_SPEECH_COST] * len(spare)
@@ -64,9 +66,8 @@ class WordLoop:
 
     def shortfall(self, hypothesis: Sequence[Step]) -> float:
         """The cost of words that have frames for less than half of their states: a click may fit any one state."""
-        ways = ([len(self._chains[edge]) for edge in self._edges_of.get(step.word, ())] for step in hypothesis)
-        states = sum(min(lengths, default=0) for lengths in ways)
-        return FRAGMENT_COST * max(states / 2 - sum(step.end - step.start for step in hypothesis), 0)
+        lacking = sum([self._least_states[step.word] / 2 - (step.end - step.start) for step in hypothesis])
+        return FRAGMENT_COST * max(lacking, 0)
 
     def _set_cost(self, steps: Sequence[Step], cost: float) -> None:
         for step in steps:
