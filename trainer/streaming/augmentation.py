@@ -1,12 +1,14 @@
 """From a recording's mel power to a noisy copy, as the network's input. It is cheap, for it needs no waveform."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.random import Generator
 from scipy.signal import lfilter
 
 from rasr.runtime import native
 from rasr.runtime.native import BANDS, PLANES
-from rasr.trainer.streaming.features import FRAME_RATE, speech_level
+from rasr.trainer.streaming.features import FRAME_RATE, KEPT_MARGIN_FRAMES, speech_level
 from rasr.trainer.streaming.noises import Noises
 from rasr.trainer.streaming.recipe import Augmentation
 from rasr.trainer.streaming.responses import band_pass, colour, gain, paced, wandering, warped
@@ -17,6 +19,8 @@ BACKGROUND_FRAMES = 12  # a recording's quietest, from which its lead-in is made
 UNSTEADY_DB = 4  # by which babble and recorded sounds are kept further below the speech
 SNR_SKEW = 1.4  # towards the low end
 PRELUDE_SHARE, LONGEST_PRELUDE = 0.5, 3 * FRAME_RATE
+JOINED_SPREAD_DB, QUIET_SHARE = 5, 1e-3
+BEEP_DB = (-8, 26)  # of its peak, above the speech
 
 
 class Augmenter:
@@ -44,8 +48,8 @@ class Augmenter:
         if voice is None or rng.random() >= settings.clean_share:
             power = self._mixed(power, self._noise(frames, easing_db, rng), rng)
         if rng.random() < settings.beep_share:
-            beep = self._noises.beep(rng) * gain(rng.uniform(-10, 18))
-            _add(power, beep, start - len(beep) - rng.integers(-5, 40) if rng.random() < 0.8 else rng.integers(frames))
+            beep = self._noises.beep(rng) * gain(rng.uniform(*BEEP_DB))
+            _add(power, beep, start - len(beep) - rng.integers(-25, 25) if rng.random() < 0.8 else rng.integers(frames))
         for _ in range(rng.integers(1, 6) if rng.random() < settings.knock_share else 0):
             _add(power, self._noises.knock(rng) * gain(rng.uniform(-15, 12)), rng.integers(frames))
         power *= self._microphone(rng)
@@ -92,6 +96,18 @@ class Augmenter:
         if rng.random() < 0.25:
             return response * band_pass(rng.uniform(20, 450), rng.uniform(4500, 8000), int(rng.integers(2, 30)))
         return response
+
+
+def joined(recordings: Sequence[Features], rng: Generator) -> Features:
+    """One after another, each at a level of its own, and with more or less of the quiet between them."""
+    pieces = []
+    for place, power in enumerate(recordings):
+        # A recording may begin or end within its speech.
+        quiet = power.sum(axis=1) < QUIET_SHARE * power.sum(axis=1).max()
+        spare = min(quiet.argmin(), KEPT_MARGIN_FRAMES), min(quiet[::-1].argmin(), KEPT_MARGIN_FRAMES)
+        before, after = rng.integers(np.add(spare, 1)) * (place > 0, place < len(recordings) - 1)
+        pieces.append(power[before : len(power) - after] * gain(rng.normal(0, JOINED_SPREAD_DB)))
+    return np.concatenate(pieces)
 
 
 def _add(power: Features, sound: Features, start: int | np.int64) -> None:

@@ -14,7 +14,7 @@ from rasr.trainer.streaming.responses import colour, drift, gain, paced, wanderi
 from rasr.trainer.tensors import Features
 
 OCTAVES = np.log2(BAND_HZ / 1000)
-BEEPS = 200
+BEEPS = 500
 LEAST_LEVEL = 1e-20
 
 
@@ -96,14 +96,17 @@ def levelled(power: Features) -> Features:
 
 
 def _beep(rng: Generator) -> Features:
-    """A prompt or a chime: up to three notes, held or struck, at the level 1."""
-    fading, overtones, notes = rng.choice([0, rng.uniform(3, 20)]), rng.random(4) ** 4 * rng.integers(2), []
+    """A prompt or a chime, at the level 1: up to three notes, which are held in turn, or struck and left to ring."""
+    fading, overtones = rng.choice([0, rng.uniform(3, 25)]), rng.random(4) ** 4 * (rng.random() < 0.6)
+    sound, first, end = np.zeros(2 * RATE), 0, 0
     for _ in range(rng.integers(1, 4)):
-        time = np.arange(round(rng.uniform(0.06, 0.3) * RATE)) / RATE
+        held = round(rng.uniform(0.06, 0.3) * RATE)
+        time = np.arange(held + round(rng.uniform(0, 0.3) * RATE) * bool(fading)) / RATE
         pitch = np.exp(rng.uniform(np.log(350), np.log(3000)))
         partials = [(1, 1.0), *((order, size) for order, size in enumerate(overtones, 2) if order * pitch < RATE / 2)]
         tone = sum(size * np.sin(2 * np.pi * order * pitch * time) for order, size in partials)
-        ramp = np.minimum(np.minimum(time, time[::-1]) / rng.uniform(0.001, 0.02), 1)
-        notes += [tone * ramp * np.exp(-fading * time), np.zeros(rng.integers(RATE // 20))]
-    power = mel_power(np.pad(np.concatenate(notes), 3 * RATE // FRAME_RATE).astype(np.float32))
+        ramp = np.minimum(np.minimum(time, time[::-1]) / np.exp(rng.uniform(np.log(0.001), np.log(0.02))), 1)
+        sound[first : first + len(time)] += tone * ramp * np.exp(-fading * time)
+        first, end = first + held + int(rng.integers(RATE // 20)), max(end, first + len(time))
+    power = mel_power(np.pad(sound[:end], 3 * RATE // FRAME_RATE).astype(np.float32))
     return np.asarray(power / (power @ (1 / EMPHASIS)).max())

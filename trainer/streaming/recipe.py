@@ -36,7 +36,7 @@ class Augmentation(Settings):
     steady_share: Share = 0.62  # of the others, which have no babble and none of the profile's noise
     echo_share: Share = 0.3
     narrow_band_share: Share = 0.1
-    beep_share: Share = 0.08
+    beep_share: Share = 0.2
     knock_share: Share = 0.12
     dropout_share: Share = 0.04
     no_speech_share: Share = 0.05
