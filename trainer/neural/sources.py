@@ -43,14 +43,14 @@ def aligned_commands(run: TrainingRun) -> tuple[Sequence[Source], Hmm]:
     """The training recordings as they are, aligned by a small GMM-HMM on cepstra, and that model."""
     bands, hop_seconds = len(run.copies[0].features), run.frame_seconds(run.builder.training_stages())
     hmm, examples = train_guide(run, run.copies, ("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)})))
-    training, novelty = run.recordings.training, run.recordings.novelty
+    training, turns = run.recordings.training, run.recordings.turns
     unchanged = np.flatnonzero(run.catalogue["copy"] == 0)
     copies, paths = picked(run.copies, unchanged), likeliest_paths(hmm, picked(examples, unchanged))
 
     def source_of(number: int) -> Source:
         copy, path = copies[number], paths[number]
         edges = copy.offset + hop_seconds * np.arange(len(path) + 1)
-        return Source(training[copy.recording], path, edges, novelty[copy.recording])
+        return Source(training[copy.recording], path, edges, turns[copy.recording])
 
     spoken = [number for number, path in enumerate(paths) if (path >= SILENCE.stop).any()]
     return keep_items("sources", lambda: source_of, spoken), hmm
@@ -84,7 +84,7 @@ class Negatives:
 
     def _backwards(self, recording: Recording) -> Source:
         seconds, (start, end) = len(recording.samples) / self._rate, recording.speech
-        return self._speech(recording.samples[::-1], (seconds - end, seconds - start))
+        return self._speech(recording.samples[::-1], (max(seconds - end, 0), seconds - start))
 
     def _sound(self, rng: np.random.Generator) -> Source:
         samples = random_sound(self._rate, rng)[: round(LONGEST_SOUND_SECONDS * self._rate)]

@@ -7,10 +7,12 @@ import pytest
 
 from rasr.corpus.noises import white_noise
 from rasr.runtime.methods.native import Engine
+from rasr.trainer.data.endpoints import find_speech
 from rasr.trainer.data.mixer import Mixer, Mixing
 from rasr.trainer.data.recordings import Recording
 from rasr.trainer.neural.augmentation import Renderer, common_moments
 from rasr.trainer.neural.design import Design
+from rasr.trainer.neural.sources import Negatives, Source
 from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, builder_of
 
 BEEP = (0.45, 0.55)  # in seconds
@@ -33,3 +35,19 @@ def test_every_rendition_has_a_sound_at_the_moments_where_the_recording_has_it(t
             for frames in (utterance.heard, utterance.clean):
                 loud = moments[frames.mean(axis=1) > frames.mean(axis=1).max() - 2]
                 assert (loud[0], loud[-1]) == pytest.approx(BEEP, abs=0.025)
+
+
+def test_speech_that_lasts_to_a_recordings_last_part_of_a_frame_can_be_played_backwards():
+    samples = np.random.default_rng(0).normal(0, 0.1, RATE + 1).astype(np.float32)
+    recording = Recording(samples, (0,), find_speech(samples, RATE, one_word=True, trimmed=False))
+    run = SimpleNamespace(
+        recordings=SimpleNamespace(sample_rate=RATE, words=("go",)), topology=SimpleNamespace(state_count=5)
+    )
+    drawn = Negatives(run, [Source(recording, np.array([4]), np.array(recording.speech))], []).drawn(
+        25, np.random.default_rng(0)
+    )
+    mixer = Mixer(RATE, False, [white_noise(RATE, 0)], Mixing(), 0)
+    lengths = [
+        len(mixer.voice(drawn[0].recording, np.random.default_rng(seed)).recording.samples) for seed in range(40)
+    ]
+    assert min(lengths) > RATE / 2
