@@ -30,16 +30,16 @@ def align(reference: Sequence[str], hypothesis: Sequence[str]) -> list[tuple[str
 
     The costs and the way that ties are broken are those of NIST's sclite, so the counts are too.
     """
-    said, heard = [word.casefold() for word in reference], [word.casefold() for word in hypothesis]
+    said, recognised = [word.casefold() for word in reference], [word.casefold() for word in hypothesis]
 
     def paired(row: int, column: int) -> int:
-        return costs[row - 1][column - 1] + SUBSTITUTION_COST * (said[row - 1] != heard[column - 1])
+        return costs[row - 1][column - 1] + SUBSTITUTION_COST * (said[row - 1] != recognised[column - 1])
 
-    costs = [[GAP_COST * (row + column) for column in range(len(heard) + 1)] for row in range(len(said) + 1)]
-    for row, column in product(range(1, len(said) + 1), range(1, len(heard) + 1)):
+    costs = [[GAP_COST * (row + column) for column in range(len(recognised) + 1)] for row in range(len(said) + 1)]
+    for row, column in product(range(1, len(said) + 1), range(1, len(recognised) + 1)):
         costs[row][column] = min(paired(row, column), GAP_COST + min(costs[row - 1][column], costs[row][column - 1]))
 
-    pairs, row, column = [], len(said), len(heard)
+    pairs, row, column = [], len(said), len(recognised)
     while row or column:
         if row and column and costs[row][column] == paired(row, column):
             row, column = row - 1, column - 1
@@ -55,8 +55,12 @@ def align(reference: Sequence[str], hypothesis: Sequence[str]) -> list[tuple[str
 
 def count_errors(reference: Sequence[str], hypothesis: Sequence[str]) -> WordErrors:
     """The errors of each kind in the alignment."""
-    wrong = [(said, heard) for said, heard in align(reference, hypothesis) if said.casefold() != heard.casefold()]
-    deletions, insertions = sum(not heard for _, heard in wrong), sum(not said for said, _ in wrong)
+    wrong = [
+        (said, recognised)
+        for said, recognised in align(reference, hypothesis)
+        if said.casefold() != recognised.casefold()
+    ]
+    deletions, insertions = sum(not recognised for _, recognised in wrong), sum(not said for said, _ in wrong)
     return WordErrors(len(reference), len(wrong) - deletions - insertions, deletions, insertions)
 
 

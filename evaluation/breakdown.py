@@ -28,8 +28,8 @@ def confusions(entry: Entry, corpus: Corpus) -> Counter[tuple[str, str]]:
     )
     pairs = Counter[tuple[str, str]]()
     for (words, text), count in outcomes.items():
-        for said, heard in align(words, text.split()):
-            pairs[said, spellings.get(heard.casefold(), heard)] += count
+        for said, recognised in align(words, text.split()):
+            pairs[said, spellings.get(recognised.casefold(), recognised)] += count
     return pairs
 
 

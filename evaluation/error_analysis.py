@@ -47,7 +47,7 @@ class ErrorAnalysis:
     before: Picture
     after: Picture | None  # None if no stage works on the picture
     said: list[Span]  # empty if the model can't say the transcript
-    heard: list[Span]
+    recognised: list[Span]
 
 
 def examine(
@@ -60,7 +60,7 @@ def examine(
         before=_picture(contents, plain, samples, sample_rate),
         after=_picture(contents, shaping, samples, sample_rate) if compensating_stages(contents) else None,
         said=_spans(forced, samples, sample_rate) if forced else [],
-        heard=_spans(contents, samples, sample_rate, grammar),
+        recognised=_spans(contents, samples, sample_rate, grammar),
     )
 
 

@@ -16,11 +16,11 @@ INTENT = "intent"
 
 
 class SlotError(NamedTuple):
-    """`said` is empty if the slot is extra, and `heard` if it is missing."""
+    """`said` is empty if the slot is extra, and `recognised` if it is missing."""
 
     tag: str
     said: str
-    heard: str
+    recognised: str
 
 
 class SentenceErrors(NamedTuple):
@@ -31,11 +31,11 @@ class SentenceErrors(NamedTuple):
     wrong: bool
 
 
-def compare_slots(said: Slots, heard: Slots, text: str) -> SentenceErrors:
-    """`heard` are the values of the hypothesis `text`. Letter case and spacing are ignored."""
-    expected, found = dict(said), {column_name(tag): value for tag, value in heard}
+def compare_slots(said: Slots, recognised: Slots, text: str) -> SentenceErrors:
+    """`recognised` are the values of the hypothesis `text`. Letter case and spacing are ignored."""
+    expected, found = dict(said), {column_name(tag): value for tag, value in recognised}
     pairs = (SlotError(tag, expected.get(tag, ""), found.get(tag, "")) for tag in expected | found)
-    errors = tuple(pair for pair in pairs if _plain(pair.said) != _plain(pair.heard))
+    errors = tuple(pair for pair in pairs if _plain(pair.said) != _plain(pair.recognised))
     return SentenceErrors(len(expected), errors, bool(errors) or not text)
 
 

@@ -49,10 +49,10 @@ class TradeOff:
 
     @classmethod
     def of(cls, commands: Iterable[Score], others: Iterable[Score]) -> Self:
-        heard = [pair for score in commands for pair in zip(score.results, score.by_utterance, strict=True)]
+        recognised = [pair for score in commands for pair in zip(score.results, score.by_utterance, strict=True)]
         return cls(
-            [_confidence(result) for result, errors in heard if not errors.errors],
-            [_confidence(result) for result, errors in heard if errors.errors],
+            [_confidence(result) for result, errors in recognised if not errors.errors],
+            [_confidence(result) for result, errors in recognised if errors.errors],
             [_confidence(result) for score in others for result in score.results],
         )
 

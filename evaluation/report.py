@@ -119,9 +119,9 @@ def _meaning_cells(score: Score, tags: Sequence[str]) -> list[object]:
 def _slot_cells(score: Score, corpus: Corpus, place: int) -> list[object]:
     if score.meaning is None:
         return []
-    said, heard, errors = corpus.utterances[place], score.results[place], score.meaning.runs[0][place]
+    said, recognised, errors = corpus.utterances[place], score.results[place], score.meaning.runs[0][place]
     wrong = " ".join(error.tag for error in errors.errors)
-    return [as_text(slots_text(said.slots)), as_text(slots_text(heard.slots)), int(errors.wrong), as_text(wrong)]
+    return [as_text(slots_text(said.slots)), as_text(slots_text(recognised.slots)), int(errors.wrong), as_text(wrong)]
 
 
 def _with_means(scores: Sequence[Score]) -> Iterator[tuple[tuple[str, str, str], list[Score]]]:

@@ -32,9 +32,9 @@ def evaluate(
     `padded` and `seed` are those of `Playback`. A terminal on standard error gets a progress bar.
     """
     results = play(models, Playback(corpus, padded=padded, seed=seed), scenarios, grammar)
-    heard = list(tqdm(results, "Scoring", total=len(corpus.utterances), unit="file", leave=False, disable=None))
+    recognised = list(tqdm(results, "Scoring", total=len(corpus.utterances), unit="file", leave=False, disable=None))
     return [
-        Score.of_results(name, scenario, corpus, [utterance[name][position] for utterance in heard])
+        Score.of_results(name, scenario, corpus, [utterance[name][position] for utterance in recognised])
         for name in models
         for position, scenario in enumerate(scenarios)
     ]

@@ -48,6 +48,8 @@ class Score(ErrorRate):
         if not corpus.tags:
             return score
         pairs = zip(corpus.utterances, results, strict=True)
-        meaning = MeaningErrors((tuple(compare_slots(said.slots, heard.slots, heard.text) for said, heard in pairs),))
+        meaning = MeaningErrors(
+            (tuple(compare_slots(said.slots, recognised.slots, recognised.text) for said, recognised in pairs),)
+        )
         errors = score if corpus.transcribed else meaning.sentences
         return replace(score, by_utterance=errors.by_utterance, meaning=meaning)

@@ -137,17 +137,17 @@ def _played(sound: Samples, rate: int, scenario: Scenario, number: int, seed: in
 def _score_command(run: _Run, said: Utterance, samples: Samples, rate: int, speech_end: float) -> None:
     (score, listener, woken), piece = run, round(PIECE_SECONDS * rate)
     woken.clear()
-    heard = [
+    recognised = [
         ((first + piece) / rate, result)
         for first in range(0, len(samples), piece)
         for result in _accepted(listener.accept(samples[first : first + piece].data))
     ]
-    heard += [(len(samples) / rate, result) for result in _accepted(listener.finish())]
+    recognised += [(len(samples) / rate, result) for result in _accepted(listener.finish())]
     score.commands += 1
-    if not heard:
+    if not recognised:
         score.missed += 1
-    elif len(heard) == 1 and _is_right(said, heard[0][1], woken):
-        score.delays.append(heard[0][0] - speech_end)
+    elif len(recognised) == 1 and _is_right(said, recognised[0][1], woken):
+        score.delays.append(recognised[0][0] - speech_end)
     else:
         score.misheard += 1
 

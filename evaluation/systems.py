@@ -96,4 +96,4 @@ def measure_cpu(systems: Sequence[System], playback: Playback, scenarios: Sequen
                 quickest = min(quickest, time.thread_time() - started)
             cpu_seconds[number] += quickest
             audio_seconds[number] += len(samples) / playback.sample_rate
-    return [spent / heard for spent, heard in zip(cpu_seconds, audio_seconds, strict=True)]
+    return [spent / played for spent, played in zip(cpu_seconds, audio_seconds, strict=True)]

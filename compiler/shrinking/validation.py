@@ -44,10 +44,10 @@ def scorer_for(bank: Contents) -> ValidationScorer:
 
         A smaller model that seems better on a trial was mostly lucky, so a gain counts for less than a loss.
         """
-        heard = recognise(on_trial(model, bank), trials)
-        if not Agreement.of(trials, expected, heard).reaches(LEAST_PERCENT_WITHIN_A_BUDGET + SAFETY_PERCENT):
+        recognised = recognise(on_trial(model, bank), trials)
+        if not Agreement.of(trials, expected, recognised).reaches(LEAST_PERCENT_WITHIN_A_BUDGET + SAFETY_PERCENT):
             return math.inf
-        falls = before - _posterior_of_truth(trials, heard)
+        falls = before - _posterior_of_truth(trials, recognised)
         return float(np.maximum(falls, LUCK_DISCOUNT * falls).mean())
 
     return measured_cost

@@ -27,9 +27,9 @@ class Agreement(NamedTuple):
     wrong: int
 
     @classmethod
-    def of(cls, trials: Sequence[Trial], expected: Sequence[Result], heard: Sequence[Result]) -> "Agreement":
-        same = np.array([ours.text == theirs.text for ours, theirs in zip(heard, expected, strict=True)])
-        right = np.array([result.text == trial.text for result, trial in zip(heard, trials, strict=True)])
+    def of(cls, trials: Sequence[Trial], expected: Sequence[Result], recognised: Sequence[Result]) -> "Agreement":
+        same = np.array([ours.text == theirs.text for ours, theirs in zip(recognised, expected, strict=True)])
+        right = np.array([result.text == trial.text for result, trial in zip(recognised, trials, strict=True)])
         sure = np.array([result.confidence >= SURE_CONFIDENCE for result in expected])
         return cls(len(trials), *(int(each.sum()) for each in (same, sure, sure & (same | right), ~right)))
 

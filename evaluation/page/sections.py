@@ -61,13 +61,13 @@ class Casebook(NamedTuple):
 
 def confusions_of(entry: Entry, corpus: Corpus) -> Confusions:
     pairs = confusions(entry, corpus)
-    commonest = [(said, heard, count) for (said, heard), count in pairs.most_common() if said != heard]
+    commonest = [(said, recognised, count) for (said, recognised), count in pairs.most_common() if said != recognised]
     words = sorted({word for pair in pairs for word in pair if word}, key=str.casefold)
     if len(words) > MAX_MATRIX_WORDS:
         return Confusions(entry, commonest[: 3 * LISTED_CONFUSIONS], [], {})
     spoken, answered = map(set, zip(*pairs, strict=True))
     columns = words + [""] * ("" in answered)
-    matrix = {said: [pairs[said, heard] for heard in columns] for said in [*words, ""] if said in spoken}
+    matrix = {said: [pairs[said, recognised] for recognised in columns] for said in [*words, ""] if said in spoken}
     return Confusions(entry, commonest[:LISTED_CONFUSIONS], columns, matrix)
 
 

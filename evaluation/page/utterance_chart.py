@@ -69,8 +69,8 @@ def _draw_picture(axes: Axes, picture: Picture) -> None:
 
 
 def _draw_words(axes: Axes, analysis: ErrorAnalysis, inches: float) -> None:
-    pairs = align([span.word for span in analysis.said], [span.word for span in analysis.heard])
-    marks = [RIGHT if said.casefold() == heard.casefold() else WRONG for said, heard in pairs if heard]
+    pairs = align([span.word for span in analysis.said], [span.word for span in analysis.recognised])
+    marks = [RIGHT if said.casefold() == recognised.casefold() else WRONG for said, recognised in pairs if recognised]
     characters_per_second = inches / CHARACTER_INCHES / float(np.ptp(axes.get_xlim()))
 
     def draw(spans: Sequence[Span], level: int, colours: Sequence[str]) -> None:
@@ -80,8 +80,8 @@ def _draw_words(axes: Axes, analysis: ErrorAnalysis, inches: float) -> None:
             room = max(round((end - start) * characters_per_second), 8 if len(spans) > 1 else 24)
             axes.text((start + end) / 2, level, short(word, room), ha="center", va="center", size=8, clip_on=True)
 
-    draw(analysis.said, 1, [SAID if heard else WRONG for said, heard in pairs if said])
-    draw(analysis.heard, 0, marks if analysis.said else [SAID])
+    draw(analysis.said, 1, [SAID if recognised else WRONG for said, recognised in pairs if said])
+    draw(analysis.recognised, 0, marks if analysis.said else [SAID])
     axes.set_yticks([0, 1], ["heard", "said"])
     axes.set(ylim=(-0.6, 1.6))
     axes.set_xlabel("seconds", labelpad=1)

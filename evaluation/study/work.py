@@ -43,17 +43,17 @@ def score_missing(
     models = {system.name: of_bytes(system.packed) for system in systems}
     sounds = {scenario: of_scenario(scenario) for scenario in scenarios}
     keys = {(name, each): fingerprint(models[name], speech, sounds[each]) for name in models for each in scenarios}
-    heard = {run: results for run, key in keys.items() if (results := store.results(key))}
-    if heard:
-        say(f"Scored already: {len(heard)} of {len(keys)} runs")
-    total = (len(keys) - len(heard)) * len(corpus.utterances)
+    recognised = {run: results for run, key in keys.items() if (results := store.results(key))}
+    if recognised:
+        say(f"Scored already: {len(recognised)} of {len(keys)} runs")
+    total = (len(keys) - len(recognised)) * len(corpus.utterances)
     with tqdm(total=total, **bar_style("Scoring", shown=total > 0)) as progress:
         for scenario in scenarios:
-            waiting = {each.name: each.model for each in systems if (each.name, scenario) not in heard}
+            waiting = {each.name: each.model for each in systems if (each.name, scenario) not in recognised}
             for utterance in play(waiting, playback, [scenario]) if waiting else ():
                 for name, results in utterance.items():
-                    heard.setdefault((name, scenario), []).extend(results)
+                    recognised.setdefault((name, scenario), []).extend(results)
                 progress.update(len(waiting))
             for name in waiting:
-                store.keep_results(keys[name, scenario], heard[name, scenario])
-    return [Score.of_results(name, scenario, corpus, heard[name, scenario]) for name, scenario in keys]
+                store.keep_results(keys[name, scenario], recognised[name, scenario])
+    return [Score.of_results(name, scenario, corpus, recognised[name, scenario]) for name, scenario in keys]

@@ -18,11 +18,11 @@ ESCAPE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\a\x1b]*(?:\a|\x1b\\)|\r")
 
 
 class Console:
-    """`heard` is the start of all that came back, and `text` what has come since the last thing was sent."""
+    """`first_bytes` is the start of all that came back, and `text` what has come since the last thing was sent."""
 
     def __init__(self, line: Line) -> None:
         self.line = line
-        self.heard = b""
+        self.first_bytes = b""
         self._transcript = b""
         self._sent_bytes = 0
         self.is_slow = False  # for a UART that overruns
@@ -63,6 +63,6 @@ class Console:
 
     def _listen(self) -> bytes:
         received = self.line.read()
-        self.heard = (self.heard + received)[:SAMPLE_BYTES]
+        self.first_bytes = (self.first_bytes + received)[:SAMPLE_BYTES]
         self._transcript = (self._transcript + received)[-MAX_TRANSCRIPT_BYTES:]
         return received

@@ -44,7 +44,7 @@ def reach(console: Console, user: str, password: Callable[[], str], attempts: in
                 continue
         elif console.agent_answers():
             return None
-        elif attempt < attempts - 2 or not console.heard or is_garbled(console.heard):
+        elif attempt < attempts - 2 or not console.first_bytes or is_garbled(console.first_bytes):
             continue
         # A prompt may look like anything, so in the end only a command can tell.
         shell = Shell(console)
@@ -56,7 +56,7 @@ def reach(console: Console, user: str, password: Callable[[], str], attempts: in
         console.wait(SETTLE_SECONDS)
     console.send(CLEAR_LINE)
     advice = "something answers, but neither a login nor a shell; let the unit boot, and end any program on its console"
-    raise no_agent(console.line, console.heard, advice)
+    raise no_agent(console.line, console.first_bytes, advice)
 
 
 def _log_in(console: Console, user: str, password: Callable[[], str]) -> bool:

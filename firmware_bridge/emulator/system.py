@@ -66,10 +66,10 @@ def emulated_system(disk: Path | None = None, target: str = "arm64", *, bare: bo
         with (folder / "log").open("wb") as log:
             machine = subprocess.Popen(command, stdin=unit_end, stdout=unit_end, stderr=log, process_group=0)
         cleanup.callback(power_off, machine)
-        if (heard := _await_boot(host_end, machine)) is None:
+        if (printed := _await_boot(host_end, machine)) is None:
             last_words = (folder / "log").read_text(errors="replace").strip().partition("\n")[0]
             raise RasrError(f"{disk}: the emulated unit did not boot from it ({last_words or 'its console is silent'})")
-        if AGENT_DUE.encode() in heard:
+        if AGENT_DUE.encode() in printed:
             _await_agent(os.ttyname(host_end))
         yield EmulatedUnit(os.ttyname(host_end), machine)
 
@@ -115,13 +115,13 @@ def _command(qemu: str, cpu: str, image: Path, disk: Path) -> list[str]:
 
 def _await_boot(console: int, machine: "subprocess.Popen[bytes]") -> bytes | None:
     """What the unit says until it has booted, or None if it does not."""
-    heard, deadline = b"", time.monotonic() + BOOT_SECONDS
-    while BOOTED.encode() not in heard:
+    printed, deadline = b"", time.monotonic() + BOOT_SECONDS
+    while BOOTED.encode() not in printed:
         if machine.poll() is not None or time.monotonic() > deadline:
             return None
         if select.select([console], [], [], POLL_SECONDS)[0]:
-            heard += os.read(console, 4096)
-    return heard
+            printed += os.read(console, 4096)
+    return printed
 
 
 def _await_agent(port: str) -> None:

@@ -36,7 +36,7 @@ class Link:
         self._reader = FrameReader()
         self._arrived: deque[Frame] = deque()
         self.greeting: Fields = {}
-        self._heard = b""
+        self._first_bytes = b""
         self._signer: Signer | None = None
 
         # Every protocol has the same HELLO and EXIT, so any agent can be sent away.
@@ -46,7 +46,7 @@ class Link:
         reply = next(filter(None, (self._ask(hello) for _ in range(hello_attempts))), None)
         if reply is None:
             line.write(CLEAR_LINE)
-            raise no_agent(line, self._heard, NOT_THE_AGENT)
+            raise no_agent(line, self._first_bytes, NOT_THE_AGENT)
         self.greeting = json.loads(unwrap(reply))
         if self.authenticated:
             self._signer = Signer(key_for(line.name, self.greeting, key_file), hello.body, reply.body)
@@ -81,11 +81,11 @@ class Link:
     def await_reply(self, sequences: Container[int], line_bytes: int, session: int | None = None) -> Frame | None:
         """The first final reply to one of `sequences`, or None once the agent has been silent too long."""
         patience = REPLY_TIMEOUT_SECONDS + line_bytes * BITS_PER_BYTE / self.line.baud
-        started = last_heard = time.monotonic()
-        while last_heard - started < WORK_TIMEOUT_SECONDS:
+        started = last_answer = time.monotonic()
+        while last_answer - started < WORK_TIMEOUT_SECONDS:
             if not self._arrived:
                 received = self.line.read()
-                self._heard = (self._heard + received)[:SAMPLE_BYTES]
+                self._first_bytes = (self._first_bytes + received)[:SAMPLE_BYTES]
                 self._arrived.extend(frame for frame in self._reader.feed(received) if frame.kind & REPLY_BIT)
             if self._arrived:
                 frame = self._arrived.popleft()
@@ -93,8 +93,8 @@ class Link:
                 if awaited and frame.kind in (Reply.DONE, Reply.FAILED) and (genuine := self._genuine(frame)):
                     return genuine
                 # Work for a host that has gone counts too: this request is next in line.
-                last_heard = time.monotonic()
-            elif time.monotonic() - last_heard > patience:
+                last_answer = time.monotonic()
+            elif time.monotonic() - last_answer > patience:
                 return None
         raise RasrError(f"{self.line.name}: the unit is still busy after {WORK_TIMEOUT_SECONDS} s")
 

@@ -31,15 +31,15 @@ def harmless_frame(kind: Request, body: bytes) -> Frame:
 KNOCK = harmless_frame(Request.INFO, b"{}")
 
 
-def is_garbled(heard: bytes) -> bool:
-    return len(heard.translate(None, TEXT)) > (1 - LEAST_TEXT_SHARE) * len(heard)
+def is_garbled(first_bytes: bytes) -> bool:
+    return len(first_bytes.translate(None, TEXT)) > (1 - LEAST_TEXT_SHARE) * len(first_bytes)
 
 
-def no_agent(line: Line, heard: bytes, if_text: str) -> NoAgent:
-    """The error for a line on which only `heard` came back."""
-    if not heard:
+def no_agent(line: Line, first_bytes: bytes, if_text: str) -> NoAgent:
+    """The error for a line on which only `first_bytes` came back."""
+    if not first_bytes:
         trouble = f"no answer; check the unit's power, the cable, and that its line runs at {line.baud} baud"
-    elif is_garbled(heard):
+    elif is_garbled(first_bytes):
         trouble = f"only garbled bytes come back, so {line.baud} is probably the wrong baud rate; give --baud"
     else:
         trouble = if_text

@@ -39,8 +39,8 @@ cdef bint is_telephone_band(audio) except -1:
     if rate <= TELEPHONE_RATE:
         return True
     cdef int length = round(FRAME_SECONDS * rate), index
-    cdef int heard_above = sum([HERTZ[index] < rate / 2 for index in range(SIDE, 2 * SIDE)])
-    if not heard_above or len(samples) < length:
+    cdef int tones_above = sum([HERTZ[index] < rate / 2 for index in range(SIDE, 2 * SIDE)])
+    if not tones_above or len(samples) < length:
         return False
     cdef const unsigned char[::1] pcm = memoryview(samples).cast("B")
     cdef Sound sound = Sound(&pcm[0], samples.typecode == "f", len(samples), rate, length)
@@ -50,8 +50,8 @@ cdef bint is_telephone_band(audio) except -1:
         measure(sound, start, powers)
         for index in range(SIDE):
             below += powers[index] / <int>SIDE
-        for index in range(heard_above):
-            above += powers[SIDE + index] / heard_above
+        for index in range(tones_above):
+            above += powers[SIDE + index] / tones_above
         if above > SURELY_WIDE_POWER_SHARE * below:
             return False
     return above < CLIFF_POWER_SHARE * below

@@ -263,10 +263,10 @@ cdef class CoreListener:
 
     cdef rasr_listener* listener
     cdef CoreRecognizer recognizer
-    cdef list heard
+    cdef list events
 
     def __cinit__(self, CoreRecognizer recognizer not None, double pause):
-        self.recognizer, self.heard = recognizer, []
+        self.recognizer, self.events = recognizer, []
         check(rasr_listener_new(recognizer.recognizer, pause, note_result, <void*>self, &self.listener))
         rasr_listener_on_wake(self.listener, note_wake)
 
@@ -290,18 +290,18 @@ cdef class CoreListener:
         return self.handed_over(status)
 
     cdef list handed_over(self, int status):
-        heard, self.heard = self.heard, []
+        events, self.events = self.events, []
         self.recognizer.raise_any_failure()
         check(status)
-        return heard
+        return events
 
 
 cdef void note_result(void* context, const rasr_result* result) noexcept with gil:
-    (<CoreListener>context).heard.append((False, fields_of(result)))
+    (<CoreListener>context).events.append((False, fields_of(result)))
 
 
 cdef void note_wake(void* context, const rasr_result* result) noexcept with gil:
-    (<CoreListener>context).heard.append((True, fields_of(result)))
+    (<CoreListener>context).events.append((True, fields_of(result)))
 
 
 cdef dict fields_of(const rasr_result* result):

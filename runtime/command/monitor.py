@@ -60,8 +60,8 @@ class Meter:
             if count >= REDRAWN_SECONDS * sample_rate and sys.stderr.isatty():
                 level_db, words = max(20 * math.log10(peak or 1e-9), -METER_RANGE_DB), listener.partial()
                 bar = "#" * round(METER_WIDTH * (1 + level_db / METER_RANGE_DB))
-                heard = self._wake_phrase + (words.text if words else "")
-                self._show(f"[{bar:{METER_WIDTH}}] {level_db:3.0f} dB  {heard}")
+                recognised = self._wake_phrase + (words.text if words else "")
+                self._show(f"[{bar:{METER_WIDTH}}] {level_db:3.0f} dB  {recognised}")
                 peak, count = 0, 0
 
     def _show(self, line: str) -> None:

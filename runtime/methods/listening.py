@@ -38,7 +38,7 @@ class HmmListening:
             samples = samples[self._endpointer.fill(samples, floats) :]
             while utterance := self._endpointer.next_utterance():
                 start, seconds = utterance[0] / self._sample_rate, len(utterance[1]) / self._sample_rate
-                result = self._heard(*utterance, after_talk := start < self._talk_until)
+                result = self._recognised(*utterance, after_talk := start < self._talk_until)
                 is_talk = result.reason == NOT_A_COMMAND and result.confidence < self._recognition.threshold
                 if is_talk and (after_talk or seconds > TALK_SECONDS):
                     self._talk_until = start + seconds + TALK_SECONDS - MARGINS_SECONDS
@@ -48,7 +48,7 @@ class HmmListening:
         if not (utterance := self._endpointer.utterance_so_far()):
             return None
         with self._recognition.arena.leaving_no_trace():
-            result = self._heard(*utterance, unfinished=True)
+            result = self._recognised(*utterance, unfinished=True)
         if result.confidence < self._partial_threshold:
             return None
         # Nothing should act on a sentence that may yet change.
@@ -62,7 +62,7 @@ class HmmListening:
         self._talk_until = -math.inf
         self._recognition.reset(same_stream=False)
 
-    def _heard(
+    def _recognised(
         self, first: int, samples: memoryview, rise_db: float, after_talk: bool = False, unfinished: bool = False
     ) -> Result:
         """With its times counted from the start of the stream."""

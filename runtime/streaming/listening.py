@@ -26,8 +26,8 @@ class StreamingListening:
     def finish(self) -> Iterator[Result]:
         return self._results(self._core.finish())
 
-    def _results(self, heard: Iterable[tuple[bool, Mapping[str, Any]]]) -> Iterator[Result]:
-        for is_wake, fields in heard:
+    def _results(self, events: Iterable[tuple[bool, Mapping[str, Any]]]) -> Iterator[Result]:
+        for is_wake, fields in events:
             if not is_wake:
                 yield result_of(fields)
             elif self._on_wake:

@@ -52,6 +52,6 @@ def test_the_transcript_is_aligned_whatever_the_model_would_hear(tiny_bank, spok
     bank, samples = container.read(tiny_bank), np.concatenate([spoken["cancel"], spoken["radio"]])
     analysis = examine(bank, samples, RATE, ["cancel", "radio"])
     cancel, radio = analysis.said
-    assert (cancel.word, radio.word, len(analysis.heard)) == ("cancel", "radio", 1)
+    assert (cancel.word, radio.word, len(analysis.recognised)) == ("cancel", "radio", 1)
     assert cancel.start < cancel.end <= len(spoken["cancel"]) / RATE <= radio.start < radio.end
     assert examine(bank, samples, RATE, ["horn"]).said == []

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from rasr.runtime.methods.native import heard_shares
+from rasr.runtime.methods.native import passed_shares
 from rasr.runtime.model import container
 from rasr.trainer.stages.bandwidth_extension import FRAME_STEP, regressions, sum_of_products
 from tests.parts import BANDS, LEVELS, MEL, RATE, SPECTRUM, burst_in_noise, features, heard
@@ -33,7 +33,7 @@ def extended(frames, noise, shares):
 def test_missing_bands_are_predicted_from_those_below(each_kernel, rate):
     samples = resample_poly(burst_in_noise(), rate, RATE)
     before, after = (heard(samples, *stages, input_rate=rate) for stages in (FRONT, (*FRONT, STAGE)))
-    frames, noise = extended(np.array(before.features), np.array(before.noise), heard_shares(EDGES_HZ[1:-1], rate))
+    frames, noise = extended(np.array(before.features), np.array(before.noise), passed_shares(EDGES_HZ[1:-1], rate))
     assert abs(frames - before.features)[-1].mean() > 1
     np.testing.assert_allclose(after.features, frames, atol=1e-3)
     np.testing.assert_allclose(after.noise, noise, atol=1e-3)
@@ -54,7 +54,7 @@ def test_heard_shares_are_those_of_the_noise_power_that_comes_through(rate):
     measured = features(narrow, SPECTRUM, MEL, input_rate=rate).mean(axis=1) / features(noise, SPECTRUM, MEL).mean(
         axis=1
     )
-    shares = heard_shares(EDGES_HZ[1:-1], rate)
+    shares = passed_shares(EDGES_HZ[1:-1], rate)
     np.testing.assert_allclose(shares, measured[: len(shares)], atol=0.12)
     assert measured[len(shares)] < 0.3
 

@@ -25,7 +25,7 @@ def main() -> None:
     for word, references in held_out.items():
         guesses = [tuple(phones[number - 1] for number in way) for way in pronouncer.ways(word)]
         errors, length = min(
-            (sum(said != heard for said, heard in align(reference, guesses[0])), len(reference))
+            (sum(said != recognised for said, recognised in align(reference, guesses[0])), len(reference))
             for reference in references
         )
         wrong += errors > 0

@@ -57,8 +57,8 @@ def recognise_in_turn(
     listeners: Mapping[str, Transcriber], audio: Iterable[Samples], rate: int
 ) -> dict[str, list[str]]:
     """Each file goes to all the listeners before the next, so that a busy machine slows them alike."""
-    heard = [[listener.recognise(samples, rate) for listener in listeners.values()] for samples in audio]
-    return dict(zip(listeners, map(list, zip(*heard, strict=True)), strict=True))
+    recognised = [[listener.recognise(samples, rate) for listener in listeners.values()] for samples in audio]
+    return dict(zip(listeners, map(list, zip(*recognised, strict=True)), strict=True))
 
 
 def as_pcm(samples: Samples) -> np.typing.NDArray[np.int16]:

@@ -63,11 +63,11 @@ def _by_string(errors: ErrorRate) -> ErrorRate:
 def _in_one_stream(bench: Workbench, model: Path, scenarios: list[Scenario]) -> list[Score]:
     recognizer = Recognizer(Model(model), sample_rate=bench.playback.sample_rate, reject=False)
 
-    def hear(scenario: Scenario) -> list[str]:
-        heard = []
+    def transcribe(scenario: Scenario) -> list[str]:
+        recognised = []
         for samples in bench.playback.audio(scenario):
             recognizer.accept(samples.data)
-            heard.append(recognizer.finish(same_stream=True).text)
-        return heard
+            recognised.append(recognizer.finish(same_stream=True).text)
+        return recognised
 
-    return [Score.of(model.stem, scenario, bench.test, hear(scenario)) for scenario in scenarios]
+    return [Score.of(model.stem, scenario, bench.test, transcribe(scenario)) for scenario in scenarios]

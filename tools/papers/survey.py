@@ -59,7 +59,7 @@ def matched_training(lab: Lab) -> Tables:
             models[str(snr_db)] = digits.model(recipe, lab.profile_of(names))
         scores = digits.score(models, _scenarios(digits, noise))
         trained = [scores[str(snr_db)] for snr_db in SNRS_DB]
-        pairs = [(own == heard, score) for own, row in enumerate(trained) for heard, score in enumerate(row)]
+        pairs = [(own == tested, score) for own, row in enumerate(trained) for tested, score in enumerate(row)]
         rates["clean"].append(pooled(scores["clean"]).rate)
         rates["mismatched"].append(pooled(score for matched, score in pairs if not matched).rate)
         rates["matched"].append(pooled(score for matched, score in pairs if matched).rate)

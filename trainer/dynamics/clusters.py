@@ -53,17 +53,17 @@ class Clusters:
         starts = np.cumsum(lengths) - lengths
         frames_at = [starts[lengths > time] + time for time in range(lengths.max())]
         transition, process_variance = self.transitions[labels], self.process_variances[labels]
-        heard, heard_variance = np.hstack(utterances).T - self.gmm.means[labels], self.gmm.variances[labels]
+        observed, observed_variance = np.hstack(utterances).T - self.gmm.means[labels], self.gmm.variances[labels]
 
-        mean, variance, prior_mean, prior_variance, covariance = np.zeros((5, *heard.shape))
+        mean, variance, prior_mean, prior_variance, covariance = np.zeros((5, *observed.shape))
         prior_variance += process_variance
         for time, now in enumerate(frames_at):
             if time:
                 prior_mean[now] = transition[now] * mean[now - 1]
                 prior_variance[now] += transition[now] ** 2 * variance[now - 1]
-            gain = prior_variance[now] / (prior_variance[now] + heard_variance[now])
-            mean[now] = prior_mean[now] + gain * (heard[now] - prior_mean[now])
-            variance[now] = gain * heard_variance[now]
+            gain = prior_variance[now] / (prior_variance[now] + observed_variance[now])
+            mean[now] = prior_mean[now] + gain * (observed[now] - prior_mean[now])
+            variance[now] = gain * observed_variance[now]
         for now in frames_at[:0:-1]:
             gain = variance[now - 1] * transition[now] / prior_variance[now]
             mean[now - 1] += gain * (mean[now] - prior_mean[now])
@@ -73,8 +73,8 @@ class Clusters:
         square = variance + mean**2
         last_mean, last_square = np.roll([mean, square], 1, axis=1)
         last_mean[starts] = last_square[starts] = 0
-        spread = prior_variance + heard_variance
-        log_likelihood = -(np.log(2 * np.pi * spread) + (heard - prior_mean) ** 2 / spread).sum() / 2
+        spread = prior_variance + observed_variance
+        log_likelihood = -(np.log(2 * np.pi * spread) + (observed - prior_mean) ** 2 / spread).sum() / 2
         return Smoothed(mean, square, covariance + mean * last_mean, last_square, float(log_likelihood))
 
     def reestimated(self, utterances: Sequence[Features], labels: Integers) -> "Clusters":

@@ -20,7 +20,7 @@ class AugmentedUtterance(NamedTuple):
     """Mixing changes the speed and the lead-in, so frames go by their `moments`: the seconds into the recording."""
 
     moments: Floats
-    heard: Features  # (frames, bands), in log-mel power
+    noisy: Features  # (frames, bands), in log-mel power
     clean: Features  # the same voice with no noise
     noise: Features  # (bands,)
     findings: Features  # (bands, 2), in codes
@@ -28,19 +28,19 @@ class AugmentedUtterance(NamedTuple):
     def at(self, moments: Floats) -> "AugmentedUtterance":
         """The frames that are nearest to these."""
         frames = np.interp(moments, self.moments, np.arange(len(self.moments))).round().astype(np.intp)
-        return self._replace(moments=moments, heard=self.heard[frames], clean=self.clean[frames])
+        return self._replace(moments=moments, noisy=self.noisy[frames], clean=self.clean[frames])
 
     def mask(self, rng: np.random.Generator) -> None:
         """Hide a stretch of frames and one of bands under the noise, in the manner of SpecAugment."""
-        frames, bands = self.heard.shape
+        frames, bands = self.noisy.shape
         frame, band = rng.integers(frames), rng.integers(bands)
-        self.heard[frame : frame + rng.integers(MASK_FRAMES + 1)] = self.noise
+        self.noisy[frame : frame + rng.integers(MASK_FRAMES + 1)] = self.noise
         hidden = slice(band, band + rng.integers(round(MASK_BAND_SHARE * bands) + 1))
-        self.heard[:, hidden] = self.noise[hidden]
+        self.noisy[:, hidden] = self.noise[hidden]
 
     def planes(self) -> Features:
         """The network's input, in codes: (pairs of frames, bands, 4). The frames must be of an even number."""
-        pairs = self.heard.reshape(-1, 2, len(self.noise)).transpose(0, 2, 1)
+        pairs = self.noisy.reshape(-1, 2, len(self.noise)).transpose(0, 2, 1)
         planes = np.empty((*pairs.shape[:2], PLANES), np.float32)
         planes[..., :2], planes[..., 2:] = pairs * CODES_PER_UNIT + CODE_OF_SPEECH, self.findings
         return planes.clip(0, TOP_CODE)
@@ -59,18 +59,18 @@ class Renderer:
         voice, engine = mixer.voice(recording, rng), self._engine
         clean, clean_offset = features_of(engine, mixer.in_quiet(voice, rng))
         samples, label = mixer.in_cabin(voice, rng)
-        heard, offset = features_of(engine, samples)
+        noisy, offset = features_of(engine, samples)
 
-        frames = np.arange(heard.shape[1])
+        frames = np.arange(noisy.shape[1])
         (start, end), (new_start, new_end) = recording.speech, label.speech
         seconds = offset + (frames + 0.5) * self._hop_seconds
         lag = round((offset - clean_offset) / self._hop_seconds)  # digital zeros before the sound are left out
 
-        level, noise = np.float32(rng.normal(0, LEVEL_SPREAD)), np.asarray(engine.utterance.noise)[: len(heard)]
+        level, noise = np.float32(rng.normal(0, LEVEL_SPREAD)), np.asarray(engine.utterance.noise)[: len(noisy)]
         noise += level  # in the engine, where the findings are read
         return AugmentedUtterance(
             moments=start + (seconds - new_start) * (end - start) / (new_end - new_start),
-            heard=heard.T + level,
+            noisy=noisy.T + level,
             clean=clean.T.take(frames + lag, axis=0, mode="clip"),
             noise=noise.copy(),
             findings=np.array(self._findings.of(engine.utterance)),

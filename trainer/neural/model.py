@@ -31,16 +31,16 @@ class Layer(nn.Module):
 
     def forward(self, values: Tensor) -> Tensor:
         shape, frames = self.shape, values.shape[1]
-        heard = functional.pad(values, (0, 0, 0, 0, (shape.taps - 1) * shape.dilation, 0))
+        inputs = functional.pad(values, (0, 0, 0, 0, (shape.taps - 1) * shape.dilation, 0))
         if self.centre:
-            heard = heard - self.centre
+            inputs = inputs - self.centre
         if shape.span < values.shape[2]:
             filters = self.linear.weight.view(shape.outputs, shape.taps, shape.span, -1).permute(0, 3, 1, 2)
             strides, dilations = (1, shape.stride), (shape.dilation, 1)
-            sums = functional.conv2d(heard.permute(0, 3, 1, 2), filters, None, strides, 0, dilations)
+            sums = functional.conv2d(inputs.permute(0, 3, 1, 2), filters, None, strides, 0, dilations)
             sums = sums.permute(0, 2, 3, 1)
         else:  # three times as fast as a convolution
-            taps = [heard.narrow(1, tap * shape.dilation, frames) for tap in range(shape.taps)]
+            taps = [inputs.narrow(1, tap * shape.dilation, frames) for tap in range(shape.taps)]
             sums = self.linear(torch.cat(taps, 2).flatten(2)).unsqueeze(2)
         sums = self.norm(sums.flatten(0, 2)).view_as(sums)
         return functional.hardtanh(sums + values if self.residual else sums, 0, CEILING)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from rasr.runtime.methods.native import heard_shares
+from rasr.runtime.methods.native import passed_shares
 from rasr.trainer.data.recordings import NARROW_BAND_RATE
 from rasr.trainer.hmm.lda import splice
 from rasr.trainer.pipeline.builder import Part
@@ -28,19 +28,19 @@ class BandwidthExtension(Stage):
 
     def fit(self, run: TrainingRun) -> None:
         band_hz = run.engine(run.builder.training_stages())().context.band_hz
-        lowest = len(heard_shares(band_hz, NARROW_BAND_RATE))
+        lowest = len(passed_shares(band_hz, NARROW_BAND_RATE))
         if run.recordings.sample_rate <= NARROW_BAND_RATE or lowest == len(band_hz):
             return
-        heard = run.process(run.copies[:MAX_COPIES], lambda _, each: (np.array(each.features), np.array(each.noise)))
-        products = sum_shards("bandwidth", lambda shard: sum_of_products(shard, self.context), heard)
+        observed = run.process(run.copies[:MAX_COPIES], lambda _, each: (np.array(each.features), np.array(each.noise)))
+        products = sum_shards("bandwidth", lambda shard: sum_of_products(shard, self.context), observed)
         arrays = regressions(products, self.context, lowest)
         run.builder.add_stage(self.stage, Part({"context": self.context}, arrays, shapes_training=False))
 
 
-def sum_of_products(heard: Sequence[tuple[Features, Features]], context: int) -> Floats:
-    """Of the vectors that hold a 1, and then each band's taps and its noise. `heard` pairs frames with their noise."""
+def sum_of_products(observed: Sequence[tuple[Features, Features]], context: int) -> Floats:
+    """Of the vectors that hold a 1, and then each band's taps and its noise. `observed` pairs frames and noise."""
     vectors = []
-    for features, noise in heard:
+    for features, noise in observed:
         taps = splice(features, context, FRAME_STEP).reshape(-1, len(features), 2 * context + 1)
         bands = np.insert(taps, taps.shape[2], noise[: len(features)], axis=2)
         vectors.append(np.insert(bands.reshape(len(taps), -1), 0, 1, axis=1))

@@ -53,6 +53,6 @@ class VtsMmse(Stage):
 
     def _fit_to(self, run: TrainingRun, copies: Sequence[NoisyCopy]) -> tuple[MixtureSet, Floats]:
         """The copies' mixture, and the mean of their quiet frames as their noise."""
-        heard = run.process(copies[:MAX_COPIES], lambda _, each: (np.array(each.features), quiet_frames(each)))
-        frames, quiet = (np.hstack(parts) for parts in zip(*heard, strict=True))
+        observed = run.process(copies[:MAX_COPIES], lambda _, each: (np.array(each.features), quiet_frames(each)))
+        frames, quiet = (np.hstack(parts) for parts in zip(*observed, strict=True))
         return fit_gmm(frames, self.gaussians), quiet.mean(axis=1, dtype=float)

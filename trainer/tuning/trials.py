@@ -98,20 +98,20 @@ class _Scorer:
         self._engine.accept(audio.data.cast("B"), True)
         self._engine.finish()
         competitor_margin, silence_margin = self._decoder.decode()
-        heard = [step.word for step in self._decoder.steps]
-        errors = count_errors([str(word) for word in words], [str(word) for word in heard])
+        recognised = [step.word for step in self._decoder.steps]
+        errors = count_errors([str(word) for word in words], [str(word) for word in recognised])
         utterance = self._engine.utterance
         outcome = Outcome(errors, competitor_margin, silence_margin, utterance.condition, utterance.snr_db)
         if self._filler is None:
             return outcome
         evidence = np.array(self._filler.evidence(self._decoder.graph, self._decoder.steps, competitor_margin))
-        return replace(outcome, evidence=evidence, wrong_words=wrong_words(words, heard))
+        return replace(outcome, evidence=evidence, wrong_words=wrong_words(words, recognised))
 
 
-def wrong_words(spoken: Sequence[int], heard: Sequence[int]) -> tuple[bool, ...]:
-    """For each word of `heard`. A word that was dropped counts against the one that stands in its place."""
+def wrong_words(spoken: Sequence[int], recognised: Sequence[int]) -> tuple[bool, ...]:
+    """For each word of `recognised`. A word that was dropped counts against the one that stands in its place."""
     wrong = set[int]()
-    for change, _, _, first, end in SequenceMatcher(None, spoken, heard, autojunk=False).get_opcodes():
+    for change, _, _, first, end in SequenceMatcher(None, spoken, recognised, autojunk=False).get_opcodes():
         if change != "equal":
-            wrong.update(range(first, end) or [min(first, len(heard) - 1)])
-    return tuple(place in wrong for place in range(len(heard)))
+            wrong.update(range(first, end) or [min(first, len(recognised) - 1)])
+    return tuple(place in wrong for place in range(len(recognised)))

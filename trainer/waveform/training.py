@@ -99,10 +99,10 @@ def _summarise(bank: Contents, recipe: Recipe, recordings: Recordings, show_prog
     model, held_out = WaveformModel(bank), recordings.held_out
     with threadpool_limits(1):
         texts = map_shards(lambda shard: model.recognise(shard[0].samples), held_out, shard_size=1)
-        heard = list(track(texts, len(held_out), "Scoring", show_progress))
+        recognised = list(track(texts, len(held_out), "Scoring", show_progress))
     errors = tuple(
         count_errors([model.words[recording.words[0]]], [text] if text else [])
-        for text, recording in zip(heard, held_out, strict=True)
+        for text, recording in zip(recognised, held_out, strict=True)
     )
     facts = [
         ("method", f"{recipe.name}, workstation only"),

@@ -48,16 +48,16 @@ recording read_recording(audio *stream) {
 
 /* The audio goes in at full speed, while `latency` follows how late each chunk would be done if it came in real time.
  */
-static rasr_status play(rasr_recognizer *recognizer, recording heard, const rasr_result **result, double *latency) {
-    const size_t chunk = (size_t)(heard.rate / CHUNKS_A_SECOND);
+static rasr_status play(rasr_recognizer *recognizer, recording take, const rasr_result **result, double *latency) {
+    const size_t chunk = (size_t)(take.rate / CHUNKS_A_SECOND);
     double since = clock_seconds();
     *latency = 0;
-    for (size_t at = 0; at < heard.count; at += chunk) {
-        const size_t count = heard.count - at < chunk ? heard.count - at : chunk;
-        const rasr_status status = rasr_recognizer_accept_float(recognizer, heard.samples + at, count);
+    for (size_t at = 0; at < take.count; at += chunk) {
+        const size_t count = take.count - at < chunk ? take.count - at : chunk;
+        const rasr_status status = rasr_recognizer_accept_float(recognizer, take.samples + at, count);
         if (status) return status;
         const double now = clock_seconds();
-        *latency = fmax(0, *latency - (double)count / heard.rate) + now - since;
+        *latency = fmax(0, *latency - (double)count / take.rate) + now - since;
         since = now;
     }
     const rasr_status status = rasr_recognizer_finish(recognizer, result);
@@ -78,13 +78,13 @@ static void enter_stage(void *context, rasr_stage stage) {
 }
 
 /* The least of a few passes leaves out other programs' turns. */
-static void print_stages(rasr_recognizer *recognizer, recording heard) {
+static void print_stages(rasr_recognizer *recognizer, recording take) {
     double least[STAGES], latency;
     const rasr_result *result;
     for (int pass = 0; pass < TIMED_PASSES; pass++) {
         stopwatch watch = {.since = clock_seconds()};
         rasr_recognizer_on_stage(recognizer, enter_stage, &watch);
-        play(recognizer, heard, &result, &latency);
+        play(recognizer, take, &result, &latency);
         enter_stage(&watch, RASR_INTAKE);
         for (int i = 0; i < STAGES; i++) least[i] = pass ? fmin(least[i], watch.seconds[i]) : watch.seconds[i];
     }
@@ -92,22 +92,22 @@ static void print_stages(rasr_recognizer *recognizer, recording heard) {
     for (int i = 0; i < STAGES; i++) printf("%s\"%s\": %.9f", i ? ", " : "", STAGE_NAMES[i], least[i]);
 }
 
-rasr_status measure(rasr_recognizer *recognizer, recording heard, const char *file, int repeats, double load_seconds,
+rasr_status measure(rasr_recognizer *recognizer, recording take, const char *file, int repeats, double load_seconds,
                     long baseline_bytes) {
     const rasr_result *result;
     double latency, cpu_seconds = -seconds_by(CLOCK_PROCESS_CPUTIME_ID);
-    const rasr_status status = play(recognizer, heard, &result, &latency);
+    const rasr_status status = play(recognizer, take, &result, &latency);
     cpu_seconds += seconds_by(CLOCK_PROCESS_CPUTIME_ID);
     if (status) return status;
     const long peak_bytes = peak_memory_bytes();
     print_json(file, result);
     printf("{\"kernels\": \"%s\", \"audio_seconds\": %.9f, \"cpu_seconds\": %.9f, \"load_seconds\": %.9f, ",
-           rasr_kernels_name(), (double)heard.count / heard.rate, cpu_seconds, load_seconds);
+           rasr_kernels_name(), (double)take.count / take.rate, cpu_seconds, load_seconds);
     printf("\"peak_memory_bytes\": %ld, \"baseline_memory_bytes\": %ld, \"latencies_seconds\": [%.7f", peak_bytes,
            baseline_bytes, latency);
-    while (--repeats && !play(recognizer, heard, &result, &latency)) printf(", %.7f", latency);
+    while (--repeats && !play(recognizer, take, &result, &latency)) printf(", %.7f", latency);
     printf("], \"stage_seconds\": {");
-    print_stages(recognizer, heard);
+    print_stages(recognizer, take);
     printf("}}\n");
     return RASR_OK;
 }

@@ -20,7 +20,7 @@ double clock_seconds(void);
 long peak_memory_bytes(void);
 
 /* Feeds it as a microphone would. Prints the result, and then the figures, as a line of JSON each. */
-rasr_status measure(rasr_recognizer *recognizer, recording heard, const char *file, int repeats, double load_seconds,
+rasr_status measure(rasr_recognizer *recognizer, recording take, const char *file, int repeats, double load_seconds,
                     long baseline_bytes);
 
 #endif

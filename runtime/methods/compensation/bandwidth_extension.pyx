@@ -9,7 +9,7 @@ PASSED_SHARE = 0.98  # of the Nyquist frequency: a sharp cut there would pass as
 LEAST_HEARD_SHARE = 0.25  # of a band, or it counts as missing
 
 
-def heard_shares(band_hz, sample_rate):
+def passed_shares(band_hz, sample_rate):
     """For each band up to the first that is missing, how much of its triangle audio at `sample_rate` reaches."""
     shares, edge = [], PASSED_SHARE * sample_rate / 2
     for below, centre in zip([0, *band_hz], band_hz):
@@ -50,7 +50,7 @@ cdef class BandwidthExtension(UtteranceStage):
         if context.source_rate >= context.sample_rate:
             return
 
-        shares = heard_shares(context.band_hz, context.source_rate)
+        shares = passed_shares(context.band_hz, context.source_rate)
         self.first_missing = max(len(shares), self.lowest)
         self.lift = -logf(shares[len(shares) - 1]) if len(shares) == self.first_missing else 0
         self.filters = context.arena.take("f", table.columns, self.width, taps)

@@ -7,7 +7,7 @@ cdef class NoiseEstimate:
     cdef readonly float[::1] mean
     cdef readonly float[:, ::1] covariance
     cdef float memory_frames, frames
-    cdef float[::1] heard_mean
+    cdef float[::1] observed_mean
     cdef float[:, ::1] scatter
 
     cdef void forget(self) noexcept nogil

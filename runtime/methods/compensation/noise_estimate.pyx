@@ -24,7 +24,7 @@ cdef class NoiseEstimate:
 
     def __init__(self, arena, int width, int bands, float memory_frames):
         self.width, self.bands, self.memory_frames = width, bands, memory_frames
-        self.mean, self.heard_mean = arena.take("f", width), arena.take("f", width)
+        self.mean, self.observed_mean = arena.take("f", width), arena.take("f", width)
         self.covariance, self.scatter = arena.take("f", width, width), arena.take("f", width, width)
         arena.carry(self.mean, self.scatter, <float[:1]>&self.frames)
 
@@ -41,36 +41,36 @@ cdef class NoiseEstimate:
         if pause == 1 and not is_same_noise(self.change_of_shape()):
             kept = 0
         cdef float old = kept * self.frames
-        cdef float level = self.heard_mean[0] + sqrtf(self.bands) * logf(trust)
+        cdef float level = self.observed_mean[0] + sqrtf(self.bands) * logf(trust)
         if old > 0:
-            level = min(max(self.mean[0], level), self.heard_mean[0])
+            level = min(max(self.mean[0], level), self.observed_mean[0])
         else:
             self.mean[:] = 0
             self.scatter[:, :] = 0
         self.pool_scatter(utterance, trust, kept)
 
         self.frames = old + fresh
-        self.mean[0] = self.heard_mean[0] = level
+        self.mean[0] = self.observed_mean[0] = level
         for row in range(self.width):
             for column in range(self.width):
                 self.scatter[row, column] += (
                     old * fresh / self.frames
-                    * (self.heard_mean[row] - self.mean[row]) * (self.heard_mean[column] - self.mean[column])
+                    * (self.observed_mean[row] - self.mean[row]) * (self.observed_mean[column] - self.mean[column])
                 )
                 self.covariance[row, column] = self.scatter[row, column] / (self.frames + PRIOR_FRAMES)
         for row in range(self.width):
             self.covariance[row, row] += PRIOR_VARIANCE * PRIOR_FRAMES / (self.frames + PRIOR_FRAMES)
-            self.mean[row] += fresh / self.frames * (self.heard_mean[row] - self.mean[row])
+            self.mean[row] += fresh / self.frames * (self.observed_mean[row] - self.mean[row])
 
     cdef int measure_mean(self, Utterance utterance) noexcept nogil:
-        """Fill `heard_mean` from the quiet frames, and give their number."""
+        """Fill `observed_mean` from the quiet frames, and give their number."""
         cdef int row, frame, quiet = 0
-        self.heard_mean[:] = 0
+        self.observed_mean[:] = 0
         for frame in range(utterance.count):
             if utterance.quiet[frame]:
                 quiet += 1
                 for row in range(self.width):
-                    self.heard_mean[row] += (utterance.row(row)[frame] - self.heard_mean[row]) / quiet
+                    self.observed_mean[row] += (utterance.row(row)[frame] - self.observed_mean[row]) / quiet
         return quiet
 
     cdef float change_of_shape(self) noexcept nogil:
@@ -78,7 +78,7 @@ cdef class NoiseEstimate:
         cdef float squares = 0
         cdef int row
         for row in range(1, self.width):
-            squares += (self.heard_mean[row] - self.mean[row]) * (self.heard_mean[row] - self.mean[row])
+            squares += (self.observed_mean[row] - self.mean[row]) * (self.observed_mean[row] - self.mean[row])
         return sqrtf(squares / self.bands)
 
     cdef void pool_scatter(self, Utterance utterance, float frame_weight, float kept) noexcept nogil:
@@ -92,6 +92,6 @@ cdef class NoiseEstimate:
                 first, second, total = utterance.row(row), utterance.row(column), 0
                 for frame in range(utterance.count):
                     if utterance.quiet[frame]:
-                        total += (first[frame] - self.heard_mean[row]) * (second[frame] - self.heard_mean[column])
+                        total += (first[frame] - self.observed_mean[row]) * (second[frame] - self.observed_mean[column])
                 self.scatter[row, column] = kept * self.scatter[row, column] + frame_weight * total
                 self.scatter[column, row] = self.scatter[row, column]

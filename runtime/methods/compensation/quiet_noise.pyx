@@ -18,13 +18,13 @@ cdef class QuietNoise:
     cdef Fluctuation fluctuation(self, Utterance utterance, int dimension, float mean) noexcept nogil:
         """About `mean`. Ask once for each utterance and dimension."""
         cdef Fluctuation* known = <Fluctuation*>&self.known[dimension, 0]
-        cdef Fluctuation heard = measure(utterance, dimension, mean)
+        cdef Fluctuation observed = measure(utterance, dimension, mean)
         cdef float share = self.memory.fresh_share
         if share == 1:
-            known[0] = heard
+            known[0] = observed
         else:
-            known.variance += share * (heard.variance - known.variance)
-            known.correlation += share * (heard.correlation - known.correlation)
+            known.variance += share * (observed.variance - known.variance)
+            known.correlation += share * (observed.correlation - known.correlation)
         return known[0]
 
     cdef float discount(self, Utterance utterance) noexcept nogil:

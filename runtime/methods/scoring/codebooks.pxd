@@ -15,4 +15,4 @@ cdef class Stream:
 
 cdef class Codebooks(Scorer):
     cdef Stream first
-    cdef int heard_frame
+    cdef int scored_frame

@@ -70,11 +70,11 @@ cdef class Codebooks(Scorer):
             self.operations += self.first.codebook.size * (width * (width + 5) / 2 + self.width)
 
     cdef void prepare(self, Utterance utterance) except * nogil:
-        self.heard_frame = -1
+        self.scored_frame = -1
 
     cdef void score(self, Utterance utterance, int state, int first_frame, float* scores) noexcept nogil:
-        if first_frame != self.heard_frame:
+        if first_frame != self.scored_frame:
             self.first.score_block(utterance, first_frame)
-            self.heard_frame = first_frame
+            self.scored_frame = first_frame
         memset(scores, 0, BLOCK * sizeof(float))
         self.first.add_scores(state, scores)

@@ -66,7 +66,7 @@ cdef class Network(Scorer):
     cdef readonly Findings findings
     cdef readonly int delay
     cdef Layer first, last
-    cdef int heard, scored  # the frames that were taken, and the first of those whose scores `last` holds
+    cdef int taken, scored  # the frames that were taken, and the first of those whose scores `last` holds
 
     def __init__(self, section, context):
         section.require(0 < 2 * context.noise_bands == self.width, "it needs pairs of log-mel frames")
@@ -88,11 +88,11 @@ cdef class Network(Scorer):
     cdef void prepare(self, Utterance utterance) except * nogil:
         self.findings.read(utterance)
         self.first.rewind()
-        self.heard, self.scored = 0, -1
+        self.taken, self.scored = 0, -1
 
     cdef void score(self, Utterance utterance, int state, int first_frame, float* scores) noexcept nogil:
         if self.scored != first_frame:
-            while self.heard < min(first_frame + BLOCK, utterance.count) + self.delay:
+            while self.taken < min(first_frame + BLOCK, utterance.count) + self.delay:
                 self.forward_block(utterance)
             self.last.forward(0, first_frame + self.delay)
             self.scored = first_frame
@@ -106,10 +106,10 @@ cdef class Network(Scorer):
         cdef const float* row
         for band in range(self.first.bands):
             for plane in range(2):
-                row = utterance.row(2 * band + plane) + self.heard
+                row = utterance.row(2 * band + plane) + self.taken
                 for lane in range(BLOCK):
                     planes[plane][lane] = GAIN * row[lane] + OFFSET
                     planes[2 + plane][lane] = self.findings.codes[band, plane]
-            self.first.take(&planes[0][0], 4 * band, 4, self.heard)
-        self.first.pass_on(self.heard)
-        self.heard += BLOCK
+            self.first.take(&planes[0][0], 4 * band, 4, self.taken)
+        self.first.pass_on(self.taken)
+        self.taken += BLOCK

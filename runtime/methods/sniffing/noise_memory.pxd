@@ -11,9 +11,9 @@ cdef class NoiseMemory:
     cdef float frames, fresh_share
 
     cdef void forget(self) noexcept nogil
-    cdef bint recall(self, float* heard, int quiet, float scale) noexcept nogil
-    cdef float distance(self, const float* heard, float scale) noexcept nogil
-    cdef bint shows_through(self, const float* heard, float scale) noexcept nogil
+    cdef bint recall(self, float* observed, int quiet, float scale) noexcept nogil
+    cdef float distance(self, const float* observed, float scale) noexcept nogil
+    cdef bint shows_through(self, const float* observed, float scale) noexcept nogil
 
 
 cdef inline bint is_same_noise(float distance) noexcept nogil:

@@ -32,7 +32,7 @@ def test_every_rendition_has_a_sound_at_the_moments_where_the_recording_has_it(t
         assert all(each.moments[0] <= moments[0] < 0.25 < 0.75 < moments[-1] <= each.moments[-1] for each in utterances)
         for utterance in (each.at(moments) for each in utterances):
             assert utterance.planes().shape == (len(moments) // 2, BANDS, 4)
-            for frames in (utterance.heard, utterance.clean):
+            for frames in (utterance.noisy, utterance.clean):
                 loud = moments[frames.mean(axis=1) > frames.mean(axis=1).max() - 2]
                 assert (loud[0], loud[-1]) == pytest.approx(BEEP, abs=0.025)
 

@@ -57,8 +57,8 @@ def streams(bench: Bench) -> Rows:
     yield ["", "wrong by the button", "in a stream", "median delay"]
     for snr_db in 10, 0:
         scenario, recognizer = bench.scenario(snr_db), Recognizer(model)
-        heard = zip(played(corpus, scenario), corpus.utterances, strict=True)
-        pushed = np.mean([recognise(recognizer, pcm).values != dict(each.slots) for pcm, each in heard])
+        pairs = zip(played(corpus, scenario), corpus.utterances, strict=True)
+        pushed = np.mean([recognise(recognizer, pcm).values != dict(each.slots) for pcm, each in pairs])
         [score] = measure_streams({"orders": model}, corpus, None, [scenario], ())
         streamed = (score.missed + score.misheard) / score.commands
         yield [f"`orders` at {snr_db} dB", f"{100 * pushed:.1f}", f"{100 * streamed:.1f}", f"{score.delay:.2f} s"]

@@ -31,12 +31,12 @@ def orders(bench: Bench) -> Rows:
     yield [f"{len(corpus.utterances)} orders", "rasr", "PocketSphinx"]
     others = [bench.scenario(10, [noise]) for noise in ("cafe", "street", "rain")]
     for scenario in (*map(bench.scenario, (None, *CABIN_SNRS_DB)), *others):
-        heard = [
+        recognised = [
             (recognise(recognizer, pcm).values, values_of(model, sphinx.words(pcm))) for pcm in played(corpus, scenario)
         ]
         rates = [
             _share(found != dict(each.slots) for found, each in zip(system, corpus.utterances, strict=True))
-            for system in zip(*heard, strict=True)
+            for system in zip(*recognised, strict=True)
         ]
         yield [scenario.name, *map(with_interval, rates)]
         if scenario.name.startswith("cabins"):
@@ -93,8 +93,8 @@ def names(bench: Bench) -> Rows:
     """The two names of `wake` among made-up ones, by forced choice, in the cabins at 10 dB."""
     corpus, recognizer = read_corpus(bench.data / "wake/test.csv"), Recognizer(_open_list(bench), reject=False)
     recognizer.set_list("names", [*_made_up_names(998), *sorted({each.words[0] for each in corpus.utterances})])
-    heard = zip(played(corpus, bench.scenario(10)), corpus.utterances, strict=True)
-    wrong = [recognise(recognizer, pcm).text != each.words[0] for pcm, each in heard]
+    recognised = zip(played(corpus, bench.scenario(10)), corpus.utterances, strict=True)
+    wrong = [recognise(recognizer, pcm).text != each.words[0] for pcm, each in recognised]
     yield ["recordings", "wrong in a list of 1,000"]
     yield [len(wrong), with_interval(_share(wrong))]
 
