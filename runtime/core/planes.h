@@ -10,7 +10,8 @@ enum { RASR_PLANES = 2 };
 /* All zeros is the state before any sound. */
 typedef struct {
     float peak, means[RASR_BANDS];
-    int frames;
+    float centre; /* of the last frame's highest peak, in bands */
+    int frames, tone_frames;
 } rasr_levels;
 
 /* A frame of digital silence is a dropout, not a quiet cabin: it gives zeros and false, and leaves `levels` alone. */

@@ -41,6 +41,14 @@ def test_a_dropout_leaves_the_running_levels_alone():
     np.testing.assert_array_equal(np.delete(found, range(20, 50), axis=0), planes(SAMPLES))
 
 
+@pytest.mark.parametrize(("seconds", "joins_them"), [(0.4, False), (4, True)])
+def test_a_beep_stays_out_of_the_running_means_but_a_whine_joins_them(seconds, joins_them):
+    noise = np.random.default_rng(0).normal(0, 0.001, round(16_000 * (seconds + 0.6))).astype(np.float32)
+    tone = np.pad(np.sin(2 * np.pi * 1000 / 16_000 * np.arange(len(noise) - 9600), dtype=np.float32) / 10, (6400, 3200))
+    lowered = (planes(noise) - planes(noise + tone))[-1, 1::2]
+    assert lowered.max() > 3 if joins_them else lowered.max() < 0.6
+
+
 def test_every_kernel_gives_the_network_the_same_bits(monkeypatch):
     given, scores = planes(SAMPLES), set()
     for kernels in available_kernels():
