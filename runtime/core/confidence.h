@@ -8,7 +8,7 @@
 typedef enum {
     RASR_LEAD,          /* at the end: other speech and noise leave none */
     RASR_WORST_STRETCH, /* its greatest fall: words that were not said, or said otherwise */
-    RASR_WORST_GAP,     /* its greatest fall outside the words: speech that the sentence leaves out */
+    RASR_WORST_GAP,     /* its greatest fall outside the words, the more if loud: speech that the sentence leaves out */
     RASR_MEASURES
 } rasr_measure;
 
@@ -22,11 +22,15 @@ typedef struct {
     float slope, by_length, offset;
 } rasr_calibration;
 
-/* The phone loop over an utterance. */
+/* The phone loop over an utterance, and its loudness. */
 typedef struct {
     float *loop;   /* its log likelihood after each number of steps */
     float *excess; /* what each step adds to that beyond the blank, from 0 up */
+    float *powers; /* of the audio that each step scores, in the speech band. 0 in a dropout. */
 } rasr_yardstick;
+
+/* The power of the quietest steps among so many, or 0 if none has any. */
+float rasr_noise_power(const rasr_yardstick *yardstick, int steps);
 
 /* The sum of the steps' excesses, each up to `most`. */
 float rasr_excused(const rasr_yardstick *yardstick, int first, int end, float most);

@@ -265,7 +265,7 @@ static rasr_progress progress_of(const rasr_decoder *decoder, const rasr_token *
     for (int end = node->first_end; end < last_end(token, node); end++) {
         const int target = path_through(decoder, token, node, tree->ends[end]).node;
         ends |= grammar->finals[target] > -INFINITY;
-        goes_on |= grammar->goes_on[target];
+        goes_on |= grammar->branches[target] > 0;
     }
     return !ends ? RASR_UNFINISHED : goes_on ? RASR_MAY_GO_ON : RASR_COMPLETE;
 }

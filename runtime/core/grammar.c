@@ -54,12 +54,12 @@ static void collect(collection *all, const rasr_phone_strings *strings, int firs
     }
 }
 
-static collection pronunciations_of(const rasr_grammar *grammar, const rasr_lexicon *lexicon, const int32_t *sources,
-                                    const float *weights, const float *shares, rasr_pronunciation *items) {
+static collection pronunciations_of(const rasr_grammar *grammar, const rasr_lexicon *lexicon, const float *weights,
+                                    const float *shares, rasr_pronunciation *items) {
     const rasr_phone_strings no_phones = {(const uint8_t *)"", (const int32_t[]){0, 0}, 1};
     collection all = {items, 0, 0};
     for (int edge = 0; edge < grammar->edges; edge++) {
-        int word = grammar->words[edge], source = sources[edge];
+        int word = grammar->words[edge], source = grammar->sources[edge];
         rasr_pronunciation like = {.root = source, .label = edge, .weight = weights[edge] + shares[source]};
         if (word < 0)
             collect(&all, &no_phones, 0, 1, like);
@@ -78,23 +78,24 @@ bool rasr_grammar_read(rasr_grammar *grammar, rasr_reader *reader, int number, c
     const int edges = rasr_count(reader, "words"), nodes = rasr_count(reader, "finals");
     *grammar = (rasr_grammar){.edges = edges, .nodes = nodes};
     rasr_require(reader, nodes <= MAX_NODES && edges <= MAX_TREE_PHONES, "it", "is too large");
-    const int32_t *sources = rasr_indices(reader, "sources", edges, 0, nodes - 1);
+    grammar->sources = rasr_indices(reader, "sources", edges, 0, nodes - 1);
     grammar->targets = rasr_indices(reader, "targets", edges, 0, nodes - 1);
     grammar->words = rasr_indices(reader, "words", edges, -lists, lexicon->words - 1);
     const float *weights = rasr_numbers(reader, "weights", edges, LEAST_WEIGHT, -LEAST_WEIGHT);
     const float *finals = rasr_numbers(reader, "finals", nodes, -INFINITY, -LEAST_WEIGHT);
     read_marks(grammar, reader);
     float *shares = grammar->finals = rasr_allocate(reader, nodes, sizeof *shares);
-    grammar->goes_on = rasr_allocate(reader, nodes, sizeof *grammar->goes_on);
-    if (!shares || !grammar->goes_on) return false;
+    grammar->branches = rasr_allocate(reader, nodes, sizeof *grammar->branches);
+    if (!shares || !grammar->branches) return false;
 
     /* The ways on from a node share its probability, so a grammar gains nothing by its size. */
-    for (int edge = 0; edge < edges; edge++) shares[sources[edge]]++, grammar->goes_on[sources[edge]] = true;
-    for (int node = 0; node < nodes; node++) shares[node] = -logf(fmaxf(shares[node] + (finals[node] > -INFINITY), 1));
-    collection all = pronunciations_of(grammar, lexicon, sources, weights, shares, NULL);
+    for (int edge = 0; edge < edges; edge++) grammar->branches[grammar->sources[edge]]++;
+    for (int node = 0; node < nodes; node++)
+        shares[node] = -logf(fmaxf((float)(grammar->branches[node] + (finals[node] > -INFINITY)), 1));
+    collection all = pronunciations_of(grammar, lexicon, weights, shares, NULL);
     rasr_require(reader, all.phones <= MAX_TREE_PHONES, "it", "is too large");
     if (!(all.items = rasr_allocate(reader, all.count, sizeof *all.items))) return false;
-    pronunciations_of(grammar, lexicon, sources, weights, shares, all.items);
+    pronunciations_of(grammar, lexicon, weights, shares, all.items);
     rasr_require_memory(reader, rasr_tree_build(&grammar->tree, nodes, all.items, all.count));
     free(all.items);
     for (int node = 0; node < nodes; node++) grammar->finals[node] += finals[node];
@@ -104,6 +105,6 @@ bool rasr_grammar_read(rasr_grammar *grammar, rasr_reader *reader, int number, c
 void rasr_grammar_free(rasr_grammar *grammar) {
     rasr_tree_free(&grammar->tree);
     free(grammar->finals);
-    free(grammar->goes_on);
+    free(grammar->branches);
     free(grammar->mark_names);
 }

@@ -23,10 +23,10 @@ typedef struct {
 /* The tree has a root for each node. A label is an edge, or `edges` plus the node that a filler returns to.
  * The edge of an open list has the word -1 - list, and ends at its root. */
 typedef struct {
-    const int32_t *targets, *words;
+    const int32_t *sources, *targets, *words;
     int edges, nodes;
     float *finals;
-    bool *goes_on; /* whether any edge leaves a node */
+    int *branches; /* the edges that leave each node */
     rasr_tree tree;
 
     const char **mark_names; /* NULL if there are no tags */

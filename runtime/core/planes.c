@@ -67,5 +67,5 @@ bool rasr_planes(rasr_levels *levels, const float log_mel[RASR_BANDS], float pla
         planes[band][0] = (value - floor) * (1 / LEVEL_SPREAD);
         planes[band][1] = (value - levels->means[band]) * (1 / CHANGE_SPREAD);
     }
-    return true;
+    return share > 0;
 }

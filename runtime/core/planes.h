@@ -14,7 +14,8 @@ typedef struct {
     int frames, tone_frames;
 } rasr_levels;
 
-/* A frame of digital silence is a dropout, not a quiet cabin: it gives zeros and false, and leaves `levels` alone. */
+/* A frame of digital silence is a dropout, not a quiet cabin: it gives zeros, and leaves `levels` alone.
+ * False for that and for a beep, which are neither the speech nor the cabin. */
 bool rasr_planes(rasr_levels *levels, const float log_mel[RASR_BANDS], float planes[RASR_BANDS][RASR_PLANES]);
 
 #endif

@@ -6,6 +6,7 @@
 #include "log_add.h"
 
 #define TALK_ODDS 20.0f /* against a command, after talk */
+#define FEW_SENTENCES 10.0f
 
 enum { MAX_HOMOPHONES = 100 };
 
@@ -136,12 +137,26 @@ static int merge(const rasr_search *search, const rasr_path *paths, int count, h
     return distinct;
 }
 
+/* A sentence gets all the more of the grammar's probability if it has few rivals, but other speech is no rarer for
+ * that. This is what it has gained so, beside one of FEW_SENTENCES. */
+static float gain_by_fewness(const rasr_decoder *decoder, const hypothesis *said) {
+    const rasr_grammar *grammar = decoder->task.grammar;
+    float gain = logf(FEW_SENTENCES);
+    for (const rasr_link *word = said->links; word < said->links + said->word_count; word++) {
+        const rasr_end *entries;
+        gain -= logf((float)grammar->branches[grammar->sources[word->edge]]);
+        if (rasr_decoder_entries(decoder, word, &entries)) gain += entries->weight;
+    }
+    return fmaxf(gain, 0);
+}
+
 /* A hypothesis's confidence is the probability that a command was said, times its share among the commands. */
 static void set_confidence(rasr_outcome *outcome, const rasr_search *search, hypothesis *all, int count) {
     const rasr_scorer *scorer = search->scorer;
     const int first = search->decoder->task.first_step;
     outcome->evidence = rasr_measure_path(all->links, all->word_count, all->path->score - all->path->credit, first,
                                           scorer->steps, &scorer->yardstick, scorer->model->noise_allowance);
+    outcome->evidence.measures[RASR_LEAD] -= gain_by_fewness(search->decoder, all);
     float command = rasr_command_confidence(scorer->model->calibration, &outcome->evidence), total = 0;
     if (search->after_talk) command /= command + (1 - command) * TALK_ODDS;
     for (int i = 0; i < count; i++) total += expf(all[i].score - all->score);

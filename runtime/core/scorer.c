@@ -10,7 +10,6 @@ enum { PIECE = 512 /* samples */ };
 
 #define LEAST_SCORE (-30.0f)
 #define NO_SPEECH_LEAD (-4.0f) /* of the blank alone over the phone loop */
-#define NOISE_SHARE 0.2f       /* of the steps, the quietest */
 
 bool rasr_scorer_init(rasr_scorer *scorer, const rasr_model *model, int sample_rate) {
     scorer->model = model;
@@ -22,7 +21,7 @@ bool rasr_scorer_init(rasr_scorer *scorer, const rasr_model *model, int sample_r
     if (!(scorer->state = malloc(scorer->bytes))) return false;
     scorer->scores = scorer->state + state;
     float *excess = scorer->scores + scores, *loop = excess + RASR_MAX_STEPS;
-    scorer->yardstick = (rasr_yardstick){loop, excess};
+    scorer->yardstick = (rasr_yardstick){loop, excess, scorer->powers};
     loop[0] = 0;
     if (filters) rasr_resampler_init(&scorer->resampler, model->kernels, loop + RASR_MAX_STEPS + 1);
     rasr_spectrum_init(&scorer->spectrum, model->kernels);
@@ -75,7 +74,8 @@ static int steps_taken(const rasr_scorer *scorer) { return scorer->steps + score
 
 /* The frames of the block past the first `frames` are digital silence. */
 static void take_block(rasr_scorer *scorer, int frames) {
-    float log_mel[RASR_BLOCK][RASR_BANDS], *powers = scorer->powers + steps_taken(scorer);
+    float log_mel[RASR_BLOCK][RASR_BANDS],
+        *powers = scorer->powers + scorer->model->network.delay + steps_taken(scorer);
     if (frames > 0) rasr_spectrum_take(&scorer->spectrum, log_mel);
     if (frames < RASR_BLOCK) memset(scorer->planes[scorer->waiting], 0, sizeof *scorer->planes);
     memset(powers, 0, RASR_STEPS * sizeof *powers);
@@ -153,20 +153,9 @@ double rasr_scorer_seconds(const rasr_scorer *scorer, int step) {
     return (double)scorer->leading_zeros / rate + fmin(fmax(seconds, 0), (double)scorer->samples / rate);
 }
 
-static int compare(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 float rasr_scorer_snr(const rasr_scorer *scorer, int start, int end) {
-    float sorted[RASR_MAX_STEPS], speech = 0;
-    int count = 0, spoken = 0, delay = scorer->model->network.delay;
-    for (int step = 0; step < scorer->steps; step++) {
-        if (!(scorer->powers[step] > 0)) continue;
-        sorted[count++] = scorer->powers[step];
-        if (start <= step + delay && step + delay < end) speech += scorer->powers[step], spoken++;
-    }
+    float speech = 0, spoken = 0;
+    for (int step = start; step < end; step++) speech += scorer->powers[step], spoken += scorer->powers[step] > 0;
     if (!spoken) return NAN;
-    qsort(sorted, (size_t)count, sizeof *sorted, compare);
-    float noise = sorted[(int)(NOISE_SHARE * (float)count)];
-    return 10 * log10f(fmaxf(speech / (float)spoken / noise - 1, 0.01f));
+    return 10 * log10f(fmaxf(speech / spoken / rasr_noise_power(&scorer->yardstick, scorer->steps) - 1, 0.01f));
 }

@@ -36,7 +36,7 @@ typedef struct {
     int steps;
     float *scores; /* (steps, units): log likelihoods */
     rasr_yardstick yardstick;
-    float powers[RASR_MAX_STEPS]; /* of each step's audio, in the speech band */
+    float powers[RASR_MAX_STEPS + RASR_MAX_BLOCKS]; /* the yardstick's, which run ahead of the scores by the delay */
 } rasr_scorer;
 
 static inline void rasr_enter_stage(const rasr_scorer *scorer, rasr_stage stage) {

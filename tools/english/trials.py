@@ -15,14 +15,16 @@ from rasr.corpus.signals import Samples, load_samples
 from rasr.corpus.words import split_words
 from rasr.runtime.methods.search.grammars import MAX_GRAMMARS
 from rasr.runtime.model.container import Contents
+from rasr.trainer.data.sounds import random_sound
 from rasr.trainer.streaming.examples import held_out_voices
 from tools.english.corpora import training_speech
 
 RATE, SENTENCES, WORDS = 16_000, 200, 300
 SENTENCE_WORDS, LEAST_LETTERS, COMPETITORS, OPTIONAL_SHARE = range(4, 15), 4, 5, 0.3
 SENTENCE_PAUSE_SECONDS, WORD_PAUSE_SECONDS = 3, 1  # the most that is added at each end
+SOUND_DB = (-15, 10)  # above the speech
 COMMANDS = ("yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go")
-RIGHT = ("sentence", "word")  # the kinds that should be accepted
+RIGHT = ("sentence", "word", "two words", "word beside a sound")  # the kinds that should be accepted
 
 
 class Trial(NamedTuple):
@@ -98,13 +100,32 @@ def _sentence_trials(entries: Sequence[Entry], vocabulary: list[str], rng: np.ra
 def _word_trials(entries: Sequence[Entry], rng: np.random.Generator) -> Iterator[Trial]:
     spoken = [(each.text, _padded(each, WORD_PAUSE_SECONDS, rng)) for each in entries[: 2 * WORDS]]
     commands = [each for each in spoken if each[0] in COMMANDS][:WORDS]
-    for (word, samples), (_, following) in zip(commands, [*commands[1:], commands[0]], strict=True):
-        gain = (speech_level(samples, RATE) / speech_level(following, RATE)) ** 0.5
-        yield Trial("word", samples, _any(COMMANDS), word)
-        yield Trial("one word of two", samples, f"{_any(COMMANDS)} {_any(COMMANDS)}")
-        yield Trial("two words for one", np.concatenate([samples, following * np.float32(gain)]), _any(COMMANDS))
+    one = _any(COMMANDS)
+    for place, (word, samples) in enumerate(commands):
+        (second, following), (_, third) = commands[place - 1], commands[place - 2]
+        yield Trial("word", samples, one, word)
+        yield Trial("two words", _joined([samples, following], rng), f"{one} {one}", f"{word} {second}")
+        yield Trial("word beside a sound", _beside_a_sound(samples, rng), one, word)
+        yield Trial("one word of two", samples, f"{one} {one}")
+        yield Trial("two words for one", _joined([samples, following], rng), one)
+        yield Trial("three words for two", _joined([samples, following, third], rng), f"{one} {one}")
         yield Trial("a word that is lacking", samples, _any([each for each in COMMANDS if each != word]))
-    yield from (Trial("another word", samples, _any(COMMANDS)) for word, samples in spoken if word not in COMMANDS)
+    yield from (Trial("another word", samples, one) for word, samples in spoken if word not in COMMANDS)
+
+
+def _joined(words: Sequence[Samples], rng: np.random.Generator) -> Samples:
+    """At about one level, and with no more than their own quiet between them."""
+    gains = [rng.lognormal(0, 0.4) / speech_level(each, RATE) ** 0.5 for each in words]
+    return np.concatenate(
+        [np.trim_zeros(each) * np.float32(gain / 100) for each, gain in zip(words, gains, strict=True)]
+    )
+
+
+def _beside_a_sound(word: Samples, rng: np.random.Generator) -> Samples:
+    """Such as a door or a horn, before or after it."""
+    sound = random_sound(RATE, rng)
+    sound *= np.sqrt(speech_level(word, RATE) / speech_level(sound, RATE) * 10 ** (rng.uniform(*SOUND_DB) / 10))
+    return np.concatenate([sound, word][:: rng.choice([1, -1])])
 
 
 def _padded(entry: Entry, seconds: int, rng: np.random.Generator) -> Samples:

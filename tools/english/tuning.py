@@ -29,8 +29,16 @@ from tools.english.corpora import NOISES
 from tools.english.trials import RATE, RIGHT, Trial, compiled, held_out_trials
 
 ERROR_SNRS_DB, CALIBRATION_SNR_DB = (10, 0, -5), 10
-# How much each kind matters. Long sentences are nearly always meant, and more words often change the meaning.
-WEIGHTS = {"sentence": 12, "word": 1, "one word changed": 0.3, "more after it": 3, "two words for one": 3}
+# How much each kind matters, if not 1. Long sentences are nearly always meant, and more words often change the meaning.
+WEIGHTS = {
+    "sentence": 12,
+    "more after it": 3,
+    "two words for one": 3,
+    "three words for two": 3,
+    "word beside a sound": 0.5,
+    "a word that is lacking": 3,
+    "one word changed": 0.3,
+}
 MISLABELLED = 0.02  # some transcripts lack a word, and some added words can't be heard
 CERTAIN = np.array([[0.0, 0, 100]] * 3)  # a calibration that leaves only a sentence's share as its confidence
 
@@ -69,7 +77,7 @@ class Trials:
 
 
 def error_rows(trials: Trials, scenarios: Sequence[Scenario], blank_costs: Sequence[float]) -> Rows:
-    yield ["blank cost", *(f"{kind}s at {scenario.snr_db} dB" for scenario in scenarios for kind in RIGHT)]
+    yield ["blank cost", *(f"{kind} at {scenario.snr_db} dB" for scenario in scenarios for kind in RIGHT)]
     for cost in blank_costs:
         runs = [trials.outcomes(scenario, only_right=True, blank_cost=cost) for scenario in scenarios]
         yield [

@@ -59,7 +59,7 @@ class Search(Settings):
     noise_allowance: float = Field(default=0.1, ge=0, le=5)  # for each step outside the words
     threshold: Share = 0.5
     # For each `rasr_measure`.
-    calibration: tuple[Line, Line, Line] = ((1.29, -1.0, -1.88), (0.91, 2.19, -0.18), (1.59, 2.97, -0.62))
+    calibration: tuple[Line, Line, Line] = ((2.34, -1.05, -4.15), (1.08, 1.72, 2.61), (0.52, 2.14, -0.31))
 
 
 class StreamingRecipe(Settings):
