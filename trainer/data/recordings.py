@@ -41,7 +41,7 @@ class Recordings:
     training: Sequence[Recording]  # on disk, so these three spare a reading
     transcripts: list[tuple[int, ...]]
     speech_seconds: Floats
-    turns: Floats
+    novelty: Floats
     held_out: list[Recording]
     held_out_speakers: int  # 0 if the parts share their speakers
     trimmed: bool
@@ -95,7 +95,6 @@ def load_recordings(
     trained = [each for each in corpus.utterances if each.row not in held_rows]
     training, speech_seconds = keep_columns("recordings", load_shard, trained, 2, progress)
     transcripts = [tuple(numbers[word] for word in each.words) for each in trained]
-    turns = novelty_of(trained) * rarity_of(trained)
     held_out = list(map(load, spread([each for each in corpus.utterances if each.row in held_rows], MOST_HELD_OUT)))
     return Recordings(
         sample_rate,
@@ -103,7 +102,7 @@ def load_recordings(
         training,
         transcripts,
         np.fromiter(speech_seconds, float),
-        turns / turns.mean(),
+        novelty_of(trained),
         held_out,
         held_speakers,
         trimmed,
@@ -119,14 +118,6 @@ def novelty_of(utterances: Sequence[Utterance]) -> Floats:
     repeats = np.clip([counts[each.speaker, each.words] for each in utterances], 1, MOST_REPEATS)
     novelty = repeats**-REPEAT_DISCOUNT
     return np.asarray(novelty / novelty.mean())
-
-
-def rarity_of(utterances: Sequence[Utterance]) -> Floats:
-    """Above 1 for those with a word that is said less often than most, or it would be taken for the others."""
-    counts = Counter(word for each in utterances for word in each.words)
-    usual = np.median(list(counts.values()))
-    rarest = np.array([min((counts[word] for word in each.words), default=usual) for each in utterances])
-    return np.asarray(np.clip(usual / rarest, 1, MOST_REPEATS) ** REPEAT_DISCOUNT)
 
 
 def spread(utterances: Sequence[Utterance], most: int) -> list[Utterance]:

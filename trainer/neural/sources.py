@@ -43,14 +43,14 @@ def aligned_commands(run: TrainingRun) -> tuple[Sequence[Source], Hmm]:
     """The training recordings as they are, aligned by a small GMM-HMM on cepstra, and that model."""
     bands, hop_seconds = len(run.copies[0].features), run.frame_seconds(run.builder.training_stages())
     hmm, examples = train_guide(run, run.copies, ("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)})))
-    training, turns = run.recordings.training, run.recordings.turns
+    training, novelty = run.recordings.training, run.recordings.novelty
     unchanged = np.flatnonzero(run.catalogue["copy"] == 0)
     copies, paths = picked(run.copies, unchanged), likeliest_paths(hmm, picked(examples, unchanged))
 
     def source_of(number: int) -> Source:
         copy, path = copies[number], paths[number]
         edges = copy.offset + hop_seconds * np.arange(len(path) + 1)
-        return Source(training[copy.recording], path, edges, turns[copy.recording])
+        return Source(training[copy.recording], path, edges, novelty[copy.recording])
 
     spoken = [number for number, path in enumerate(paths) if (path >= SILENCE.stop).any()]
     return keep_items("sources", lambda: source_of, spoken), hmm

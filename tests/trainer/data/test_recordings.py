@@ -6,7 +6,7 @@ import pytest
 
 from rasr.corpus.manifest import Corpus, Utterance, read_corpus
 from rasr.trainer.data.endpoints import find_speech
-from rasr.trainer.data.recordings import hold_out, load_recordings, needs_validation, novelty_of, rarity_of
+from rasr.trainer.data.recordings import hold_out, load_recordings, needs_validation, novelty_of
 from rasr.trainer.data.variation import hissing, vary
 from rasr.trainer.data.vocabulary import Vocabulary
 
@@ -77,14 +77,6 @@ def test_words_that_a_speaker_repeats_count_for_less_but_never_for_nothing(tiny_
     assert twice < once < 2 * twice
     assert very_often < twice
     assert once < 6 * very_often
-
-
-def test_a_word_that_few_recordings_have_counts_for_more_but_within_bounds(tiny_corpus):
-    first = read_corpus(tiny_corpus.train).utterances[0]
-    said = [("off",), ("on",), ("go", "on"), *[("go",), ("no",), ("up",)] * 100, *[("yes",)] * 300]
-    rarest, rare, with_a_rare_word, _, usual, *_, commonest = rarity_of([replace(first, words=each) for each in said])
-    assert usual == commonest == 1
-    assert 3 < rare == with_a_rare_word == rarest < 6
 
 
 def test_hiss_lies_25_to_55_db_below_the_peak():
