@@ -1,5 +1,6 @@
 /* The kernels of kernels.h, written once over the eight-lane `vec` that the including file defines.
- * Every instruction set does the same operations in the same order, so AVX2 and NEON agree bit for bit. */
+ * Every instruction set does the same operations in the same order, so AVX2 and NEON agree bit for bit.
+ * ARMv7 and plain C can't fuse, so nothing on a streaming network's path does: there all give the same bits. */
 #include <float.h>
 
 enum { LANES = 8 };
@@ -10,6 +11,8 @@ enum { LANES = 8 };
 #define ROUNDER 12582912.0f /* 1.5 * 2^23: adding it rounds to an integer */
 #define EXP_LIMIT 87.0f
 #define NEGLIGIBLE_LOG (-30.0f) /* keeps posteriors clear of subnormal floats, which are slow */
+
+KERNEL vec unfused(vec a, vec b, vec c) { return vec_add(vec_mul(a, b), c); }
 
 /* e^x = 2^n e^r with |r| <= ln(2) / 2, and e^r by its Taylor series. */
 KERNEL vec exp_in_range(vec x) {
@@ -33,10 +36,10 @@ KERNEL vec vec_log(vec x) {
     vec m = vec_mul(x, vec_power_of_two(vec_sub(vec_all(0.0f), n)));
     vec z = vec_div(vec_sub(m, vec_all(1.0f)), vec_add(m, vec_all(1.0f)));
     vec square = vec_mul(z, z);
-    vec sum = vec_fma(square, vec_all(2.0f / 7), vec_all(2.0f / 5));
-    sum = vec_fma(sum, square, vec_all(2.0f / 3));
-    sum = vec_fma(sum, square, vec_all(2.0f));
-    return vec_fma(n, vec_all(LN2_HIGH + LN2_LOW), vec_mul(sum, z));
+    vec sum = unfused(square, vec_all(2.0f / 7), vec_all(2.0f / 5));
+    sum = unfused(sum, square, vec_all(2.0f / 3));
+    sum = unfused(sum, square, vec_all(2.0f));
+    return unfused(n, vec_all(LN2_HIGH + LN2_LOW), vec_mul(sum, z));
 }
 
 KERNEL float sum_of_lanes(vec a) {
@@ -50,10 +53,10 @@ KERNEL float dot(const float *a, const float *b, int count) {
     vec sum = vec_all(0.0f), other = sum;
     int i = 0;
     for (; i + 2 * LANES <= count; i += 2 * LANES) {
-        sum = vec_fma(vec_load(a + i), vec_load(b + i), sum);
-        other = vec_fma(vec_load(a + i + LANES), vec_load(b + i + LANES), other);
+        sum = unfused(vec_load(a + i), vec_load(b + i), sum);
+        other = unfused(vec_load(a + i + LANES), vec_load(b + i + LANES), other);
     }
-    if (i < count) sum = vec_fma(vec_load(a + i), vec_load(b + i), sum);
+    if (i < count) sum = unfused(vec_load(a + i), vec_load(b + i), sum);
     return sum_of_lanes(vec_add(sum, other));
 }
 
@@ -100,7 +103,8 @@ KERNEL void read_rows(const rasr_matrix *shared, size_t first, size_t count, flo
     }
 }
 
-/* Up to four outputs share each load of the input. `rows` is a constant wherever this is inlined. */
+/* Up to four outputs share each load of the input. `rows` is a constant wherever this is inlined.
+ * One alone, such as a mel band, waits on its sums, so fusing would gain it nothing. */
 KERNEL __attribute__((always_inline)) void convolve_rows(int rows, const float *weights, int inputs, int taps,
                                                          int outputs, const float *in, size_t in_stride, float *out,
                                                          size_t out_stride) {
@@ -110,8 +114,9 @@ KERNEL __attribute__((always_inline)) void convolve_rows(int rows, const float *
         for (int k = 0; k < taps; k++, weights += outputs) {
             vec x_early = vec_load(in + k), x_late = vec_load(in + k + LANES);
             for (int r = 0; r < rows; r++) {
-                early[r] = vec_fma(x_early, vec_all(weights[r]), early[r]);
-                late[r] = vec_fma(x_late, vec_all(weights[r]), late[r]);
+                const vec weight = vec_all(weights[r]);
+                early[r] = rows > 1 ? vec_fma(x_early, weight, early[r]) : unfused(x_early, weight, early[r]);
+                late[r] = rows > 1 ? vec_fma(x_late, weight, late[r]) : unfused(x_late, weight, late[r]);
             }
         }
     }

@@ -15,7 +15,8 @@ KERNEL point point_sub(point a, point b) { return (point){vec_sub(a.real, b.real
 /* a e^(-2 pi i k / size) */
 KERNEL point turned(point a, const rasr_transform *transform, int k) {
     vec cosine = vec_all(transform->cosines[k]), sine = vec_all(transform->sines[k]);
-    return (point){vec_fma(a.imag, sine, vec_mul(a.real, cosine)), vec_fnma(a.real, sine, vec_mul(a.imag, cosine))};
+    return (point){unfused(a.imag, sine, vec_mul(a.real, cosine)),
+                   vec_sub(vec_mul(a.imag, cosine), vec_mul(a.real, sine))};
 }
 
 KERNEL float *place_of_sample(const rasr_transform *transform, int i) {
@@ -71,7 +72,7 @@ KERNEL void complex_transform(const rasr_transform *transform) {
 }
 
 KERNEL void store_power(float *out, point doubled) {
-    vec_store(out, vec_mul(vec_fma(doubled.real, doubled.real, vec_mul(doubled.imag, doubled.imag)), vec_all(0.25f)));
+    vec_store(out, vec_mul(unfused(doubled.real, doubled.real, vec_mul(doubled.imag, doubled.imag)), vec_all(0.25f)));
 }
 
 /* Bins k and size / 2 - k together part the even samples' transform from the odd ones'. */

@@ -50,9 +50,9 @@ def test_a_beep_stays_out_of_the_running_means_but_a_whine_joins_them(seconds, j
 
 
 def test_every_kernel_gives_the_network_the_same_bits(monkeypatch):
-    given, scores = planes(SAMPLES), set()
+    scores = set()
     for kernels in available_kernels():
         monkeypatch.setenv("RASR_KERNELS", kernels)
-        scores.add(bytes(CoreModel(english().tensors).network_scores(given)))
+        scores.add(bytes(CoreModel(english().tensors).network_scores(planes(SAMPLES))))
     [only] = scores
     assert np.frombuffer(only, np.float32).std() > 1
