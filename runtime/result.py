@@ -2,6 +2,7 @@
 
 Make its tuples from lists or arguments. One made from an iterator, as a named tuple's own `_replace` does, is resized,
 and then lingers on a free list: a listening process would grow for its first 2,000 utterances.
+A dict that is copied, or made by `_asdict`, lingers too.
 """
 
 from collections.abc import Mapping
@@ -58,7 +59,7 @@ class Result(_Fields):
         if unknown := changes.keys() - _NAMES:
             raise TypeError(f"a result has no {min(unknown)}")
         result = tuple.__new__(type(self), [*map(changes.pop, self._fields, self)])
-        vars(result).update(vars(self), **changes)
+        vars(result).update([*vars(self).items(), *changes.items()])
         return result
 
 

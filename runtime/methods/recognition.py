@@ -87,6 +87,7 @@ class HmmRecognition:
             Word(text, self._seconds_at(step.start), self._seconds_at(step.end, end=True), round(share, 3))
             for text, step, share in zip(self._grammar.words(edges), steps, word_confidences, strict=True)
         ]
+        tags, values = self._grammar.meaning(edges)
         return Result(
             text=" ".join(word.text for word in words),
             confidence=round(confidence, 3),
@@ -98,7 +99,8 @@ class HmmRecognition:
             words=tuple(words),
             alternatives=self._ranked(edges, confidence, unfinished) if self._alternatives and words else (),
             reason=doubt,
-            **self._grammar.meaning(edges)._asdict(),
+            tags=tags,
+            values=values,
         )
 
     def _ranked(self, best: list[int], confidence: float, unfinished: bool) -> tuple[Alternative, ...]:

@@ -13,9 +13,9 @@ def test_misses_and_false_alarms_are_counted_at_each_threshold(real_data, tmp_pa
     alexa, snowboy = ([each.audio for each in entries if each.text == name][:3] for name in ("alexa", "snowboy"))
     monkeypatch.chdir(tmp_path)
     # Each list has one recording that belongs in the other.
-    for name, files, text in ("said", [*alexa[:2], snowboy[0]], "alexa"), ("others", [alexa[2], *snowboy[1:]], ""):
+    for name, files, text in ("said", [*snowboy[:2], alexa[0]], "snowboy"), ("others", [snowboy[2], *alexa[1:]], ""):
         (tmp_path / f"{name}.csv").write_text("audio,text\n" + "".join(f"{file},{text}\n" for file in files))
-    (tmp_path / "model").write_bytes(pack(compiled(tmp_path, wake=["alexa"])))
+    (tmp_path / "model").write_bytes(pack(compiled(tmp_path, wake=["snowboy"])))
     arguments = "model --corpus said.csv --reject others.csv --stream --threshold 1 -o report"
     assert cli.main(arguments.split()) == 0
     with (tmp_path / "report/streams.csv").open() as file:

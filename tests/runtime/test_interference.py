@@ -62,7 +62,7 @@ def test_a_dropout_in_the_pause_changes_neither_the_snr_nor_the_words(tiny_bank,
     assert broken.snr_db == pytest.approx(whole.snr_db, abs=1.5)
 
 
-def test_times_still_count_the_tone_that_was_taken_out(tiny_bank, commands, cabins, kernels):
+def test_times_still_count_the_tone_that_was_taken_out(tiny_bank, commands, cabins):
     recognizer = Recognizer(Model(tiny_bank))
     plain, prompted = (result_of(recognizer, in_cabin(commands[0][1], cabins, tone)) for tone in (None, chime))
     assert (prompted.start, prompted.end) == pytest.approx((plain.start, plain.end), abs=0.05)

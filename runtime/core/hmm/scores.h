@@ -5,7 +5,7 @@
 
 #include "../kernels/kernels.h"
 
-enum { RASR_KEPT_BLOCKS = 16 }; /* a command, which the filler and the word loop then needn't score again */
+enum { RASR_KEPT_BLOCKS = 8 }; /* a command, which the filler and the word loop then needn't score again */
 
 typedef struct {
     void (*score)(void *context, int state, int first_frame, float *block);

@@ -39,9 +39,8 @@ cdef class Engine:
             raise contents.damaged("its stages are out of order")
 
         max_width = max([stage.width for stage in stages[len(block_stages) - 1 :]])
-        max_width = max(max_width, SPARE_ROWS) if mends else max_width
         self.utterance = Utterance(context.arena, max_width, context.capacity())
-        spectrum = [stage for stage in block_stages if isinstance(stage, Spectrum)][0]
+        spectrum = stages[[type(stage) for stage in context.stages].index(Spectrum)]  # or its stand-in
         interference = Interference(context, self.utterance, spectrum) if mends else None
         self.intake = Intake(context, block_stages, self.utterance, self.sample_rate, interference)
         self.reset()

@@ -3,10 +3,6 @@ cimport cython
 from rasr.runtime.native cimport Kernels
 
 
-cdef enum:
-    SPARE_ROWS = 4  # of the utterance, that it borrows
-
-
 @cython.final
 cdef class Interference:
     cdef Utterance utterance

@@ -50,8 +50,6 @@ cdef class Interference:
         self.edge = round(EDGE_SECONDS * self.sample_rate / self.hop)
         # The utterance's spare rows are free until its stages run.
         cdef Py_ssize_t spare = utterance.cells.shape[0] // 2, stride = spare // utterance.max_width
-        if utterance.max_width < SPARE_ROWS:
-            raise ValueError("the utterance has too few rows")
         self.hertz, self.power = &utterance.cells[spare], &utterance.cells[spare + stride]
         self.rest, self.kinds = &utterance.cells[spare + 2 * stride], <int*>&utterance.cells[spare + 3 * stride]
         self.utterance, self.capacity = utterance, utterance.capacity + BLOCK

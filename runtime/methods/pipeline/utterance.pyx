@@ -7,6 +7,7 @@ from libc.string cimport memcpy, memmove
 from rasr.runtime.native cimport BLOCK
 
 cdef int FIRST_ROOM = 128  # frames, which is enough for a word
+cdef int LEAST_ROWS = 4  # so many spare ones may be borrowed for scratch
 
 
 @cython.final
@@ -22,6 +23,7 @@ cdef class Utterance:
     """
 
     def __init__(self, arena, int max_width, int capacity):
+        max_width = max(max_width, LEAST_ROWS)
         self.capacity, self.max_width = capacity, max_width
         self.cells = arena.take("f", 2 * max_width * stride_for(capacity))
         self.noise = arena.take("f", max_width)

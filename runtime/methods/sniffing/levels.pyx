@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, M_PI, cos, log10f, logf
+from libc.string cimport memset
 
 cdef double SPEECH_LOW_HZ = 300, SPEECH_HIGH_HZ = 3400
 cdef int SMOOTHING = 2  # frames on each side
@@ -34,7 +35,9 @@ cdef class Levels(UtteranceStage):
     cdef readonly NoiseMemory memory
     cdef float floor
     cdef int fade_in, fade_out  # frames
-    cdef float[::1] level_weights, snr_weights, noise, track, smoothed
+    cdef float[::1] level_weights, snr_weights, noise
+    cdef float* track  # these two are spare rows of the utterance
+    cdef float* smoothed
 
     def __init__(self, section, context):
         section.require(0 < len(context.band_hz) == self.width, "it needs mel power")
@@ -43,7 +46,6 @@ cdef class Levels(UtteranceStage):
         self.memory = NoiseMemory(context.arena, self.width)
         take = context.arena.take
         self.level_weights, self.snr_weights, self.noise = [take("f", self.width) for _ in range(3)]
-        self.track, self.smoothed = [take("f", context.capacity()) for _ in range(2)]
 
         speech_bands = [index for index, hertz in enumerate(context.band_hz) if SPEECH_LOW_HZ <= hertz <= SPEECH_HIGH_HZ]
         section.require(bool(speech_bands), "no mel band lies in the speech band")
@@ -58,6 +60,7 @@ cdef class Levels(UtteranceStage):
         self.memory.forget()
 
     cdef void run(self, Utterance utterance) except * nogil:
+        self.track, self.smoothed = utterance.spare_row(1), utterance.spare_row(2)
         cdef float peak = self.peak(utterance)
         self.scale(utterance, 1 / peak, RANGE)
         self.mark_quiet(utterance)
@@ -92,9 +95,9 @@ cdef class Levels(UtteranceStage):
     cdef void mark_quiet(self, Utterance utterance) noexcept nogil:
         """Loudness here is the mean log power, so that a band which is free of noise has its say."""
         cdef int band, frame, count = utterance.count
-        cdef float* track = &self.track[0]
+        cdef float* track = self.track
         cdef float* logs = utterance.spare_row(0)
-        self.track[:count] = 0
+        memset(track, 0, count * sizeof(float))
         for band in range(self.width):
             self.kernels.log(utterance.row(band), logs, count)
             for frame in range(count):
@@ -159,10 +162,10 @@ cdef class Levels(UtteranceStage):
     cdef float track_excess(self, Utterance utterance, float[::1] weights, float least) noexcept nogil:
         """Smooth the weighted power above the noise, with each band counting at least `least`. Gives the top."""
         cdef int band, frame, count = utterance.count
-        cdef float* track = &self.track[0]
+        cdef float* track = self.track
         cdef const float* row
         cdef float weight, noise, top = 0
-        self.track[:count] = 0
+        memset(track, 0, count * sizeof(float))
         for band in range(self.width):
             row, weight, noise = utterance.row(band), weights[band], self.noise[band]
             for frame in range(count):
@@ -192,7 +195,7 @@ cdef class Levels(UtteranceStage):
 
     cdef float quantile(self, int first, int end, float share) noexcept nogil:
         """The least value with `share` of `smoothed[first:end]` at or below it, by bisection: it needs no memory."""
-        cdef const float* values = &self.smoothed[0]
+        cdef const float* values = self.smoothed
         cdef float low = logf(RANGE), high = 1, middle
         cdef int frame, below
         for _ in range(20):
