@@ -75,7 +75,8 @@ class HmmRecognition:
         likelier to be more talk. One that is `unfinished` may end anywhere in a sentence.
         """
         competitor_margin, silence_margin = self.decoder.decode(unfinished)
-        steps, utterance = self.decoder.steps, self.engine.utterance
+        steps, competitor_margin = self._loop.contest(self.decoder, competitor_margin, unfinished)
+        utterance = self.engine.utterance
         self.chosen_set = utterance.chosen_set
         edges = [step.edge for step in steps]
         noise_prior = 0 if rise_db is None else unprompted_prior(utterance.snr_db, rise_db)

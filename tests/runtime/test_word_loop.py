@@ -63,6 +63,21 @@ def test_the_confidence_falls_by_the_likelihood_ratio_of_the_word_that_fits_bett
     assert far / near == pytest.approx(math.exp(-4 * 0.25), abs=0.01)
 
 
+@pytest.mark.parametrize(("rule", "before"), [("a", ""), ("d a", "d ."), ("d (a | public)", "d .")])
+def test_a_grammar_that_lacks_a_close_rival_is_no_surer_than_one_that_has_it(tmp_path, rule, before):
+    doubtful = frames_of(f". {before} a .")
+    place = len(frames_of(f". {before}"))
+    doubtful[place : place + len(frames_of("a"))] += 0.495 * (frames_of("b") - frames_of("a"))
+    narrow, wide = (
+        hear(recognizer_of(under(each, tmp_path), reject=False), doubtful)
+        for each in (rule, rule.replace("a", "(a | b)"))
+    )
+    assert narrow.text == wide.text
+    assert narrow.text.endswith("a")
+    assert narrow.confidence == pytest.approx(wide.confidence, abs=0.02)
+    assert narrow.confidence < 0.9
+
+
 def test_a_word_that_has_frames_for_few_of_its_states_is_doubted():
     recognizer = Recognizer(Model("commands"))
     loop, whole = recognizer.recognition._loop, Step(word=0, edge=0, start=0, end=5, score=0, lead=0)
@@ -93,8 +108,8 @@ def bench(real_data, tmp_path_factory):
 
 
 def test_the_stock_model_accepts_few_real_words_outside_the_grammar(bench):
-    for kind in ("one word for two", "two words for one", "three words for two", "the one word that the grammar lacks"):
-        assert bench.accepted(bench.trials.wrong[kind][::2], math.inf, only_right=False) <= 5, kind
+    for kind, trials in bench.trials.wrong.items():
+        assert bench.accepted(trials[:: 1 + (len(trials) > 200)], math.inf, only_right=False) <= 5, kind
 
 
 def test_a_real_word_that_the_stock_model_knows_never_passes_for_its_neighbour(bench):

@@ -56,6 +56,15 @@ cdef class Graph:
         firsts = [edge for edge in range(self.edges) if self.words[edge] >= 0 and self.sources[edge] == 0]
         return -max([self.weights[edge] for edge in firsts], default=0)
 
+    def choices(self, int edge):
+        """The number of words that may be said in the place of the one on `edge`, with it."""
+        if not 0 <= edge < self.edges:
+            raise IndexError(edge)
+        cdef int other, count = 0
+        for other in range(self.edges):
+            count += self.words[other] >= 0 and self.sources[other] == self.sources[edge]
+        return count
+
     def allows(self, chains, bint unfinished=False):
         """Whether some sentence sounds as these words' chains do."""
         cdef int edge

@@ -22,6 +22,7 @@ WORD_BONUS = 0.75  # on the bank's cost of a word, since a word missed does more
 CUT_COST, FRAGMENT_COST, CUT_SHARE = 0.5, 1.0, 0.4
 OTHER_SPEECH_COST = 4.0
 FEW_WORDS, CROWDING = 10, 5.0
+HANDICAP = 0.4  # of the beam, which must still hold the hypothesis
 
 
 class WordLoop:
@@ -53,26 +54,55 @@ class WordLoop:
 
     def lead(self, decoder: Decoder, unfinished: bool) -> float:
         """How much better the loop's best path fits than the one just decoded. 0 if the grammar allows it too."""
-        hypothesis = decoder.steps
-        self._set_cost(hypothesis, self._word_cost)
-        steps, score = decoder.compete(self.graph)
-        self._set_cost(hypothesis, self._other_word_cost)
-        if decoder.graph.allows([self._chains[step.edge] for step in steps], unfinished):
-            return 0.0
-        # The grammar's own weights have no say, and only the words that the loop adds are paid for.
-        paid = self._word_cost * min(sum(step.edge < self._word_edges for step in steps), len(hypothesis))
-        lead = score + paid - (decoder.score - decoder.graph.weight([step.edge for step in hypothesis], unfinished))
+        _, lead = self._compete(decoder, unfinished, 0)
         return lead if lead > 0 else 0.0
+
+    def contest(self, decoder: Decoder, margin: float, unfinished: bool) -> tuple[list[Step], float]:
+        """The words just decoded and their `margin`, as the words that the grammar lacks in their places lower them.
+
+        Or a narrow grammar would make a doubtful word sure. A handicap on the words brings out their close rivals.
+        """
+        steps = decoder.steps
+        if all(decoder.graph.choices(step.edge) >= self._word_edges for step in steps):
+            return steps, margin
+        rivals, lead = self._compete(decoder, unfinished, HANDICAP * decoder.beam)
+        kept = [any(self._repeats(rival, step) for rival in rivals) for step in steps]
+        lag = math.inf if all(kept) else max(-lead, 0) / kept.count(False)
+        leads = [
+            min(max(step.lead, margin), math.inf if stays else lag) for step, stays in zip(steps, kept, strict=True)
+        ]
+        return [Step(*step[:-1], lead) for step, lead in zip(steps, leads, strict=True)], min(margin, lag)
 
     def shortfall(self, hypothesis: Sequence[Step]) -> float:
         """The cost of words that have frames for less than half of their states: a click may fit any one state."""
         lacking = sum([self._least_states[step.word] / 2 - (step.end - step.start) for step in hypothesis])
         return FRAGMENT_COST * max(lacking, 0)
 
-    def _set_cost(self, steps: Sequence[Step], cost: float) -> None:
-        for step in steps:
-            for edge in self._edges_of.get(step.word, ()):
-                self._weights[edge] = -cost
+    def _compete(self, decoder: Decoder, unfinished: bool, handicap: float) -> tuple[list[Step], float]:
+        """The loop's best path when each word of the hypothesis costs so much more, and its lead without that cost.
+
+        The lead is minus infinity if the grammar allows the path.
+        """
+        hypothesis = decoder.steps
+        own = {edge for step in hypothesis for edge in self._edges_of.get(step.word, ())}
+        self._set_cost(own, self._word_cost + handicap)
+        steps, score = decoder.compete(self.graph)
+        self._set_cost(own, self._other_word_cost)
+        if decoder.graph.allows([self._chains[step.edge] for step in steps], unfinished):
+            return steps, -math.inf
+        # The grammar's own weights have no say, and only the words that the loop adds are paid for.
+        paid = self._word_cost * min(sum(step.edge < self._word_edges for step in steps), len(hypothesis))
+        paid += handicap * sum(step.edge in own for step in steps)
+        return steps, score + paid - decoder.score + decoder.graph.weight(
+            [step.edge for step in hypothesis], unfinished
+        )
+
+    def _repeats(self, rival: Step, step: Step) -> bool:
+        return rival.edge in self._edges_of.get(step.word, ()) and rival.start < step.end and step.start < rival.end
+
+    def _set_cost(self, edges: Iterable[int], cost: float) -> None:
+        for edge in edges:
+            self._weights[edge] = -cost
 
     def _section(self, contents: Contents, silences: Sequence[Chain]) -> Section:
         edges = [*self._chains, *silences]
