@@ -16,11 +16,12 @@ TOPOLOGY = Topology((2,) * len(WORDS))
 SPACING = 4  # between the states' means, in deviations
 
 
-def toy_bank(words=WORDS, beam=40):
+def toy_bank(words=WORDS, beam=40, b_from_a=2 * SPACING):
     """One Gaussian a state, at a multiple of the state's number. Silence's are all at 0."""
     topology = Topology((2,) * len(words))
     count, graph = topology.state_count, topology.one_word()
     means = SPACING * np.array([*[0] * len(SILENCE), *range(len(SILENCE), count)], float)[:, None]
+    means[len(SILENCE) + 2 :][:2] += b_from_a - 2 * SPACING
     states = MixtureSet(np.ones(count), means, np.ones((count, 1)), np.arange(count + 1, dtype=np.int32))
     projection = ("projection", {"context": 0, "step": 1}, {"weights": np.ones((1, 20, 1))})
     builder = builder_of(

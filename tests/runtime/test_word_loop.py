@@ -63,19 +63,14 @@ def test_the_confidence_falls_by_the_likelihood_ratio_of_the_word_that_fits_bett
     assert far / near == pytest.approx(math.exp(-4 * 0.25), abs=0.01)
 
 
-@pytest.mark.parametrize(("rule", "before"), [("a", ""), ("d a", "d ."), ("d (a | public)", "d .")])
-def test_a_grammar_that_lacks_a_close_rival_is_no_surer_than_one_that_has_it(tmp_path, rule, before):
-    doubtful = frames_of(f". {before} a .")
-    place = len(frames_of(f". {before}"))
-    doubtful[place : place + len(frames_of("a"))] += 0.495 * (frames_of("b") - frames_of("a"))
-    narrow, wide = (
-        hear(recognizer_of(under(each, tmp_path), reject=False), doubtful)
-        for each in (rule, rule.replace("a", "(a | b)"))
-    )
-    assert narrow.text == wide.text
-    assert narrow.text.endswith("a")
-    assert narrow.confidence == pytest.approx(wide.confidence, abs=0.02)
-    assert narrow.confidence < 0.9
+@pytest.mark.parametrize(("rule", "said"), [("a", ". a ."), ("d a", ". d . a ."), ("(a | public) d", ". a d .")])
+def test_a_grammar_that_lacks_a_close_rival_is_no_surer_than_one_that_has_it(tmp_path, rule, said):
+    bank = toy_bank(b_from_a=0.5)  # so "a" leads by 0.125 in each of its six frames
+    for each in rule, rule.replace("a", "(a | b)"):
+        result = hear(recognizer_of(under(each, tmp_path, bank)), frames_of(said))
+        assert result.text.split() == said.replace(".", "").split()
+        assert result.confidence == pytest.approx(1 / (1 + math.exp(-0.75)), abs=0.01)
+        assert [word.confidence > 0.99 for word in result.words] == [word.text != "a" for word in result.words]
 
 
 def test_a_word_that_has_frames_for_few_of_its_states_is_doubted():

@@ -66,12 +66,10 @@ class WordLoop:
         if all(decoder.graph.choices(step.edge) >= self._word_edges for step in steps):
             return steps, margin
         rivals, lead = self._compete(decoder, unfinished, HANDICAP * decoder.beam)
-        kept = [any(self._repeats(rival, step) for rival in rivals) for step in steps]
-        lag = math.inf if all(kept) else max(-lead, 0) / kept.count(False)
-        leads = [
-            min(max(step.lead, margin), math.inf if stays else lag) for step, stays in zip(steps, kept, strict=True)
-        ]
-        return [Step(*step[:-1], lead) for step, lead in zip(steps, leads, strict=True)], min(margin, lag)
+        lost = [step for step in steps if not any(self._repeats(rival, step) for rival in rivals)]
+        lags = {step: max(-lead, 0) / len(lost) for step in lost}
+        steps = [Step(*step[:-1], min(max(step.lead, margin), lags.get(step, math.inf))) for step in steps]
+        return steps, min([margin, *lags.values()])
 
     def shortfall(self, hypothesis: Sequence[Step]) -> float:
         """The cost of words that have frames for less than half of their states: a click may fit any one state."""
@@ -93,9 +91,8 @@ class WordLoop:
         # The grammar's own weights have no say, and only the words that the loop adds are paid for.
         paid = self._word_cost * min(sum(step.edge < self._word_edges for step in steps), len(hypothesis))
         paid += handicap * sum(step.edge in own for step in steps)
-        return steps, score + paid - decoder.score + decoder.graph.weight(
-            [step.edge for step in hypothesis], unfinished
-        )
+        weight = decoder.graph.weight([step.edge for step in hypothesis], unfinished)
+        return steps, score + paid - (decoder.score - weight)
 
     def _repeats(self, rival: Step, step: Step) -> bool:
         return rival.edge in self._edges_of.get(step.word, ()) and rival.start < step.end and step.start < rival.end
