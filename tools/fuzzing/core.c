@@ -1,4 +1,4 @@
-/* A libFuzzer target for the C library's readers. docs/library.md has the command.
+/* A libFuzzer target for the C library's readers. docs/architecture.md has the command.
  *
  * RASR_FUZZ names the reader: model, wav or list. RASR_FUZZ_MODEL is a model with an open list.
  * seeded.c can stand in for libFuzzer. */
