@@ -137,8 +137,8 @@ static int merge(const rasr_search *search, const rasr_path *paths, int count, h
     return distinct;
 }
 
-/* A sentence gets all the more of the grammar's probability if it has few rivals, but other speech is no rarer for
- * that. This is what it has gained so, beside one of FEW_SENTENCES. */
+/* A sentence gets all the more of the grammar's probability if it has few competitors, but other speech is no rarer
+ * for that. This is what it has gained so, beside one of FEW_SENTENCES. */
 static float gain_by_fewness(const rasr_decoder *decoder, const hypothesis *said) {
     const rasr_grammar *grammar = decoder->task.grammar;
     float gain = logf(FEW_SENTENCES);

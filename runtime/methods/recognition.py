@@ -75,7 +75,7 @@ class HmmRecognition:
         likelier to be more talk. One that is `unfinished` may end anywhere in a sentence.
         """
         competitor_margin, silence_margin = self.decoder.decode(unfinished)
-        steps, competitor_margin = self._loop.contest(self.decoder, competitor_margin, unfinished)
+        steps, competitor_margin = self._loop.narrow_leads(self.decoder, competitor_margin, unfinished)
         utterance = self.engine.utterance
         self.chosen_set = utterance.chosen_set
         edges = [step.edge for step in steps]

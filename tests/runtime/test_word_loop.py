@@ -64,7 +64,7 @@ def test_the_confidence_falls_by_the_likelihood_ratio_of_the_word_that_fits_bett
 
 
 @pytest.mark.parametrize(("rule", "said"), [("a", ". a ."), ("d a", ". d . a ."), ("(a | public) d", ". a d .")])
-def test_a_grammar_that_lacks_a_close_rival_is_no_surer_than_one_that_has_it(tmp_path, rule, said):
+def test_a_grammar_that_lacks_a_close_competitor_is_no_surer_than_one_that_has_it(tmp_path, rule, said):
     bank = toy_bank(b_from_a=0.5)  # so "a" leads by 0.125 in each of its six frames
     for each in rule, rule.replace("a", "(a | b)"):
         result = hear(recognizer_of(under(each, tmp_path, bank)), frames_of(said))

@@ -57,16 +57,17 @@ class WordLoop:
         _, lead = self._compete(decoder, unfinished, 0)
         return lead if lead > 0 else 0.0
 
-    def contest(self, decoder: Decoder, margin: float, unfinished: bool) -> tuple[list[Step], float]:
-        """The words just decoded and their `margin`, as the words that the grammar lacks in their places lower them.
+    def narrow_leads(self, decoder: Decoder, margin: float, unfinished: bool) -> tuple[list[Step], float]:
+        """The words just decoded and their `margin`, with leads over the words that the grammar lacks there too.
 
-        Or a narrow grammar would make a doubtful word sure. A handicap on the words brings out their close rivals.
+        Otherwise a small grammar would make a doubtful word sure. A handicap on the hypothesis brings out its close
+        competitors, and the words that give way share the lag of that path.
         """
         steps = decoder.steps
         if all(decoder.graph.choices(step.edge) >= self._word_edges for step in steps):
             return steps, margin
-        rivals, lead = self._compete(decoder, unfinished, HANDICAP * decoder.beam)
-        lost = [step for step in steps if not any(self._repeats(rival, step) for rival in rivals)]
+        competitors, lead = self._compete(decoder, unfinished, HANDICAP * decoder.beam)
+        lost = [step for step in steps if not any(self._repeats(each, step) for each in competitors)]
         lags = {step: max(-lead, 0) / len(lost) for step in lost}
         steps = [Step(*step[:-1], min(max(step.lead, margin), lags.get(step, math.inf))) for step in steps]
         return steps, min([margin, *lags.values()])
@@ -94,8 +95,8 @@ class WordLoop:
         weight = decoder.graph.weight([step.edge for step in hypothesis], unfinished)
         return steps, score + paid - (decoder.score - weight)
 
-    def _repeats(self, rival: Step, step: Step) -> bool:
-        return rival.edge in self._edges_of.get(step.word, ()) and rival.start < step.end and step.start < rival.end
+    def _repeats(self, other: Step, step: Step) -> bool:
+        return other.edge in self._edges_of.get(step.word, ()) and other.start < step.end and step.start < other.end
 
     def _set_cost(self, edges: Iterable[int], cost: float) -> None:
         for edge in edges:
