@@ -62,6 +62,20 @@ def test_a_dropout_in_the_pause_changes_neither_the_snr_nor_the_words(tiny_bank,
     assert broken.snr_db == pytest.approx(whole.snr_db, abs=1.5)
 
 
+@pytest.mark.parametrize("hertz", [440, 500, 1000])
+def test_a_beep_is_taken_out_of_a_real_cabin_whose_noise_lies_near_its_pitch(tiny_bank, real_data, hertz):
+    engine, rng = Engine(Model(tiny_bank).contents, mends=True), np.random.default_rng(0)
+    noise, removed = recorded_noise(real_data / "noise/train/ev_drive_b.flac", RATE), 0
+    for _ in range(20):
+        samples, level = noise.piece(RATE, rng)
+        tone = np.sqrt(20 * level) * np.sin(2 * np.pi * hertz / RATE * np.arange(RATE // 5))  # at 10 dB
+        engine.accept(np.float32(samples + np.pad(tone, 2 * RATE // 5)).tobytes(), True)
+        engine.finish()
+        removed += engine.utterance.count <= 80 / engine.context.frame_step
+        engine.reset()
+    assert removed >= 18
+
+
 def test_times_still_count_the_tone_that_was_taken_out(tiny_bank, commands, cabins):
     recognizer = Recognizer(Model(tiny_bank))
     plain, prompted = (result_of(recognizer, in_cabin(commands[0][1], cabins, tone)) for tone in (None, chime))

@@ -14,7 +14,7 @@ cdef float NOISE_SHARE = 0.2, NOISE_SPREAD = 2  # the noise is this quantile of 
 
 cdef double SHORTEST_NOTE_SECONDS = 0.06, EDGE_SECONDS = 0.04
 cdef float LOWEST_NOTE_HZ = 380, WAVER_HZ = 1.5
-cdef float NOISY_WAVER_HZ = 9  # what noise as strong as the note adds to that
+cdef float NOISY_WAVER_HZ = 18  # what noise as strong as the note adds to that, if it lies near a low note
 cdef float RINGING = 4  # times the noise in its band
 cdef float IMPURITY = 0.1  # the share of a note's power that may lie outside its two highest peaks
 cdef float DIP = 0.1  # to which the power falls on each side of a tone
