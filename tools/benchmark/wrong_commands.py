@@ -44,6 +44,7 @@ class Trial(NamedTuple):
     rule: str
     said: Sequence[Utterance]
     tone: Maker | None = None
+    muted: bool = False  # the control: the same lead-in and noise, and no tone
 
 
 class Trials:
@@ -66,9 +67,11 @@ class Trials:
             "one word": self._sentences(one, 1),
             "one word, in a grammar of a third of them": self._words(few),
             "two words": self._sentences(f"{one} {one}", 2),
-            "one word after a beep": self._words(dict.fromkeys(words, one), beep),
-            "one word after a chime": self._words(dict.fromkeys(words, one), chime),
         }
+        for name, tone in {"beep": beep, "chime": chime}.items():
+            prompted = [trial._replace(tone=tone) for trial in self.whole["one word"]]
+            self.whole[f"one word after a {name}"] = prompted
+            self.whole[f"one word after a muted {name}"] = [trial._replace(muted=True) for trial in prompted]
         rules = dict.fromkeys(trial.rule for kind in (*self.whole.values(), *self.wrong.values()) for trial in kind)
         self.grammar_of = {rule: f"trial{number}" for number, rule in enumerate(rules)}
 
@@ -79,8 +82,8 @@ class Trials:
             (folder / f"{name}.gram").write_text(text, "utf-8")
         return [folder / f"{name}.gram" for name in self.grammar_of.values()]
 
-    def _words(self, rules: Mapping[str, str], tone: Maker | None = None) -> list[Trial]:
-        return [Trial(rules[each.words[0]], [each], tone) for each in self.utterances if each.words[0] in rules]
+    def _words(self, rules: Mapping[str, str]) -> list[Trial]:
+        return [Trial(rules[each.words[0]], [each]) for each in self.utterances if each.words[0] in rules]
 
     def _sentences(self, rule: str, length: int) -> list[Trial]:
         """One that begins with each recording."""
@@ -125,7 +128,7 @@ class Bench:
             # Where the recording's own lead-in is too short, it is played back and forth.
             lacking = max(-first, 0)
             samples = np.concatenate([np.pad(samples[: onset // 2 + 1], (lacking, 0), "reflect")[:lacking], samples])
-            samples[first + lacking :][: len(tone)] += tone
+            samples[first + lacking :][: len(tone)] += 0 if trial.muted else tone
         if snr_db == math.inf:
             return samples
         return mix(samples, self.noises[number % len(self.noises)], snr_db, rng, level=level)
