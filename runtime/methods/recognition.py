@@ -9,7 +9,7 @@ from rasr.runtime.errors import RasrError
 from rasr.runtime.methods.listening import HmmListening
 from rasr.runtime.methods.native import Engine
 from rasr.runtime.methods.search.assembly import build_decoder, scorer_of
-from rasr.runtime.methods.search.confidence import build_estimator, unprompted_prior
+from rasr.runtime.methods.search.confidence import build_estimator, prompted_prior, unprompted_prior
 from rasr.runtime.methods.search.grammars import read_grammars
 from rasr.runtime.methods.search.word_loop import WordLoop
 from rasr.runtime.model.container import Contents
@@ -79,7 +79,8 @@ class HmmRecognition:
         utterance = self.engine.utterance
         self.chosen_set = utterance.chosen_set
         edges = [step.edge for step in steps]
-        noise_prior = 0 if rise_db is None else unprompted_prior(utterance.snr_db, rise_db)
+        snr_db = utterance.snr_db
+        noise_prior = prompted_prior(snr_db) if rise_db is None else unprompted_prior(snr_db, rise_db)
         estimate = self._estimator.estimate(steps, competitor_margin, silence_margin, noise_prior)
         lead = max(self._loop.lead(self.decoder, unfinished), self._loop.shortfall(steps)) if steps else 0
         estimate = estimate.behind(lead)
@@ -95,7 +96,7 @@ class HmmRecognition:
             start=words[0].start if words else self._seconds_at(0),
             end=words[-1].end if words else self._seconds_at(0),
             condition=self.conditions[utterance.condition] if utterance.condition >= 0 else None,
-            snr_db=round(utterance.snr_db, 1),
+            snr_db=round(snr_db, 1),
         )._replace(
             words=tuple(words),
             alternatives=self._ranked(edges, confidence, unfinished) if self._alternatives and words else (),

@@ -125,3 +125,9 @@ def test_speech_is_left_as_it_is_even_with_digital_silence_for_its_pauses(tiny_b
 def test_the_stock_model_makes_no_command_of_a_real_fan_with_dropouts(real_data):
     _, row = dropout_rows(Model("commands"), [recorded_noise(real_data / "noise/test/idle_fan.flac", RATE)], 60)
     assert row == ["idle_fan", 60, 0, 0]
+
+
+def test_the_stock_model_seldom_makes_a_command_of_real_rain_behind_a_button(real_data):
+    recognizer, rng = Recognizer(Model("commands")), np.random.default_rng(0)
+    noise = recorded_noise(real_data / "noise/train/rain.flac", RATE)
+    assert sum(bool(result_of(recognizer, noise.piece(2 * RATE, rng)[0]).text) for _ in range(400)) <= 2

@@ -15,7 +15,7 @@ LARGEST_EXPONENT = 50
 LEAST_FRAMES = 2  # digital silence is left out, but for one frame
 EVEN = 0.5
 FAINT_ODDS, TALK_ODDS = 100, 20
-SNR_RANGE_DB, RISE_RANGE_DB = (-5, 10), (3, 8)  # from faint to clear
+PROMPTED_SNR_RANGE_DB, SNR_RANGE_DB, RISE_RANGE_DB = (-7, -3), (-5, 10), (3, 8)  # from faint to clear
 
 
 class Confidence(NamedTuple):
@@ -38,6 +38,14 @@ class Confidence(NamedTuple):
 def posterior(slope: float, *margins: float) -> float:
     """The best hypothesis's share of the probability, when the others trail it by `margins`."""
     return 1 / (1 + sum(_odds(-slope * margin) for margin in margins))
+
+
+def prompted_prior(snr_db: float) -> float:
+    """In log odds, how much likelier a sound is to be no speech for an SNR as low as that of steady noise alone.
+
+    The speech level is then the noise's own flutter, and scaled up to it that may fit a word.
+    """
+    return _faintness(snr_db, *PROMPTED_SNR_RANGE_DB) * math.log(FAINT_ODDS)
 
 
 def unprompted_prior(snr_db: float, rise_db: float) -> float:
