@@ -52,7 +52,7 @@ def test_it_runs_to_its_end(command, real_data, tmp_path):
     for name, grammar in ("FIRST", "controls"), ("SECOND", "dialling"), ("THIRD", "car"):
         if name in command:
             out = tmp_path / grammar
-            assert rasr_compile(["english", "--grammar", grammar, "--list=contacts", "--target=host", f"-o{out}"]) == 0
+            assert rasr_compile(["english", "--grammar", grammar, "--target=host", f"-o{out}"]) == 0
             links[name] = out / "bundle.tar.xz"
     for name, target in links.items():
         (tmp_path / name).symlink_to(target)
