@@ -1,5 +1,8 @@
 """rasr-train with a streaming recipe, on synthetic speech."""
 
+import subprocess
+import time
+
 import numpy as np
 import pytest
 
@@ -24,15 +27,20 @@ augmentation = {{ snr_db = [10, 30] }}
 
 
 @pytest.fixture
-def train(tiny_corpus, tmp_path):
-    def train(output, *options, epochs=3, more="", corpus=tiny_corpus.train):
+def arguments(tiny_corpus, tmp_path):
+    def arguments(output, *options, epochs=3, more="", corpus=tiny_corpus.train):
         files = {"lexicon": LEXICON, "profile": PROFILE, "method": more + RECIPE.format(epochs=epochs)}
         for name, text in files.items():
             (tmp_path / f"{name}.txt").write_text(text)
         named = [each for name in files for each in (f"--{name}", str(tmp_path / f"{name}.txt"))]
-        return cli.main(["--corpus", str(corpus), *named, "-o", str(tmp_path / output), *options])
+        return ["--corpus", str(corpus), *named, "-o", str(tmp_path / output), *options]
 
-    return train
+    return arguments
+
+
+@pytest.fixture
+def train(arguments):
+    return lambda *options, **settings: cli.main(arguments(*options, **settings))
 
 
 def test_a_bank_with_its_own_phones_hears_new_voices_from_text(train, tiny_corpus, tmp_path, capsys):
@@ -64,6 +72,16 @@ def test_a_stopped_run_resumes_to_the_same_bank_and_another_can_start_from_it(tr
     assert (tmp_path / "resumed").read_bytes() == (tmp_path / "whole").read_bytes()
     assert train("further", more=f'start = "{tmp_path / "whole"}"') == 0
     assert (tmp_path / "further").read_bytes() != (tmp_path / "whole").read_bytes()
+
+
+def test_a_killed_run_leaves_no_process_that_holds_its_output(arguments, train, tmp_path):
+    with subprocess.Popen(["rasr-train", *arguments("bank", epochs=2000)], stdout=subprocess.PIPE) as run:
+        while not (tmp_path / "bank.checkpoint").exists():
+            assert run.poll() is None
+            time.sleep(0.05)
+        run.kill()
+        run.communicate(timeout=30)  # until the last process that shares the pipe has ended
+    assert train("bank") == 0
 
 
 def test_a_start_with_other_phones_is_refused(train, capsys):
