@@ -14,8 +14,8 @@ from scipy.signal import firwin, resample_poly
 from rasr.runtime.audio import Audio, open_stream, read_utterance
 from rasr.runtime.audio.reader import MAX_SOUND_SECONDS
 from rasr.runtime.audio.samples import joined
-from rasr.runtime.audio.silence import closing_run, opening_run
 from rasr.runtime.errors import RasrError
+from rasr.runtime.native import closing_run, opening_run
 
 Samples = NDArray[np.float32]
 

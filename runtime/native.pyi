@@ -5,10 +5,12 @@ from typing import Any
 
 from _typeshed import ReadableBuffer
 
-from rasr.runtime.audio.samples import Audio
+from rasr.runtime.audio.samples import Audio, Piece
 from rasr.runtime.model.arena import Arena
 
 def bandwidth_warning(audio: Audio, model_rate: int) -> str | None: ...
+def opening_run(samples: Piece, value: float) -> int: ...
+def closing_run(samples: Piece, value: float) -> int: ...
 
 RATE: int
 LOWEST_RATE: int

@@ -42,7 +42,7 @@ def main() -> int:
     inputs = ["--corpus", data / "commands/train.csv", "--reject", data / "commands/other_train.csv"]
     if status := cli.main(list(map(str, [*inputs, "--profile", profile, "--method", recipe, "-o", bank]))):
         return status
-    write_atomically(FOLDER / "commands.rasr", container.pack(quantise(container.read(bank))))
+    write_atomically(Path(FOLDER, "commands.rasr"), container.pack(quantise(container.read(bank))))
     return 0
 
 

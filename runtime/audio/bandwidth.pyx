@@ -17,7 +17,7 @@ cdef double FRAME_SECONDS = 0.016
 
 cdef struct Sound:
     const void* samples
-    bint floats
+    char typecode
     Py_ssize_t count
     int rate, frame_length
 
@@ -43,7 +43,7 @@ cdef bint is_telephone_band(audio) except -1:
     if not tones_above or len(samples) < length:
         return False
     cdef const unsigned char[::1] pcm = memoryview(samples).cast("B")
-    cdef Sound sound = Sound(&pcm[0], samples.typecode == "f", len(samples), rate, length)
+    cdef Sound sound = Sound(&pcm[0], ord(samples.typecode), len(samples), rate, length)
     cdef double powers[2 * SIDE]
     cdef double above = 0, below = 0
     for start in loudest_frames(sound):
@@ -58,7 +58,7 @@ cdef bint is_telephone_band(audio) except -1:
 
 
 cdef inline double sample(Sound sound, Py_ssize_t index) noexcept:
-    return (<const float*>sound.samples)[index] if sound.floats else (<const short*>sound.samples)[index]
+    return sample_at(sound.samples, sound.typecode, index)
 
 
 cdef list loudest_frames(Sound sound):
@@ -79,12 +79,14 @@ cdef void measure(Sound sound, Py_ssize_t start, double* powers) noexcept:
     cdef double feedback[2 * SIDE]
     cdef double last[2 * SIDE]
     cdef double before[2 * SIDE]
-    cdef double value
+    # The cosine of the window's phase comes by the same recursion.
+    cdef double value, turn = cos(2 * M_PI / sound.frame_length), cosine = 1, last_cosine = turn
     cdef int index, tone
     for tone in range(2 * SIDE):
         feedback[tone], last[tone], before[tone] = 2 * cos(2 * M_PI * HERTZ[tone] / sound.rate), 0, 0
     for index in range(sound.frame_length):
-        value = sample(sound, start + index) * blackman_harris(cos(2 * M_PI * index / sound.frame_length))
+        value = sample(sound, start + index) * blackman_harris(cosine)
+        cosine, last_cosine = 2 * turn * cosine - last_cosine, cosine
         for tone in range(2 * SIDE):
             last[tone], before[tone] = value - before[tone] + feedback[tone] * last[tone], last[tone]
     for tone in range(2 * SIDE):

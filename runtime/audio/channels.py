@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import add, mul
 
 from rasr.runtime.audio.samples import DecodeError, Decoding, Piece, full_scale
-from rasr.runtime.audio.silence import opening_run
+from rasr.runtime.native import opening_run
 
 # Unrelated channels keep 1/n of their power when averaged. Far less means that they are opposed.
 CANCELLED_POWER_SHARE = 0.25

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from os import PathLike
 
 from rasr.runtime.audio.samples import Audio, Piece, joined
-from rasr.runtime.audio.silence import closing_run, opening_run
 from rasr.runtime.audio.stream import AudioStream, open_stream
 from rasr.runtime.errors import RasrError
+from rasr.runtime.native import closing_run, opening_run
 
 MAX_SOUND_SECONDS = 30  # from the first sample that is not a digital zero to the last
 MAX_FILE_SECONDS = 600  # with the zeros

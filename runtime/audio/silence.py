@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from itertools import chain
 
 from rasr.runtime.audio.samples import BLOCK_SAMPLES, Piece, full_scale
+from rasr.runtime.native import closing_run, opening_run
 
 SHORTEST_SILENCE_SECONDS = 0.05  # no microphone holds one value for so long
-GLANCED_SAMPLES = 16  # In sound, a run of one value ends within these.
-COMPARED_SAMPLES = 1024
 
 
 def without_opening_offset(pieces: Iterator[Piece], sample_rate: int) -> Iterator[Piece]:
@@ -43,26 +42,6 @@ def with_closing_zeros(pieces: Iterator[Piece], sample_rate: int) -> Iterator[Pi
     if count >= SHORTEST_SILENCE_SECONDS * sample_rate:
         held[0] = 0
     yield from _repeated(held, count)
-
-
-def opening_run(samples: Piece, value: float) -> int:
-    """How many of the first samples are `value`."""
-    if not samples or samples[0] != value:
-        return 0
-    for start in range(0, len(samples), COMPARED_SAMPLES):
-        part = samples[start : start + COMPARED_SAMPLES]
-        # Comparing bytes is far faster than a loop, where silence lasts minutes.
-        if part[0] != value or part.tobytes() != part[:1].tobytes() * len(part):
-            for index, sample in enumerate(part, start):
-                if sample != value:
-                    return index
-    return len(samples)
-
-
-def closing_run(samples: Piece, value: float) -> int:
-    """How many of the last samples are `value`."""
-    run = opening_run(samples[: -GLANCED_SAMPLES - 1 : -1], value)
-    return run if run < GLANCED_SAMPLES else opening_run(samples[::-1], value)
 
 
 def _less(piece: Piece, offset: float) -> Piece:

@@ -68,12 +68,12 @@ def open_source(path: str | os.PathLike[str]) -> Source:
             raise DecodeError("has nothing piped into it")
         return Source(cast(BufferedIOBase, sys.stdin.buffer), None, is_borrowed=True)
     try:
-        status = os.stat(path)  # noqa: PTH116 (making a Path takes as long as reading a word)
+        status = os.stat(path)
     except (FileNotFoundError, ValueError) as error:
         raise DecodeError("no such file") from error
     if stat.S_ISDIR(status.st_mode):
         raise DecodeError("is a folder, not an audio file")
     if stat.S_ISCHR(status.st_mode):
         raise DecodeError("is a device, not an audio file")
-    file = open(path, "rb", DEFAULT_BUFFER_SIZE)  # noqa: PTH123, SIM115
+    file = open(path, "rb", DEFAULT_BUFFER_SIZE)  # noqa: SIM115
     return Source(cast(BufferedIOBase, file), status.st_size if stat.S_ISREG(status.st_mode) else None)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from importlib import import_module
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from rasr.runtime.errors import RasrError
@@ -32,7 +31,7 @@ def open_backend(model_path: str | PathLike[str], backend: str) -> Backend | Non
     if backend == "native":
         return None
     try:
-        opened: Backend = import_module(DESKTOP).Exported(Path(model_path), backend)
+        opened: Backend = import_module(DESKTOP).Exported(model_path, backend)
     except ImportError as error:
         if error.name == DESKTOP:
             cause = f"is not in this bundle; compile with --with-backend {backend}"

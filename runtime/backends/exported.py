@@ -3,6 +3,7 @@
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,7 +24,8 @@ EARLIER_FRAMES = 2  # that a streaming network's first step reaches back to
 
 
 class Exported:
-    def __init__(self, model_path: Path, backend: str) -> None:
+    def __init__(self, model: str | PathLike[str], backend: str) -> None:
+        model_path = Path(model)
         path = model_path.with_suffix(f".{backend}")
         self._session = {"onnx": OnnxSession, "tflite": TfliteSession}[backend](path, read_sealed(path, model_path))
         self._model = container.read(model_path)

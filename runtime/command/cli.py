@@ -1,5 +1,7 @@
 """rasr-run: recognise audio files and streams."""
 
+import atexit
+import gc
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
@@ -23,6 +25,7 @@ EXPLAINED_ALTERNATIVES = 3
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    atexit.register(gc.freeze)  # The last collection would take longer than ten words.
     return run_command(PROGRAM, partial(_run, read_options(arguments)))
 
 

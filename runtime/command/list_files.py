@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from json import detect_encoding
-from pathlib import Path
 
 from rasr.runtime.errors import RasrError
 
@@ -24,7 +23,7 @@ def read_lists(assignments: Sequence[str]) -> dict[str, tuple[str, list[str]]]:
 
 def _text_of(path: str) -> str:
     try:
-        with Path(path).open("rb") as file:
+        with open(path, "rb") as file:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise RasrError(f"{path}: is over the {MAX_BYTES >> 20} MB that a list may have")

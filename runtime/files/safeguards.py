@@ -102,7 +102,7 @@ def _denied(sources: Iterable[Path], output: Path) -> int:
     """The mode bits of the group and of others, if they can't read a source or pass through a folder above one."""
     home = next(each for each in (output, *output.parents) if each.is_dir()).resolve()
     group = home.stat().st_gid if home.stat().st_mode & stat.S_ISGID else os.getegid()
-    public = stock.FOLDER.resolve()
+    public = Path(stock.FOLDER).resolve()
     files = {file for each in set(sources) if each.is_file() and (file := each.resolve()).parent != public}
     # A folder that holds the output too guards both alike.
     folders = {above for folder in {file.parent for file in files} for above in (folder, *folder.parents)}

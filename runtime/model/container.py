@@ -7,7 +7,6 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from rasr.runtime.errors import RasrError
@@ -76,7 +75,7 @@ def unpack(packed: memoryview, source: str) -> Contents:
 def read(path: str | os.PathLike[str]) -> Contents:
     """The file is read, not mapped: copying another over a mapped file would crash the program that uses it."""
     try:
-        with Path(path).open("rb", buffering=0) as file:
+        with open(path, "rb", buffering=0) as file:
             if not (packed := file.read(CHECKSUM.start)):
                 raise RasrError(f"{path}: is empty")
             if packed.endswith(SIGNATURE):

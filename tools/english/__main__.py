@@ -25,7 +25,7 @@ def main() -> int:
     write_profile(profile, options.corpora, options.data)
     arguments = ["--corpus", corpus, "--profile", profile, "--method", RECIPE, "-o", bank]
     if not (status := cli.main(list(map(str, arguments)))):
-        write_atomically(FOLDER / "english.rasr", bank.read_bytes())
+        write_atomically(Path(FOLDER, "english.rasr"), bank.read_bytes())
     return status
 
 

@@ -129,6 +129,10 @@ KERNEL __attribute__((always_inline)) void convolve_rows(int rows, const float *
 KERNEL void convolve(const float *weights, int inputs, int taps, int outputs, const float *in, size_t in_stride,
                      float *out, size_t out_stride) {
     int r = 0;
+#ifdef WIDE_FLOATS
+    for (; r + 8 <= outputs; r += 8)
+        convolve_eight(weights + r, inputs, taps, outputs, in, in_stride, out + r * out_stride, out_stride);
+#endif
     for (; r + 4 <= outputs; r += 4)
         convolve_rows(4, weights + r, inputs, taps, outputs, in, in_stride, out + r * out_stride, out_stride);
     for (; r < outputs; r++)

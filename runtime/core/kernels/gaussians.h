@@ -1,11 +1,6 @@
 /* Diagonal Gaussians and their mixtures, as part of algorithms.h. */
 
-/* One Gaussian, ready for scoring: a value x lies centre - x * sharpness deviations from its mean. */
-typedef struct {
-    float sharpness[RASR_MAX_WIDTH], centre[RASR_MAX_WIDTH];
-} gaussian;
-
-KERNEL __attribute__((always_inline)) void prepare(gaussian *g, rasr_matrix means, size_t mean_row,
+KERNEL __attribute__((always_inline)) void prepare(rasr_gaussian *g, rasr_matrix means, size_t mean_row,
                                                    rasr_matrix sharpness, size_t sharpness_row) {
     if (means.columns < LANES) {
         for (int d = 0; d < means.columns; d++) {
@@ -22,7 +17,7 @@ KERNEL __attribute__((always_inline)) void prepare(gaussian *g, rasr_matrix mean
     }
 }
 
-KERNEL vec add_square(vec sum, vec x, const gaussian *g, int d) {
+KERNEL vec add_square(vec sum, vec x, const rasr_gaussian *g, int d) {
     vec distance = vec_fnma(x, vec_all(g->sharpness[d]), vec_all(g->centre[d]));
     return vec_fma(distance, distance, sum);
 }
@@ -35,7 +30,7 @@ KERNEL void store_scores(float *out, vec early, vec late, float log_peak) {
 /* Two at a time: four sums that don't wait on each other keep the multipliers busy. An odd one pairs with itself. */
 KERNEL void gaussians(const rasr_matrix *means, size_t first_mean, const rasr_matrix *sharpness, size_t first_sharpness,
                       const float *log_peaks, int count, const float *in, size_t stride, float *out) {
-    gaussian a, b;
+    rasr_gaussian a, b;
     for (int i = 0; i < count; i += 2) {
         int j = i + 1 < count ? i + 1 : i;
         prepare(&a, *means, first_mean + i, *sharpness, first_sharpness + i);
@@ -82,8 +77,9 @@ KERNEL void softmax(float *scores, int count, float *total) {
     }
 }
 
+#ifndef WIDE_FLOATS
 /* `vectors` is a constant wherever this is inlined, so that the sums stay in registers. */
-KERNEL __attribute__((always_inline)) void score_vectors(int vectors, const gaussian *g, int width, float log_peak,
+KERNEL __attribute__((always_inline)) void score_vectors(int vectors, const rasr_gaussian *g, int width, float log_peak,
                                                          const float *in, size_t stride, float *out) {
     vec sums[RASR_SPAN / LANES];
     for (int v = 0; v < vectors; v++) sums[v] = vec_all(0.0f);
@@ -91,11 +87,12 @@ KERNEL __attribute__((always_inline)) void score_vectors(int vectors, const gaus
         for (int v = 0; v < vectors; v++) sums[v] = add_square(sums[v], vec_load(in + v * LANES), g, d);
     for (int v = 0; v < vectors; v++) vec_store(out + v * LANES, vec_fma(sums[v], vec_all(-0.5f), vec_all(log_peak)));
 }
+#endif
 
 KERNEL void mixture(const rasr_matrix *means, const rasr_matrix *sharpness, const float *log_peaks, int count,
                     const float *in, size_t stride, int frames, float *scratch, float *out) {
     int vectors = (frames + LANES - 1) / LANES;
-    gaussian g;
+    rasr_gaussian g;
     for (int i = 0; i < count; i++) {
         prepare(&g, *means, i, *sharpness, i);
 #define CASE(n)                                                                                  \

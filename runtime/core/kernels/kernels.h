@@ -26,6 +26,11 @@ typedef struct {
     int columns;
 } rasr_matrix;
 
+/* One Gaussian, ready for scoring: a value x lies centre - x * sharpness deviations from its mean. */
+typedef struct {
+    float sharpness[RASR_MAX_WIDTH], centre[RASR_MAX_WIDTH];
+} rasr_gaussian;
+
 /* A real Fourier transform of `size` points, of frames that start `hop` samples apart. */
 typedef struct {
     int size, length, hop;
@@ -91,7 +96,8 @@ typedef struct {
     void (*softmax)(float *scores, int count, float *total);
 
     /* The log sum of `gaussians` from row 0, for up to RASR_SPAN `frames`, which it rounds up to a multiple of 8.
-     * Each Gaussian is decoded once for them all. `scratch` is (count, RASR_SPAN). */
+     * It may read the rest of their last block. Each Gaussian is decoded once for them all. `scratch` is (count,
+     * RASR_SPAN). */
     void (*mixture)(const rasr_matrix *means, const rasr_matrix *sharpness, const float *log_peaks, int count,
                     const float *in, size_t stride, int frames, float *scratch, float *out);
 

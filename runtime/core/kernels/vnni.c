@@ -87,6 +87,38 @@ KERNEL void multiply_quads(const rasr_layer *layer, const float *in, size_t stri
         multiply_outputs(4, layer, in, stride, out);
 }
 
+#define WIDE_FLOATS
+
+/* As in gaussians.h, with two vectors in each register. An odd one brings the rest of its block. */
+KERNEL __attribute__((always_inline)) void score_vectors(int vectors, const rasr_gaussian *g, int width, float log_peak,
+                                                         const float *in, size_t stride, float *out) {
+    const int blocks = (vectors + 1) / 2;
+    __m512 sums[RASR_SPAN / RASR_BLOCK];
+    for (int b = 0; b < blocks; b++) sums[b] = _mm512_setzero_ps();
+    for (int d = 0; d < width; d++, in += stride) {
+        const __m512 sharpness = _mm512_set1_ps(g->sharpness[d]), centre = _mm512_set1_ps(g->centre[d]);
+        for (int b = 0; b < blocks; b++) {
+            const __m512 distance = _mm512_fnmadd_ps(_mm512_loadu_ps(in + b * RASR_BLOCK), sharpness, centre);
+            sums[b] = _mm512_fmadd_ps(distance, distance, sums[b]);
+        }
+    }
+    for (int b = 0; b < blocks; b++)
+        _mm512_storeu_ps(out + b * RASR_BLOCK,
+                         _mm512_fmadd_ps(sums[b], _mm512_set1_ps(-0.5f), _mm512_set1_ps(log_peak)));
+}
+
+/* As `convolve_rows`, for eight outputs. */
+KERNEL void convolve_eight(const float *weights, int inputs, int taps, int outputs, const float *in, size_t in_stride,
+                           float *out, size_t out_stride) {
+    __m512 sums[8];
+    for (int r = 0; r < 8; r++) sums[r] = _mm512_setzero_ps();
+    for (int d = 0; d < inputs; d++, in += in_stride)
+        for (int k = 0; k < taps; k++, weights += outputs)
+            for (int r = 0; r < 8; r++)
+                sums[r] = _mm512_fmadd_ps(_mm512_loadu_ps(in + k), _mm512_set1_ps(weights[r]), sums[r]);
+    for (int r = 0; r < 8; r++) _mm512_storeu_ps(out + r * out_stride, sums[r]);
+}
+
 #include "algorithms.h"
 
 const rasr_kernels *rasr_vnni_kernels(void) {
