@@ -76,6 +76,12 @@ def test_a_beep_is_taken_out_of_a_real_cabin_whose_noise_lies_near_its_pitch(tin
     assert removed >= 16
 
 
+def test_a_faint_voice_in_babble_is_no_tone_whose_removal_leaves_a_command(real_data):
+    babble, _ = recorded_noise(real_data / "noise/test/cafe.flac", RATE).piece(60 * RATE, np.random.default_rng(0))
+    results = list(Listener(Model("commands")).recognise([babble.data]))
+    assert results and not any(each.text for each in results)
+
+
 def test_times_still_count_the_tone_that_was_taken_out(tiny_bank, commands, cabins):
     recognizer = Recognizer(Model(tiny_bank))
     plain, prompted = (result_of(recognizer, in_cabin(commands[0][1], cabins, tone)) for tone in (None, chime))

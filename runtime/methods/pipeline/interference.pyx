@@ -15,6 +15,7 @@ cdef float NOISE_SHARE = 0.2, NOISE_SPREAD = 2  # the noise is this quantile of 
 cdef double SHORTEST_NOTE_SECONDS = 0.06, EDGE_SECONDS = 0.04
 cdef float LOWEST_NOTE_HZ = 380, WAVER_HZ = 1.5
 cdef float NOISY_WAVER_HZ = 18  # what noise as strong as the note adds to that, if it lies near a low note
+cdef float PROMINENCE = 3  # times the noise: any fainter, a voice in babble passes for a note
 cdef float RINGING = 4  # times the noise in its band
 cdef float IMPURITY = 0.1  # the share of a note's power that may lie outside its two highest peaks
 cdef float DIP = 0.1  # to which the power falls on each side of a tone
@@ -156,7 +157,8 @@ cdef class Interference:
             if highest - lowest > WAVER_HZ + NOISY_WAVER_HZ * sqrtf(self.noise / self.power[end]):
                 break
             power, rest, end = power + self.power[end], rest + self.rest[end] - NOISE_SPREAD * self.noise, end + 1
-        return end if end - first >= self.shortest and rest <= IMPURITY * power else 0
+        cdef bint stands_out = power >= PROMINENCE * self.noise * (end - first)
+        return end if end - first >= self.shortest and stands_out and rest <= IMPURITY * power else 0
 
     cdef int foot(self, int frame, int way, float peak) noexcept nogil:
         """A tone's outermost frame, going `way` from `frame`: where the power stops falling. -1 if it has no dip."""
