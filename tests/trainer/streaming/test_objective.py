@@ -1,6 +1,7 @@
 """The sums over paths that sequence training rests on, and the network in PyTorch and in the core."""
 
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -47,6 +48,13 @@ def test_a_row_that_is_too_short_for_its_transcript_is_left_out():
     bigram = fit_bigram([(TRANSCRIPT, 1)], 3)
     loss, slopes = sequence_loss(np.full((1, 2, 3), 1 / 3, np.float32), [numerator(TRANSCRIPT, bigram)], None)
     assert loss == 0 and not slopes.any()
+
+
+def test_threads_give_the_same_loss_and_slopes():
+    bigram, likelihoods = fit_bigram([(TRANSCRIPT, 1)], 3), np.random.default_rng(0).random((40, 30, 3), np.float32)
+    arguments = likelihoods, [numerator(TRANSCRIPT, bigram)] * 40, denominator(bigram)
+    with ThreadPoolExecutor(4) as threads:
+        np.testing.assert_equal(sequence_loss(*arguments, threads.map), sequence_loss(*arguments))
 
 
 def test_the_depthwise_derivative_is_right():
