@@ -5,6 +5,7 @@ import pty
 import signal
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from tests.streaming import compiled
 DEVICE = 'pcm.cabin {{ type file; slave.pcm {{ type null }}; file "/dev/null"; infile "{}"; format raw }}'
 NO_DEFAULT = "pcm.default { type hw; card 31 }\n"  # PortAudio aborts if none is named
 ALSA_RATE = 44_100
+PATIENCE_SECONDS = 120
 
 
 def rasr_run(folder, configuration, *arguments, **settings):
@@ -34,7 +36,11 @@ def test_it_shows_the_level_and_prints_each_command_with_its_values(tmp_path, re
     (tmp_path / "said.raw").write_bytes(np.int16(speech * 32767).tobytes())
     screen, terminal = pty.openpty()
     with rasr_run(tmp_path, DEVICE.format("said.raw"), "model.rasr", "--mic", "cab", stderr=terminal) as run:
+        watchdog = threading.Timer(PATIENCE_SECONDS, run.kill)  # it would listen for ever if the word were rejected
+        watchdog.start()
         lines = [run.stdout.readline().split() for _ in range(2)]
+        watchdog.cancel()
+        assert all(lines), "it heard no command"
         shown = os.read(screen, 1 << 16)
         os.close(terminal)
         run.send_signal(signal.SIGINT)
