@@ -133,6 +133,13 @@ def test_the_stock_model_makes_no_command_of_a_real_fan_with_dropouts(real_data)
     assert row == ["idle_fan", 60, 0, 0]
 
 
+def test_dropouts_are_filled_in_a_real_rumble_whose_power_flutters(tiny_bank, real_data):
+    recognizer, rng = Recognizer(Model(tiny_bank)), np.random.default_rng(0)
+    noise = recorded_noise(real_data / "noise/test/ev_drive_a.flac", RATE)
+    stretches = (with_dropouts(noise.piece(3 * RATE, rng)[0], RATE, rng) for _ in range(100))
+    assert max(result_of(recognizer, each).snr_db for each in stretches) < 30  # a gap left as the noise gives 70
+
+
 def test_the_stock_model_seldom_makes_a_command_of_real_rain_behind_a_button(real_data):
     recognizer, rng = Recognizer(Model("commands")), np.random.default_rng(0)
     noise = recorded_noise(real_data / "noise/train/rain.flac", RATE)

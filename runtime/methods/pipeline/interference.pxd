@@ -31,5 +31,7 @@ cdef class Interference:
     cdef int foot(self, int frame, int way, float peak) noexcept nogil
     cdef int end_of_ringing(self, int last) noexcept nogil
     cdef void fill_dropouts(self) noexcept nogil
+    cdef bint has_background(self, float limit, int sounds) noexcept nogil
+    cdef int longest_stretch(self, float limit, int slack) noexcept nogil
     cdef bint borders_on_speech(self, int frame, float background) noexcept nogil
     cdef float noise_in(self, const float* power) noexcept nogil

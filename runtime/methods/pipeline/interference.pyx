@@ -195,9 +195,9 @@ cdef class Interference:
         return min(end, rise)
 
     cdef void fill_dropouts(self) noexcept nogil:
-        """With the background's frames in turn, if there is a long stretch about as quiet as the quietest."""
+        """With the background's frames in turn, if there is one: it is about as quiet as the quietest frame."""
         cdef float least = INFINITY
-        cdef int frame, dimension, sounds = 0, quiet = 0, longest = 0, source = 0
+        cdef int frame, dimension, sounds = 0, source = 0
         for frame in range(1, self.count):
             if self.kinds[frame - 1] == SOUND and self.kinds[frame] == GAP:
                 self.kinds[frame - 1] = CLICK
@@ -206,11 +206,7 @@ cdef class Interference:
         for frame in range(self.count):
             if self.kinds[frame] == SOUND:
                 least, sounds = min(least, self.power[frame]), sounds + 1
-        for frame in range(self.count):
-            if self.kinds[frame] == SOUND:
-                quiet = quiet + 1 if self.power[frame] <= BACKGROUND_SPREAD * least else 0
-                longest = max(longest, quiet)
-        if not longest or (2 * longest < sounds and longest * self.hop < BACKGROUND_SECONDS * self.sample_rate):
+        if not self.has_background(BACKGROUND_SPREAD * least, sounds):
             return
         for frame in range(self.count):
             if self.kinds[frame] in (GAP, CLICK) and not self.borders_on_speech(frame, BACKGROUND_SPREAD * least):
@@ -219,6 +215,27 @@ cdef class Interference:
                     source = (source + 1) % self.count
                 for dimension in range(self.utterance.width):
                     self.utterance.row(dimension)[frame] = self.utterance.row(dimension)[source]
+
+    cdef bint has_background(self, float limit, int sounds) noexcept nogil:
+        """Whether the power stays within `limit` for long, or for half of the `sounds`.
+
+        A rumble's power flutters beyond it, as it has few bins. Such a stretch must be both, or twice as long.
+        """
+        cdef int steady = self.longest_stretch(limit, 0), fluttering = self.longest_stretch(limit, self.edge)
+        cdef double enough = BACKGROUND_SECONDS * self.sample_rate / self.hop
+        cdef double half = max(sounds / 2.0, 1)
+        return steady >= min(enough, half) or fluttering >= min(max(enough, half), 2 * enough)
+
+    cdef int longest_stretch(self, float limit, int slack) noexcept nogil:
+        """Of the frames of sound, in which no more than `slack` in a row are louder than `limit`."""
+        cdef int frame, stretch = 0, loud = 0, longest = 0
+        for frame in range(self.count):
+            if self.kinds[frame] == SOUND and self.power[frame] > limit:
+                loud += 1
+            elif self.kinds[frame] == SOUND:
+                stretch = stretch + loud + 1 if stretch and loud <= slack else 1
+                loud, longest = 0, max(longest, stretch)
+        return longest
 
     cdef bint borders_on_speech(self, int frame, float background) noexcept nogil:
         """Whether what a frame holds beside its gap is the edge of a longer sound, and not just the gap's click."""
