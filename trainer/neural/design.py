@@ -54,6 +54,7 @@ class TrainingSettings(Settings):
     restoring_weight: float = Field(default=5, ge=0, le=100)  # of the error in telling the clean spectrum
     voices: int = Field(default=1, ge=1, le=4)  # the mixtures of each recording that are taught side by side
     agreement_weight: float = Field(default=1, ge=0, le=100)  # of a voice's error in giving the next's posteriors
+    even_words: bool = False  # whether each transcript is taught equally often, however many recordings it has
     vehicles: int = Field(default=3, ge=0, le=16)  # that are simulated at any time, beside the profile's conditions
     tempo: float = Field(default=0.2, ge=0, le=0.5)  # the greatest change of pace alone, as a natural log
     cut_share: float = Field(

@@ -1,5 +1,6 @@
 """The recordings that examples are made from, each with a state for every frame."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -39,21 +40,32 @@ class Source:
         return np.pad(self.states, 1, constant_values=SHORT_PAUSE.start)[np.searchsorted(self.edges, seconds)]
 
 
-def aligned_commands(run: TrainingRun) -> tuple[Sequence[Source], Hmm]:
+def aligned_commands(run: TrainingRun, even_words: bool) -> tuple[Sequence[Source], Hmm]:
     """The training recordings as they are, aligned by a small GMM-HMM on cepstra, and that model."""
     bands, hop_seconds = len(run.copies[0].features), run.frame_seconds(run.builder.training_stages())
     hmm, examples = train_guide(run, run.copies, ("cepstra", Part({"count": min(GUIDE_CEPSTRA, bands)})))
-    training, novelty = run.recordings.training, run.recordings.novelty
+    training, turns = run.recordings.training, run.recordings.novelty
+    if even_words:
+        turns = evened(turns, [each.words for each in training])
     unchanged = np.flatnonzero(run.catalogue["copy"] == 0)
     copies, paths = picked(run.copies, unchanged), likeliest_paths(hmm, picked(examples, unchanged))
 
     def source_of(number: int) -> Source:
         copy, path = copies[number], paths[number]
         edges = copy.offset + hop_seconds * np.arange(len(path) + 1)
-        return Source(training[copy.recording], path, edges, novelty[copy.recording])
+        return Source(training[copy.recording], path, edges, turns[copy.recording])
 
     spoken = [number for number, path in enumerate(paths) if (path >= SILENCE.stop).any()]
     return keep_items("sources", lambda: source_of, spoken), hmm
+
+
+def evened(turns: Floats, transcripts: Sequence[tuple[int, ...]]) -> Floats:
+    """The `turns`, scaled so that each transcript's have the same sum, with a mean of 1."""
+    totals = defaultdict[tuple[int, ...], float](float)
+    for words, turn in zip(transcripts, turns, strict=True):
+        totals[words] += turn
+    shares = turns / np.array([totals[words] for words in transcripts])
+    return np.asarray(shares / shares.mean())
 
 
 class Negatives:

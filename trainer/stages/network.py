@@ -46,7 +46,7 @@ class Network(Stage, Design, TrainingSettings):
     def fit(self, run: TrainingRun) -> None:
         from rasr.trainer.neural.fitting import fit_model
 
-        commands, guide = aligned_commands(run)
+        commands, guide = aligned_commands(run, self.even_words)
         if not commands:
             raise RasrError("no recording is long enough for its words' states; raise state_ms in the recipe")
         run.builder.others_step = OTHERS_STEP

@@ -11,7 +11,7 @@ from rasr.trainer.neural.examples import TrainingExample, cut_short, retimed, ta
 from rasr.trainer.neural.fitting import disagreement
 from rasr.trainer.neural.model import Model
 from rasr.trainer.neural.muon import Muon
-from rasr.trainer.neural.sources import Source
+from rasr.trainer.neural.sources import Source, evened
 from rasr.trainer.stages.network import network_part
 from tests.network_oracles import TOPOLOGY, Scoring, input_codes, random_network
 from tests.parts import BANDS, LEVELS, MEL, SPECTRUM, builder_of, burst_in_noise, heard
@@ -90,6 +90,11 @@ def test_each_recording_gets_its_turns_on_average_and_an_epoch_is_never_empty():
     assert np.mean(epochs, axis=0) == pytest.approx(turns, abs=0.06)
     assert np.abs(np.subtract(epochs, turns)).max() < 1
     assert all(taking_turns(sources[:1], rng) for _ in range(20))
+
+
+def test_evened_words_get_as_many_turns_each_and_keep_their_recordings_proportions():
+    turns = evened(np.array([1, 3, 2, 2, 0.5]), [(0,), (0,), (0,), (0,), (1,)])
+    assert turns == pytest.approx([2.5 / 8, 2.5 * 3 / 8, 2.5 * 2 / 8, 2.5 * 2 / 8, 2.5])
 
 
 def test_a_change_of_pace_keeps_the_whole_word_in_order():
