@@ -9,7 +9,7 @@ from rasr.runtime.errors import RasrError
 from rasr.runtime.methods.listening import HmmListening
 from rasr.runtime.methods.native import Engine
 from rasr.runtime.methods.search.assembly import build_decoder, scorer_of
-from rasr.runtime.methods.search.confidence import build_estimator, prompted_prior, unprompted_prior
+from rasr.runtime.methods.search.confidence import build_estimator, prompted_priors, unprompted_priors
 from rasr.runtime.methods.search.grammars import read_grammars
 from rasr.runtime.methods.search.word_loop import WordLoop
 from rasr.runtime.model.container import Contents
@@ -80,8 +80,11 @@ class HmmRecognition:
         self.chosen_set = utterance.chosen_set
         edges = [step.edge for step in steps]
         snr_db = utterance.snr_db
-        noise_prior = prompted_prior(snr_db) if rise_db is None else unprompted_prior(snr_db, rise_db)
-        estimate = self._estimator.estimate(steps, competitor_margin, silence_margin, noise_prior)
+        if rise_db is None:
+            priors = prompted_priors(snr_db, self._loop.narrowness(self.decoder))
+        else:
+            priors = unprompted_priors(snr_db, rise_db)
+        estimate = self._estimator.estimate(steps, competitor_margin, silence_margin, priors)
         lead = max(self._loop.lead(self.decoder, unfinished), self._loop.shortfall(steps)) if steps else 0
         estimate = estimate.behind(lead)
         confidence, word_confidences, doubt = estimate.after_talk() if after_talk else estimate

@@ -12,7 +12,7 @@ from rasr.corpus.manifest import read_corpus
 from rasr.corpus.signals import load_samples, resample
 from rasr.runtime import Listener, Model, RasrError, Recognizer
 from rasr.runtime.methods.listening import PAUSE_SECONDS
-from rasr.runtime.methods.search.confidence import unprompted_prior
+from rasr.runtime.methods.search.confidence import unprompted_priors
 from rasr.runtime.model.arena import Arena
 from rasr.runtime.native import Endpointer
 from tools.benchmark.streams import changing_noise, listen, make_stream
@@ -166,8 +166,10 @@ def test_a_sounds_rise_is_the_rms_over_the_bands_of_its_height_above_the_noise()
 
 
 def test_a_sound_is_doubted_by_the_fainter_of_its_snr_and_its_rise():
-    odds = [np.exp(unprompted_prior(*levels)) for levels in ((10, 8), (20, 3), (-9, 20), (2.5, 7), (np.nan, 5.5))]
-    assert odds == pytest.approx([1, 100, 100, 10, 10])
+    levels = (10, 8), (20, 3), (-9, 20), (2.5, 7), (np.nan, 5.5)
+    no_speech, other_speech = np.exp([unprompted_priors(*each) for each in levels]).T
+    assert no_speech == pytest.approx([1, 100, 100, 10, 10])
+    assert other_speech == pytest.approx([1, 5, 5, 5**0.5, 5**0.5])
 
 
 def test_partial_results_grow_and_change_no_final_one(model, commands, cabins):

@@ -7,11 +7,12 @@ import pytest
 
 from rasr.compiler.grammar import with_grammars
 from rasr.corpus.manifest import read_corpus
+from rasr.corpus.signals import load_samples
 from rasr.runtime import Model, RasrError, Recognizer
 from rasr.runtime.methods.search.path import Step
 from rasr.runtime.methods.search.word_loop import UNUSED
 from rasr.runtime.recognizer import model_of
-from tests.grammars import HEADER, frames_of, hear, recognizer_of, toy_bank
+from tests.grammars import HEADER, WORDS, frames_of, hear, recognizer_of, toy_bank
 from tools.benchmark.wrong_commands import Bench, Trials
 
 
@@ -73,6 +74,53 @@ def test_a_grammar_that_lacks_a_close_competitor_is_no_surer_than_one_that_has_i
         assert [word.confidence > 0.99 for word in result.words] == [word.text != "a" for word in result.words]
 
 
+def test_silence_counts_once_against_a_faint_word_in_any_grammar(tmp_path):
+    faint = [*frames_of("."), 6.12, 8.12, *frames_of(".")]  # just over halfway to the states of "a"
+    narrow, wide = (
+        hear(recognizer_of(under(rule, tmp_path), reject=False), faint) for rule in ("a | d", " | ".join(WORDS))
+    )
+    assert narrow.text == wide.text == "a"
+    assert narrow.confidence == pytest.approx(wide.confidence, abs=0.01)
+    assert 0.1 < wide.confidence < 0.9
+
+
+@pytest.mark.parametrize(
+    ("words", "rule", "said", "times"),
+    [
+        (WORDS, " | ".join(WORDS), "a", 1),
+        (WORDS, "a | d", "a", 3),
+        (WORDS, "a (b | c | d)", "a . d", math.sqrt(6 * 2)),
+        ((*WORDS, *"efghijklmnopqr"), "a | d", "a", 5),
+    ],
+    ids=["every word", "two of six", "a sentence", "two of twenty"],
+)
+def test_a_grammar_with_fewer_choices_makes_each_likelier(tmp_path, words, rule, said, times):
+    recognizer = recognizer_of(under(rule, tmp_path, toy_bank(words)))
+    recognition = recognizer.recognition
+    recognition.engine.utterance.load(np.array([frames_of(said)], np.float32))
+    recognition.decoder.decode()
+    assert math.exp(recognition._loop.narrowness(recognition.decoder)) == pytest.approx(times)
+
+
+def test_that_lowers_the_odds_of_other_speech_only_behind_a_button(tmp_path, real_data, monkeypatch):
+    recognition = recognizer_of(under("go | right", tmp_path, Model("commands").contents)).recognition
+    clips = [load_samples(each.audio, 16000) for each in read_corpus(real_data / "commands/other_train.csv").utterances]
+
+    def confidences(rise_db):
+        for clip in clips:
+            recognition.reset(False)
+            recognition.accept(clip.data.cast("B"), True)
+            yield recognition.finish(rise_db).confidence
+
+    prompted, unprompted = np.array([*confidences(None)]), [*confidences(20)]
+    monkeypatch.setattr(recognition._loop, "narrowness", lambda _: 0)
+    assert [*confidences(20)] == unprompted
+    usual = np.array([*confidences(None)])
+    gains = prompted[usual > 0.02] / usual[usual > 0.02]
+    assert gains.min() >= 1
+    assert 2 < gains.max() < 5.2  # two words of ten
+
+
 def test_a_word_that_has_frames_for_few_of_its_states_is_doubted():
     recognizer = Recognizer(Model("commands"))
     loop, whole = recognizer.recognition._loop, Step(word=0, edge=0, start=0, end=5, score=0, lead=0)
@@ -117,6 +165,7 @@ def test_a_real_word_that_the_stock_model_knows_never_passes_for_its_neighbour(b
 
 
 def test_the_stock_model_accepts_real_commands_with_or_without_a_prompt(bench):
-    # Within two points of what it accepts with no word loop and no tone.
-    for kind, least in {"one word": 91.2, "two words": 87, "one word after a chime": 91.2}.items():
+    # Within two points of what the last release accepts with no tone.
+    narrow = "one word, in a grammar of a third of them"
+    for kind, least in {"one word": 91.2, narrow: 93.6, "two words": 87, "one word after a chime": 91.2}.items():
         assert bench.accepted(bench.trials.whole[kind], math.inf, only_right=True) >= least, kind

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from rasr.corpus.listings import Entry, list_entries
@@ -23,6 +23,11 @@ def accented_digits(corpora: Path) -> list[Entry]:
     return [each for each in list_entries(corpora / "speechocean762/test") if is_digit_string(each.text)]
 
 
+def command_testers(data: Path) -> set[str]:
+    """The speakers of Speech Commands that no model may learn from."""
+    return set((data / "commands/not_for_training.txt").read_text().split())
+
+
 def is_digit_string(text: str) -> bool:
     return set(text.lower().split()) <= {*DIGITS, "oh"} and len(text.split()) > 1
 
@@ -32,7 +37,7 @@ def training_speech(corpora: Path, data: Path) -> Iterator[Entry]:
     kept_out = {
         "librispeech": {each.speaker for each in talk(corpora)},
         "speechocean": {each.speaker for each in accented_digits(corpora)},
-        "commands": set((data / "commands/not_for_training.txt").read_text().split()),
+        "commands": command_testers(data),
     }
     listings = [
         *(("librispeech", part) for part in sorted(corpora.glob("LibriSpeech/*/"))),
@@ -50,7 +55,7 @@ def training_speech(corpora: Path, data: Path) -> Iterator[Entry]:
                 yield entry._replace(speaker=f"{name}-{entry.speaker[:16]}", text=entry.text.lower())
 
 
-def write_corpus(path: Path, entries: Iterator[Entry]) -> None:
+def write_corpus(path: Path, entries: Iterable[Entry]) -> None:
     table = io.StringIO()
     rows = ((each.audio.resolve(), each.text, each.speaker) for each in entries)
     csv.writer(table).writerows([("audio", "text", "speaker"), *rows])

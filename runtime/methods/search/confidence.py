@@ -14,8 +14,15 @@ from rasr.runtime.result import NO_SPEECH, NOT_A_COMMAND, UNSURE
 LARGEST_EXPONENT = 50
 LEAST_FRAMES = 2  # digital silence is left out, but for one frame
 EVEN = 0.5
-FAINT_ODDS, TALK_ODDS = 100, 20
+FAINT_ODDS, FAINT_TALK_ODDS, TALK_ODDS = 100, 5, 20
 PROMPTED_SNR_RANGE_DB, SNR_RANGE_DB, RISE_RANGE_DB = (-7, -3), (-5, 10), (3, 8)  # from faint to clear
+
+
+class Priors(NamedTuple):
+    """What is added to the log odds of each, against a command."""
+
+    no_speech: float
+    other_speech: float
 
 
 class Confidence(NamedTuple):
@@ -40,21 +47,23 @@ def posterior(slope: float, *margins: float) -> float:
     return 1 / (1 + sum(_odds(-slope * margin) for margin in margins))
 
 
-def prompted_prior(snr_db: float) -> float:
-    """In log odds, how much likelier a sound is to be no speech for an SNR as low as that of steady noise alone.
+def prompted_priors(snr_db: float, narrowness: float) -> Priors:
+    """Behind a button, a sound is likelier to be no speech for an SNR as low as that of steady noise alone.
 
-    The speech level is then the noise's own flutter, and scaled up to it that may fit a word.
+    The speech level is then the noise's own flutter, and scaled up to it that may fit a word. A narrow grammar makes
+    each of its words likelier against other speech.
     """
-    return _faintness(snr_db, *PROMPTED_SNR_RANGE_DB) * math.log(FAINT_ODDS)
+    return Priors(_faintness(snr_db, *PROMPTED_SNR_RANGE_DB) * math.log(FAINT_ODDS), -narrowness)
 
 
-def unprompted_prior(snr_db: float, rise_db: float) -> float:
-    """In log odds, how much likelier a sound is to be no speech if nobody pressed a button.
+def unprompted_priors(snr_db: float, rise_db: float) -> Priors:
+    """If nobody pressed a button, a faint sound is likelier to be no speech, or talk in the background.
 
     A cabin swells far more often than a driver speaks, but seldom by much: the SNR. A bump may be loud, but seldom
     lasts in many bands: the rise, which the detector measures.
     """
-    return max(_faintness(snr_db, *SNR_RANGE_DB), _faintness(rise_db, *RISE_RANGE_DB)) * math.log(FAINT_ODDS)
+    faintness = max(_faintness(snr_db, *SNR_RANGE_DB), _faintness(rise_db, *RISE_RANGE_DB))
+    return Priors(faintness * math.log(FAINT_ODDS), faintness * math.log(FAINT_TALK_ODDS))
 
 
 def _faintness(level_db: float, faint_db: float, clear_db: float) -> float:
@@ -71,10 +80,9 @@ class MarginEstimator:
         self._silence_bias = section.number("silence_bias", -1e6, 1e6)
 
     def estimate(
-        self, steps: Sequence[Step], competitor_margin: float, silence_margin: float, noise_prior: float
+        self, steps: Sequence[Step], competitor_margin: float, silence_margin: float, priors: Priors
     ) -> Confidence:
-        """`noise_prior` is added to the log odds of no speech."""
-        speech_margin = silence_margin - self._silence_bias - (noise_prior / self.slope if self.slope else 0)
+        speech_margin = silence_margin - self._silence_bias - (priors.no_speech / self.slope if self.slope else 0)
         return Confidence(
             posterior(self.slope, competitor_margin, speech_margin),
             [posterior(self.slope, max(step.lead, competitor_margin), speech_margin) for step in steps],
@@ -99,14 +107,15 @@ class FillerEstimator(MarginEstimator):
         self._decoder, self._filler = decoder, Filler(decoder.graph, decoder.scores, arena)
 
     def estimate(
-        self, steps: Sequence[Step], competitor_margin: float, silence_margin: float, noise_prior: float
+        self, steps: Sequence[Step], competitor_margin: float, silence_margin: float, priors: Priors
     ) -> Confidence:
         if sum(step.end - step.start for step in steps) < LEAST_FRAMES:
             return Confidence(0.0, [0.0] * len(steps), NO_SPEECH)
         evidence = self._filler.evidence(self._decoder.graph, steps, competitor_margin)
         by_word = [self._not_command.log_odds(word) for word in evidence]
         other_speech, *sounds = [_odds(sum(kind) / len(steps)) for kind in zip(*by_word, strict=True)]
-        no_speech = sum(sounds) * math.exp(noise_prior)
+        other_speech *= math.exp(priors.other_speech)
+        no_speech = sum(sounds) * math.exp(priors.no_speech)
         command = 1 / (1 + other_speech + no_speech)
         words = [1 / (1 + _odds(*self._misheard.log_odds(word))) for word in evidence]
         doubts = {NO_SPEECH: no_speech, NOT_A_COMMAND: other_speech, UNSURE: 1 - math.prod(words)}

@@ -42,6 +42,7 @@ class WordLoop:
         # A network has a state for the speech that is none of its words. Phones have states that no word needs.
         spare = () if "phones" in contents.description else sorted({*range(states)}.difference(*words, *silences))
         self._chains, self._word_edges = [*words, *[(state,) for state in spare]], len(words)
+        self._other_speech = range(len(words), len(self._chains))
         self._edges_of: dict[int, list[int]] = {}
         for edge, word in enumerate(spoken.values()):
             self._edges_of.setdefault(word, []).append(edge)
@@ -61,16 +62,27 @@ class WordLoop:
         """The words just decoded and their `margin`, with leads over the words that the grammar lacks there too.
 
         Otherwise a small grammar would make a doubtful word sure. A handicap on the hypothesis brings out its close
-        competitors, and the words that give way share the lag of that path.
+        competitors, and the words that give way share the lag of that path. Silence and other speech are the
+        filler's to weigh.
         """
         steps = decoder.steps
         if all(decoder.graph.choices(step.edge) >= self._word_edges for step in steps):
             return steps, margin
+        self._set_cost(self._other_speech, math.inf)
         competitors, lead = self._compete(decoder, unfinished, HANDICAP * decoder.beam)
-        lost = [step for step in steps if not any(self._repeats(each, step) for each in competitors)]
+        self._set_cost(self._other_speech, OTHER_SPEECH_COST)
+        lost = [step for step in steps if self._gives_way(step, competitors)]
         lags = {step: max(-lead, 0) / len(lost) for step in lost}
         steps = [Step(*step[:-1], min(max(step.lead, margin), lags.get(step, math.inf))) for step in steps]
         return steps, min([margin, *lags.values()])
+
+    def narrowness(self, decoder: Decoder) -> float:
+        """The mean log of how much likelier the grammar makes each word just decoded than the whole vocabulary does.
+
+        The confidence was calibrated with every word allowed. No more than FEW_WORDS count, which bounds the gain.
+        """
+        words, steps = min(self._word_edges, FEW_WORDS), decoder.steps
+        return sum([math.log(max(words / decoder.graph.choices(step.edge), 1)) / len(steps) for step in steps])
 
     def shortfall(self, hypothesis: Sequence[Step]) -> float:
         """The cost of words that have frames for less than half of their states: a click may fit any one state."""
@@ -95,8 +107,10 @@ class WordLoop:
         weight = decoder.graph.weight([step.edge for step in hypothesis], unfinished)
         return steps, score + paid - (decoder.score - weight)
 
-    def _repeats(self, other: Step, step: Step) -> bool:
-        return other.edge in self._edges_of.get(step.word, ()) and other.start < step.end and step.start < other.end
+    def _gives_way(self, step: Step, competitors: Sequence[Step]) -> bool:
+        """Whether they have some other word in its place."""
+        in_place = {each.edge for each in competitors if each.start < step.end and step.start < each.end}
+        return bool(in_place) and in_place.isdisjoint(self._edges_of.get(step.word, ()))
 
     def _set_cost(self, edges: Iterable[int], cost: float) -> None:
         for edge in edges:
